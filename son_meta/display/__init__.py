@@ -1,0 +1,1 @@
+"""Terminal tables, dashboards and figures."""

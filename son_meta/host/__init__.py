@@ -1,0 +1,1 @@
+"""Plugin discovery, parameter declarations, and running one algorithm."""

@@ -1,0 +1,109 @@
+"""The hooks that a plugin can implement, and the records that they return."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+import pluggy
+
+from son_meta.errors import PluginError
+from son_meta.host.parameters import Parameter, declared
+from son_meta.search.evaluator import Neighbourhood
+from son_meta.search.observer import Observer
+from son_meta.search.problem import Problem
+
+PROJECT = "son_meta"
+hookimpl = pluggy.HookimplMarker(PROJECT)
+_hookspec = pluggy.HookspecMarker(PROJECT)
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A search function under a name.
+
+    The function takes a `Search` and its declared parameters. It may return a mapping of the
+    values it chose for parameters that were left unset.
+    """
+
+    name: str
+    function: Callable[..., Mapping[str, Any] | None]
+    _: KW_ONLY
+    needs: Sequence[str] = ()
+    """The evaluator's optional operations that it calls, such as "recombine"."""
+    problem: str | None = None
+    """The one kind of problem that it solves; None for any."""
+    stops_itself: bool = False
+    """If false, a run with no limit on time, evaluations or stall gets a default stall."""
+    parameters: dict[str, Parameter] = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        try:
+            object.__setattr__(self, "parameters", declared(self.function))
+        except PluginError as error:
+            raise PluginError(f"algorithm {self.name!r}: {error}") from error
+
+    @property
+    def summary(self) -> str:
+        """The first line of the function's docstring."""
+        return (inspect.getdoc(self.function) or "").partition("\n")[0]
+
+
+@dataclass(frozen=True)
+class NeighbourhoodType:
+    """A neighbourhood for one kind of problem, under a name. `make` takes the evaluator."""
+
+    name: str
+    make: Callable[[Any], Neighbourhood]
+    _: KW_ONLY
+    problem: str
+
+
+@dataclass(frozen=True)
+class ProblemType:
+    """A kind of problem, with small and degenerate instances for the conformance suite."""
+
+    name: str
+    samples: Callable[[], Iterable[Problem]]
+
+
+@dataclass(frozen=True)
+class Reader:
+    """A source of instances.
+
+    `accepts` judges a path or name cheaply. `read` takes it, and its own options by keyword.
+    """
+
+    name: str
+    accepts: Callable[[str], bool]
+    read: Callable[..., Problem]
+
+
+@_hookspec
+def son_meta_algorithms() -> Iterable[Algorithm]:
+    """Return the algorithms that this plugin adds."""
+    raise NotImplementedError
+
+
+@_hookspec
+def son_meta_neighbourhoods() -> Iterable[NeighbourhoodType]:
+    """Return the neighbourhoods that this plugin adds to a problem."""
+    raise NotImplementedError
+
+
+@_hookspec
+def son_meta_problems() -> Iterable[ProblemType]:
+    """Return the kinds of problem that this plugin adds."""
+    raise NotImplementedError
+
+
+@_hookspec
+def son_meta_readers() -> Iterable[Reader]:
+    """Return the file formats and named instances that this plugin reads."""
+    raise NotImplementedError
+
+
+@_hookspec
+def son_meta_observers() -> Iterable[Observer]:
+    """Return observers for one run. It is called anew for each run."""
+    raise NotImplementedError

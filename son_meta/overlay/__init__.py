@@ -1,0 +1,5 @@
+"""The service overlay network design problem."""
+
+from son_meta.overlay.instance import Instance
+
+__all__ = ["Instance"]

@@ -1,0 +1,156 @@
+"""Checks that turn an instance's raw data into clean arrays, or name what is wrong with it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from son_meta.errors import InfeasibleError, InputError
+from son_meta.native import FloatMatrix
+
+LARGEST_NUMBER = 1e100
+"""Keeps every sum of products of prices and bandwidths far from overflow."""
+MOST_ENDSYSTEMS = 1_000_000
+MOST_PROVIDERS = 5_000
+MOST_PAIRS = 50_000_000
+
+Names = tuple[str, ...]
+
+
+def check_size(endsystems: int, providers: int) -> None:
+    """Refuse an instance past the stated limits. Readers call this before they allocate."""
+    for count, most, what in (
+        (endsystems, MOST_ENDSYSTEMS, "endsystems"),
+        (providers, MOST_PROVIDERS, "providers"),
+        (endsystems * providers, MOST_PAIRS, "endsystem-provider pairs"),
+    ):
+        if count > most:
+            raise InputError(f"{count:,} {what} is above the limit of {most:,}")
+
+
+def names(key: str, values: Sequence[str]) -> Names:
+    if not isinstance(values, list | tuple | np.ndarray) or len(values) == 0:
+        raise InputError(f"{key} must be a list of at least one name")
+    for place, value in enumerate(values):
+        if not isinstance(value, str) or not value.strip():
+            raise InputError(f"{key}[{place}] is {value!r}, but a name must be text, and not blank")
+    for value, count in Counter(values).items():
+        if count > 1:
+            raise InputError(f"{key}: the name {str(value)!r} is repeated")
+    return tuple(map(str, values))
+
+
+def numbers(key: str, values: Any, axes: tuple[Names, ...], missing: bool) -> Any:
+    """Return a float array with one axis for each list of names. `missing` allows None."""
+    array = _floats(key, values, axes)
+    _check_range(key, array, axes, missing)
+    return array
+
+
+def transport(values: Any, providers: Names) -> FloatMatrix:
+    axes = (providers, providers)
+    array = _floats("transport", values, axes)
+    np.fill_diagonal(array, 0.0)
+    _check_range("transport", array, axes, missing=True)
+    return array
+
+
+def demand(values: Any, endsystems: Names) -> sparse.csr_array:
+    if sparse.issparse(values):
+        size = len(endsystems)
+        if values.shape != (size, size):
+            raise InputError(f"demand has shape {values.shape}, but must be {size}×{size}")
+        flows = sparse.coo_array(values, dtype=float)
+        for e in np.flatnonzero(~((flows.data >= 0) & (flows.data <= LARGEST_NUMBER))):
+            place = (flows.row[e], flows.col[e])
+            raise _bad_number("demand", place, (endsystems, endsystems), flows.data[e])
+        matrix = flows.tocsr()
+    else:
+        matrix = sparse.csr_array(numbers("demand", values, (endsystems, endsystems), False))
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def provider_limit(value: Any) -> int | None:
+    if value is None:
+        return None
+    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not whole or value < 1:
+        raise InputError(f"max_providers must be a whole number of at least 1, not {value!r}")
+    return int(value)
+
+
+def check_attachable(endsystems: Names, access: FloatMatrix, egress: FloatMatrix) -> None:
+    stranded = np.flatnonzero(~(np.isfinite(access) & np.isfinite(egress)).any(axis=1))
+    if len(stranded):
+        first = stranded[0]
+        both_ways = " that works both ways" if np.isfinite(access[first]).any() else ""
+        others = f" (nor have {len(stranded) - 1} more)" if len(stranded) > 1 else ""
+        raise InfeasibleError(
+            f"proven impossible: endsystem {endsystems[first]!r} has no access link{both_ways} "
+            f"to any provider{others}",
+            proven=True,
+        )
+
+
+def _floats(key: str, values: Any, axes: tuple[Names, ...]) -> Any:
+    shape = tuple(map(len, axes))
+    if key == "access":
+        check_size(*shape)
+    if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
+        if values.shape != shape:
+            raise InputError(f"{key} has shape {values.shape}, but must have shape {shape}")
+        return np.array(values, dtype=float, order="C")
+    if len(axes) == 1:
+        return _row(key, values, axes, ())
+    _check_length(key, values, shape[0], "rows")
+    return np.array([_row(key, row, axes, (i,)) for i, row in enumerate(values)])
+
+
+def _row(key: str, values: Any, axes: tuple[Names, ...], row: tuple[int, ...]) -> Any:
+    _check_length(_place(key, row, axes), values, len(axes[-1]), "values")
+    if not set(map(type, values)) <= {float, type(None)}:
+        for column, value in enumerate(values):
+            number = isinstance(value, Real) and not isinstance(value, bool)
+            huge = type(value) is int and abs(value) > LARGEST_NUMBER
+            if value is not None and (huge or not number):
+                raise _bad_number(key, (*row, column), axes, value)
+    return np.array([np.inf if value is None else value for value in values], dtype=float)
+
+
+def _check_length(place: str, values: Any, length: int, unit: str) -> None:
+    if not isinstance(values, list | tuple | np.ndarray):
+        raise InputError(f"{place} must be a list of {length} {unit}")
+    if len(values) != length:
+        raise InputError(f"{place} has {len(values)} {unit}, but must have {length}")
+
+
+def _check_range(key: str, array: Any, axes: tuple[Names, ...], missing: bool) -> None:
+    good = (array >= 0) & ((array <= LARGEST_NUMBER) | (missing & (array == np.inf)))
+    if not good.all():
+        place = tuple(np.argwhere(~good)[0])
+        raise _bad_number(key, place, axes, array[place])
+
+
+def _bad_number(key: str, place: tuple[int, ...], axes: tuple[Names, ...], x: Any) -> InputError:
+    if isinstance(x, bool) or not isinstance(x, int | float):
+        cause = f"is {x!r:.40}, which is not a number"
+    elif x != x:
+        cause = "is NaN, which is not a number"
+    elif x == np.inf:
+        cause = "is missing or infinite, but must be a number"
+    elif abs(x) > LARGEST_NUMBER:
+        cause = f"is too large: costs could overflow above {LARGEST_NUMBER:g}"
+    else:
+        cause = f"is {x:g}, but must not be negative"
+    return InputError(f"{_place(key, place, axes)} {cause}")
+
+
+def _place(key: str, place: tuple[int, ...], axes: tuple[Names, ...]) -> str:
+    indices = "".join(f"[{i}]" for i in place)
+    labels = ", ".join(repr(axis[i]) for axis, i in zip(axes, place))
+    return f"{key}{indices} ({labels})" if place else key

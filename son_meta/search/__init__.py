@@ -1,0 +1,1 @@
+"""What algorithms and problems share. It knows no algorithm and no problem."""

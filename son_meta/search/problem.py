@@ -1,0 +1,64 @@
+"""What a problem supplies. A solution is always a vector of integers of fixed length."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from son_meta.errors import InputError
+from son_meta.native import Ints
+from son_meta.search.evaluator import Evaluator, Neighbourhood
+
+
+class Problem:
+    """One instance of a minimisation problem. It holds data, and no state of any run.
+
+    Subclass this to supply an incremental evaluator; `SimpleProblem` needs only a full cost.
+    """
+
+    kind: ClassVar[str] = ""
+    """The name of the problem, such as "overlay". Plugins refer to it."""
+    name: str = "unnamed"
+    """The name of this instance."""
+
+    def cost(self, solution: Ints) -> float:
+        """Return the cost by the plain formula, or infinity if the solution is infeasible."""
+        raise NotImplementedError
+
+    def evaluator(self) -> Evaluator:
+        """Return fresh working state for one run."""
+        raise NotImplementedError
+
+    def neighbourhoods(self) -> Mapping[str, Callable[[Any], Neighbourhood]]:
+        """Return the problem's own neighbourhoods by name, each made from the evaluator."""
+        raise NotImplementedError
+
+    def default_mix(self) -> Mapping[str, float]:
+        """Return the weight of each neighbourhood that is used unless the user chooses."""
+        return dict.fromkeys(self.neighbourhoods(), 1.0)
+
+    def quick_bound(self) -> float | None:
+        """Return a lower bound on the cost that takes next to no time, if there is one."""
+        return None
+
+    def assignment(self, solution: Ints) -> Any:
+        """Return a solution in the problem's own words, as JSON values."""
+        return [int(value) for value in solution]
+
+    def solution(self, assignment: Any) -> Ints:
+        """Return the vector for an assignment; the inverse of `assignment`."""
+        if not isinstance(assignment, list | tuple | np.ndarray) or not all(
+            isinstance(value, int | np.integer) and abs(value) < 2**63 for value in assignment
+        ):
+            raise InputError("the assignment must be a list of whole numbers")
+        return np.array(assignment, dtype=np.int64)
+
+    def digest(self) -> str:
+        """Return a hash of the data, by which stores tell instances apart."""
+        import cloudpickle
+
+        public = {key: value for key, value in vars(self).items() if not key.startswith("_")}
+        public.pop("name", None)
+        data = (type(self).__qualname__, sorted(public.items()))
+        return hashlib.sha256(cloudpickle.dumps(data)).hexdigest()

@@ -1,0 +1,93 @@
+"""What a run found, and its stored form."""
+
+import json
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from son_meta.errors import InputError
+from son_meta.files import StrPath, json_text, write_text
+
+FORMAT = "son-meta-result/1"
+
+
+class TracePoint(NamedTuple):
+    """The best cost so far at one moment of a run."""
+
+    evaluations: int
+    seconds: float
+    cost: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The best solution of one run. Its cost is recomputed from scratch by the problem."""
+
+    instance: str
+    algorithm: str
+    cost: float
+    lower_bound: float | None
+    optimal: bool
+    """True only if proven."""
+    params: dict[str, Any]
+    """The values used, with relative and fitted ones made absolute."""
+    neighbourhoods: dict[str, float]
+    seed: int
+    evaluations: int
+    seconds: float
+    stop: str
+    """time, evaluations, target, stall, optimal, interrupted, or finished by itself."""
+    assignment: Any = field(repr=False)
+    """The solution in the problem's own words."""
+    solution: tuple[int, ...] = field(repr=False)
+    trace: tuple[TracePoint, ...] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as a JSON document."""
+        document = {"format": FORMAT} | {f.name: getattr(self, f.name) for f in fields(self)}
+        return document | {"solution": list(self.solution), "trace": [*map(list, self.trace)]}
+
+    @classmethod
+    def from_dict(cls, document: dict[str, Any]) -> Self:
+        """Rebuild a result from `to_dict`'s document. Other keys are ignored."""
+        found = document.get("format") if isinstance(document, dict) else None
+        if found != FORMAT:
+            raise InputError(f"format is {found!r}, but this version reads {FORMAT!r}")
+        try:
+            values = {f.name: document[f.name] for f in fields(cls)}
+            values["solution"] = tuple(values["solution"])
+            values["trace"] = tuple(TracePoint(*point) for point in values["trace"])
+        except KeyError as error:
+            raise InputError(f"the key {error} is missing") from error
+        except TypeError as error:
+            raise InputError("'solution' or 'trace' has the wrong shape") from error
+        return cls(**values)
+
+    def save(self, path: StrPath) -> None:
+        write_text(path, json_text(self.to_dict()))
+
+    @classmethod
+    def load(cls, path: StrPath) -> Self:
+        document = read_json(path)
+        try:
+            return cls.from_dict(document)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from error
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a run. `result` holds the best solution so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+
+def read_json(path: StrPath) -> Any:
+    """Parse a JSON file in any Unicode encoding."""
+    try:
+        return json.loads(Path(path).read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {error.strerror}") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from error
