@@ -1,0 +1,83 @@
+"""Flags that several commands share."""
+
+import functools
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from son_meta.errors import InputError
+
+Command = Callable[..., Any]
+
+_READER_FLAGS: dict[str, dict[str, Any]] = {
+    "max_providers": {"type": int, "metavar": "N", "help": "Use at most N providers."},
+    "format": {"metavar": "NAME", "help": "The reader to use, where the file does not tell."},
+    "encoding": {"metavar": "NAME", "help": "The text encoding of tables, such as cp1252."},
+    "decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark of tables."},
+    "demand": {"metavar": "FILE|gravity", "help": "Demand for a network that has none."},
+    "transport": {"metavar": "FILE", "help": "A price list to use as the transport table."},
+    "access_per_km": {"type": float, "metavar": "PRICE", "help": "Access price a unit and km."},
+    "transport_per_km": {"type": float, "metavar": "PRICE", "help": "Transport price, likewise."},
+}
+
+
+def pairs(flag: str, items: Iterable[str]) -> dict[str, str]:
+    """Return the mapping given by repeated KEY=VALUE flags."""
+    mapping = {}
+    for item in items:
+        key, equals, value = item.partition("=")
+        if not equals:
+            raise InputError(f"{flag} takes KEY=VALUE, not {item!r}")
+        mapping[key.strip()] = value
+    return mapping
+
+
+def reader_options(command: Command) -> Command:
+    """Add the flags that say how to read an instance.
+
+    The command receives them as `reading`, the keyword arguments of `son_meta.load`.
+    """
+
+    @functools.wraps(command)
+    def gathered(**arguments: Any) -> Any:
+        flags = {name: arguments.pop(name) for name in _READER_FLAGS}
+        others = pairs("--reader-option", arguments.pop("reader_option"))
+        given = {name: value for name, value in flags.items() if value is not None}
+        return command(reading=others | given, **arguments)
+
+    decorated: Command = click.option(
+        "--reader-option", multiple=True, metavar="KEY=VALUE", help="Any other option of a reader."
+    )(gathered)
+    for name, settings in reversed(_READER_FLAGS.items()):
+        decorated = click.option(f"--{name.replace('_', '-')}", **settings)(decorated)
+    return decorated
+
+
+def _load_plugins(context: click.Context, option: click.Parameter, paths: Iterable[str]) -> None:
+    from son_meta.host.registry import register, registry
+
+    for failure in registry().failures:
+        click.echo(f"Warning: {failure}", err=True)
+    for path in paths:
+        register(path)
+
+
+plugin_option = click.option(
+    "--plugin",
+    multiple=True,
+    metavar="FILE.py",
+    expose_value=False,
+    callback=_load_plugins,
+    help="Load a plugin from a file.",
+)
+time_limit_option = click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="Seconds for each run."
+)
+evaluations_option = click.option(
+    "--evaluations", type=int, metavar="N", help="Evaluations for each run."
+)
+seed_option = click.option(
+    "--seed", type=int, default=0, show_default=True, metavar="N", help="The random seed."
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")

@@ -1,0 +1,65 @@
+"""Reading an instance through whichever plugin knows its format."""
+
+import inspect
+import os
+from pathlib import Path
+from typing import Any
+
+from son_meta.errors import InfeasibleError, InputError, SonMetaError, unknown
+from son_meta.files import StrPath
+from son_meta.host.hooks import Reader
+from son_meta.host.registry import blaming, registry
+from son_meta.search.problem import Problem
+
+
+def load(source: StrPath, *, format: str | None = None, **options: Any) -> Problem:
+    """Read an instance from a file, a folder, or a name such as "sndlib/germany50".
+
+    `format` names the reader, where the source does not tell. Other options go to the reader.
+    """
+    name = os.fspath(source)
+    try:
+        reader = _reader(name, format)
+        _check_options(reader, options)
+        with blaming(f"reader {reader.name!r}", passing=(SonMetaError, OSError)):
+            problem = reader.read(name, **options)
+            if not isinstance(problem, Problem):
+                raise TypeError(f"it returned {type(problem).__name__}, which is not a Problem")
+    except OSError as error:
+        raise InputError(f"{error.filename or name}: cannot read: {error.strerror}") from error
+    except (InputError, InfeasibleError) as error:
+        if name.rstrip("/") not in str(error):
+            error.args = (f"{name}: {error}",)
+        raise
+    if problem.name == Problem.name:
+        vars(problem)["name"] = Path(name).stem
+    return problem
+
+
+def as_problem(instance: Problem | StrPath) -> Problem:
+    return instance if isinstance(instance, Problem) else load(instance)
+
+
+def _reader(source: str, format: str | None) -> Reader:
+    readers = registry().readers
+    if format is not None:
+        if format not in readers:
+            raise unknown("format", format, readers)
+        return readers[format]
+    # The latest plugin comes first, so that it can claim files which a built-in would misread.
+    for reader in reversed(readers.values()):
+        with blaming(f"reader {reader.name!r}", passing=(SonMetaError, OSError)):
+            if reader.accepts(source):
+                return reader
+    if not os.path.exists(source):
+        raise InputError("no such file or folder")
+    raise InputError(f"cannot tell the format; name one with --format: {', '.join(readers)}")
+
+
+def _check_options(reader: Reader, options: dict[str, Any]) -> None:
+    arguments = list(inspect.signature(reader.read).parameters.values())[1:]
+    if all(argument.kind is not argument.VAR_KEYWORD for argument in arguments):
+        known = [argument.name for argument in arguments]
+        for name in options:
+            if name not in known:
+                raise unknown(f"option of the {reader.name} format", name, known)

@@ -1,0 +1,264 @@
+"""Finding plugins, and keeping a broken one from harming the others."""
+
+import functools
+import hashlib
+import os
+import re
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import metadata
+from pathlib import Path
+from types import ModuleType
+from typing import Any, NamedTuple
+
+import pluggy
+
+from son_meta.errors import InputError, PluginError, SonMetaError, suggestion, unknown
+from son_meta.host import hooks
+from son_meta.host.hooks import PROJECT, Algorithm, NeighbourhoodType, ProblemType, Reader
+from son_meta.search.observer import Observer
+
+Record = Algorithm | NeighbourhoodType | ProblemType | Reader
+
+_RECORD_HOOKS: dict[str, type[Record]] = {
+    "son_meta_algorithms": Algorithm,
+    "son_meta_neighbourhoods": NeighbourhoodType,
+    "son_meta_problems": ProblemType,
+    "son_meta_readers": Reader,
+}
+_NAME = re.compile(r"\w[\w.-]*")
+_CORE = str(Path(__file__).parents[1]) + os.sep
+
+
+class Plugin(NamedTuple):
+    """A loaded plugin."""
+
+    name: str
+    origin: str
+    """The package, file or Python call that it came from."""
+    records: tuple[Record, ...]
+
+
+class SourceFile(NamedTuple):
+    """A plugin file with its text, so that a worker needs no copy of it."""
+
+    path: str
+    text: bytes
+
+
+class Registry:
+    """Every plugin of this process."""
+
+    def __init__(self) -> None:
+        self.plugins: dict[str, Plugin] = {}
+        self.failures: list[str] = []
+        """One message for each installed plugin that could not be loaded."""
+        self.added: dict[str, object] = {}
+        """What `register` was given, by plugin name; workers register the same."""
+        self._manager = pluggy.PluginManager(PROJECT)
+        self._manager.add_hookspecs(hooks)
+
+    @property
+    def algorithms(self) -> dict[str, Algorithm]:
+        return {record.name: record for record in self._records(Algorithm)}
+
+    @property
+    def problems(self) -> dict[str, ProblemType]:
+        return {record.name: record for record in self._records(ProblemType)}
+
+    @property
+    def readers(self) -> dict[str, Reader]:
+        return {record.name: record for record in self._records(Reader)}
+
+    def neighbourhoods(self, problem: str) -> dict[str, NeighbourhoodType]:
+        """Return the neighbourhoods that plugins add to one kind of problem."""
+        return {r.name: r for r in self._records(NeighbourhoodType) if r.problem == problem}
+
+    def algorithm(self, name: str) -> Algorithm:
+        algorithms = self.algorithms
+        if name not in algorithms:
+            raise unknown("algorithm", name, algorithms)
+        return algorithms[name]
+
+    def observers(self) -> list[Observer]:
+        observers: list[Observer] = []
+        for implementation in self._manager.hook.son_meta_observers.get_hookimpls():
+            with blaming(f"plugin {implementation.plugin_name!r}"):
+                observers += _returned(implementation, Observer)
+        return observers
+
+    def discover(self) -> None:
+        """Load installed plugins one by one, built-in ones first so that they keep their names."""
+        points = metadata.entry_points(group=PROJECT)
+        for point in sorted(points, key=lambda p: (_package(p).split()[0] != "son-meta", p.name)):
+            name = point.name if point.name not in self.plugins else point.value
+            try:
+                with blaming(f"plugin {name!r} ({_package(point)})"):
+                    self.add(point.load(), name, _package(point))
+            except PluginError as error:
+                self.failures.append(str(error))
+
+    def add(self, plugin: object, name: str, origin: str) -> None:
+        """Add all of a plugin or none of it. It replaces an earlier one of the same name."""
+        earlier = self._manager.get_plugin(name)
+        if earlier is not None:
+            self._manager.unregister(name=name)
+        try:
+            self._check_hook_names(plugin)
+            self._manager.register(plugin, name)
+            records = tuple(self._collect(plugin))
+            self._check_record_names(records, name)
+        except BaseException:
+            self._manager.unregister(name=name)
+            if earlier is not None:
+                self._manager.register(earlier, name)
+            raise
+        self.plugins[name] = Plugin(name, origin, records)
+
+    def _records(self, kind: type[Record]) -> list[Any]:
+        return [r for p in self.plugins.values() for r in p.records if isinstance(r, kind)]
+
+    def _check_hook_names(self, plugin: object) -> None:
+        known, found = [*_RECORD_HOOKS, "son_meta_observers"], False
+        for attribute in dir(plugin):
+            options = self._manager.parse_hookimpl_opts(plugin, attribute)
+            if options is None:
+                if attribute in known:
+                    raise PluginError(f"{attribute} lacks the @son_meta.hookimpl decorator")
+                continue
+            hook, found = options.get("specname") or attribute, True
+            if hook not in known and not options.get("optionalhook"):
+                raise PluginError(f"there is no hook {hook!r}{suggestion(hook, known)}")
+        if not found:
+            raise PluginError("it implements no hook; mark one with @son_meta.hookimpl")
+
+    def _collect(self, plugin: object) -> Iterator[Record]:
+        for hook, kind in _RECORD_HOOKS.items():
+            for implementation in getattr(self._manager.hook, hook).get_hookimpls():
+                if implementation.plugin is plugin:
+                    yield from _returned(implementation, kind)
+
+    def _check_record_names(self, records: tuple[Record, ...], name: str) -> None:
+        def key(record: Record) -> tuple[object, ...]:
+            scope = record.problem if isinstance(record, NeighbourhoodType) else None
+            return type(record), record.name, scope
+
+        taken = {key(r): p.name for p in self.plugins.values() if p.name != name for r in p.records}
+        for record in records:
+            if not _NAME.fullmatch(record.name):
+                raise PluginError(f"{record.name!r} must be made of letters, digits, _ . and -")
+            if key(record) in taken:
+                owner = taken[key(record)]
+                raise PluginError(f"the name {record.name!r} is taken by plugin {owner!r}")
+            taken[key(record)] = name
+
+
+class _OneRecord:
+    """A plugin that holds a single record."""
+
+    def __init__(self, record: Record) -> None:
+        hook = next(name for name, kind in _RECORD_HOOKS.items() if isinstance(record, kind))
+        setattr(self, hook, hooks.hookimpl(lambda: [record]))
+
+
+@functools.cache
+def registry() -> Registry:
+    found = Registry()
+    found.discover()
+    return found
+
+
+def register(plugin: object) -> None:
+    """Add a plugin to this process, and to the workers that it starts.
+
+    `plugin` is an `Algorithm`, `NeighbourhoodType`, `ProblemType` or `Reader`; a module or object
+    with hooks; or the path of a Python file. Registering it again, as when a notebook cell is run
+    twice, replaces it.
+    """
+    if isinstance(plugin, str | os.PathLike):
+        try:
+            plugin = SourceFile(str(Path(plugin).resolve()), Path(plugin).read_bytes())
+        except OSError as error:
+            raise InputError(f"{plugin}: cannot read the plugin: {error.strerror}") from error
+    if isinstance(plugin, SourceFile):
+        name, origin = plugin.path, "file"
+    elif isinstance(plugin, Record):
+        name, origin = f"{type(plugin).__name__} {plugin.name}", "Python call"
+    else:
+        name, origin = getattr(plugin, "__name__", type(plugin).__name__), "Python call"
+    with blaming(f"plugin {name!r}"):
+        registry().add(_with_hooks(plugin), name, origin)
+    registry().added[name] = plugin
+
+
+def export_plugins() -> bytes:
+    """Pack what `register` has added, for `import_plugins` in a worker."""
+    import cloudpickle
+
+    added = registry().added.values()
+    # A worker may be unable to import a module that was registered by a call.
+    modules = [plugin for plugin in added if isinstance(plugin, ModuleType)]
+    modules = [module for module in modules if sys.modules.get(module.__name__) is module]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps([cloudpickle.dumps(plugin) for plugin in added])
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+@functools.lru_cache(maxsize=1)
+def import_plugins(packed: bytes) -> None:
+    """Make this worker's added plugins those of the process that called `export_plugins`."""
+    import pickle
+
+    registry.cache_clear()
+    for plugin in pickle.loads(packed):
+        register(pickle.loads(plugin))
+
+
+@contextmanager
+def blaming(culprit: str, passing: tuple[type[Exception], ...] = ()) -> Iterator[None]:
+    """Turn what a plugin's code raises into a PluginError that names it, the cause and the line."""
+    try:
+        yield
+    except passing:
+        raise
+    except SonMetaError as error:
+        raise PluginError(f"{culprit}: {error}") from error
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        libraries = (_CORE, "<frozen", os.path.dirname(pluggy.__file__), os.path.dirname(os.__file__))
+        own = [frame for frame in frames if not frame.filename.startswith(libraries)]
+        place = f" ({own[-1].filename}, line {own[-1].lineno})" if own else ""
+        cause = ": ".join(filter(None, (type(error).__name__, str(error))))
+        raise PluginError(f"{culprit} failed: {cause}{place}") from error
+
+
+def _with_hooks(plugin: object) -> object:
+    if isinstance(plugin, Record):
+        return _OneRecord(plugin)
+    if not isinstance(plugin, SourceFile):
+        return plugin
+    module = ModuleType(f"son_meta_file_{hashlib.sha256(plugin.path.encode()).hexdigest()[:12]}")
+    module.__file__ = plugin.path
+    sys.modules[module.__name__] = module
+    exec(compile(plugin.text, plugin.path, "exec", dont_inherit=True), vars(module))
+    return module
+
+
+def _returned(implementation: pluggy.HookImpl, kind: type) -> list[Any]:
+    result: Any = implementation.function()
+    items = [result] if isinstance(result, kind) else list(result or ())
+    for item in items:
+        if not isinstance(item, kind):
+            hook = implementation.function.__name__
+            raise PluginError(f"{hook} must return {kind.__name__} objects, not {item!r}")
+    return items
+
+
+def _package(point: metadata.EntryPoint) -> str:
+    return f"{point.dist.name} {point.dist.version}" if point.dist else point.module
