@@ -1,0 +1,44 @@
+"""The US Civil Aeronautics Board hub location files (O'Kelly)."""
+
+from son_meta.errors import InputError
+from son_meta.overlay import validation
+from son_meta.overlay.formats.values import amount, first_row_length, node_count, numbers_in
+from son_meta.overlay.instance import Instance
+
+DISTANCE_UNIT = 10_000
+
+
+def accepts(source: str) -> bool:
+    # QAPLIB files have the same layout, and only their suffix tells them apart.
+    return not source.lower().endswith(".dat") and first_row_length(source) > 2
+
+
+def read(source: str, *, transport_factor: float | str = 0.4) -> Instance:
+    """Read n, the flows and the distances, scaled as in the literature.
+
+    `transport_factor` (α) is the price of transport as a share of the price of access.
+    """
+    factor = amount("transport_factor", transport_factor)
+    values = numbers_in(source)
+    n = node_count(values)
+    validation.check_size(n, n)
+    if len(values) != 1 + 2 * n * n:
+        raise InputError(
+            f"a CAB file of {n} nodes has {1 + 2 * n * n:,} numbers (the node count, flows and "
+            f"distances), but this has {len(values):,}"
+        )
+    names = tuple(str(node + 1) for node in range(n))
+    flows, distance = values[1:].reshape(2, n, n)
+    flows = validation.numbers("flows", flows, (names, names), missing=False)
+    distance = validation.numbers("distances", distance, (names, names), False) / DISTANCE_UNIT
+    return Instance(
+        endsystems=names,
+        providers=names,
+        access=distance,
+        transport=factor * distance,
+        demand=flows / (flows.sum() or 1),
+        notes=[
+            f"Read as CAB data. Prices are modelled from distance: access 1 and transport "
+            f"{factor:g} (transport_factor) for each {DISTANCE_UNIT:,} units. Flows add up to 1."
+        ],
+    )

@@ -1,0 +1,124 @@
+"""The random instances of the paper's section 5."""
+
+from numbers import Integral, Real
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from son_meta.errors import InputError
+from son_meta.native import Bools, FloatMatrix
+from son_meta.overlay import validation
+from son_meta.overlay.instance import Instance
+
+PRICES = (5, 50)
+BANDWIDTHS = (10, 20)
+MOST_DEMANDS = 25_000_000
+MOST_DRAWS = 20_000
+MOST_DRAWN_PAIRS = 500_000_000
+"""Large graphs get fewer draws, so that a hopeless edge probability is refused in seconds."""
+
+
+def generate(
+    endsystems: int,
+    providers: int,
+    *,
+    edge_probability: float = 0.5,
+    access_share: float = 1.0,
+    c2: bool = False,
+    partners: int | None = None,
+    seed: int = 0,
+) -> Instance:
+    """Draw an instance with prices in [5, 50] and demands in [10, 20].
+
+    Two providers are linked with `edge_probability` (P), redrawn until all are connected. Each
+    endsystem can reach `access_share` (p_α) of the providers, and at least one. With `c2`, access
+    prices obey condition C2, so Lemma 1 gives the optimum. With `partners`, each endsystem sends
+    to that many others rather than to all.
+    """
+    _check_whole("endsystems", endsystems, 1)
+    _check_whole("providers", providers, 1)
+    _check_whole("seed", seed, 0)
+    _check_share("edge_probability", edge_probability)
+    _check_share("access_share", access_share)
+    validation.check_size(endsystems, providers)
+    others = _partner_count(endsystems, partners)
+
+    rng = np.random.default_rng(seed)
+    transport = _transport(rng, providers, edge_probability)
+    reachable = np.arange(providers) < max(1, round(access_share * providers))
+    reachable = rng.permuted(np.tile(reachable, (endsystems, 1)), axis=1)
+    if c2:
+        access = _access_by_way_of_home(rng, reachable, transport)
+    else:
+        access = _uniform(rng, PRICES, reachable.shape)
+    family = "c2" if c2 else "random" if partners is None else "sparse"
+    return Instance(
+        endsystems=[f"E{i + 1}" for i in range(endsystems)],
+        providers=[f"P{p + 1}" for p in range(providers)],
+        access=np.where(reachable, access, np.inf),
+        transport=transport,
+        demand=_demand(rng, endsystems, others),
+        name=f"{family}-{endsystems}x{providers}-seed{seed}",
+    )
+
+
+def _uniform(
+    rng: np.random.Generator, limits: tuple[int, int], shape: tuple[int, ...]
+) -> FloatMatrix:
+    # Two decimals keep a saved instance short and readable.
+    return rng.uniform(*limits, shape).round(2)
+
+
+def _transport(rng: np.random.Generator, size: int, edge_probability: float) -> FloatMatrix:
+    draws = min(MOST_DRAWS, MOST_DRAWN_PAIRS // size**2)
+    for _ in range(draws):
+        upper = np.triu(rng.random((size, size)) < edge_probability, 1)
+        linked = upper | upper.T
+        isolated = size > 1 and not linked.any(axis=1).all()
+        if not isolated and csgraph.connected_components(csr_array(linked))[0] == 1:
+            prices = np.triu(_uniform(rng, PRICES, (size, size)), 1)
+            return np.where(linked, prices + prices.T, np.inf)
+    raise InputError(
+        f"{draws:,} draws gave no connected graph of {size} providers; "
+        f"raise edge_probability above {edge_probability:g}"
+    )
+
+
+def _access_by_way_of_home(
+    rng: np.random.Generator, reachable: Bools, transport: FloatMatrix
+) -> FloatMatrix:
+    """a[i, j] = a[i, v] + l[v, j], for a home provider v drawn for each endsystem."""
+    home = (rng.random(reachable.shape) + reachable).argmax(axis=1)
+    return _uniform(rng, PRICES, (len(home), 1)) + csgraph.shortest_path(transport)[home]
+
+
+def _demand(rng: np.random.Generator, size: int, partners: int) -> csr_array:
+    targets = np.array([rng.choice(size - 1, partners, replace=False) for _ in range(size)])
+    targets += targets >= np.arange(size)[:, None]
+    bandwidths = _uniform(rng, BANDWIDTHS, (targets.size,))
+    starts = np.arange(size + 1) * partners
+    return csr_array((bandwidths, targets.ravel(), starts), shape=(size, size))
+
+
+def _partner_count(endsystems: int, partners: int | None) -> int:
+    if partners is None:
+        partners = endsystems - 1
+    _check_whole("partners", partners, 0)
+    if partners >= endsystems:
+        raise InputError(f"partners is {partners}, but must be below the {endsystems} endsystems")
+    if endsystems * partners > MOST_DEMANDS:
+        raise InputError(
+            f"{endsystems * partners:,} demands is above the limit of {MOST_DEMANDS:,}; "
+            "ask for fewer partners"
+        )
+    return partners
+
+
+def _check_whole(name: str, value: object, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+
+
+def _check_share(name: str, value: object) -> None:
+    if not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise InputError(f"{name} must be a number from 0 to 1, not {value!r}")

@@ -1,0 +1,39 @@
+"""The overlay problem and its formats, registered as any other plugin would register them."""
+
+import inspect
+from types import ModuleType
+from typing import Any
+
+from son_meta.host.hooks import ProblemType, Reader, hookimpl
+from son_meta.overlay.formats import ap, cab
+from son_meta.overlay.instance import Instance
+from son_meta.overlay.samples import samples
+
+# Later formats are asked first whether they accept a source.
+_FORMATS = {"cab": cab, "ap": ap}
+
+
+@hookimpl
+def son_meta_problems() -> list[ProblemType]:
+    return [ProblemType(Instance.kind, samples)]
+
+
+@hookimpl
+def son_meta_readers() -> list[Reader]:
+    return [_reader(name, module) for name, module in _FORMATS.items()]
+
+
+def _reader(name: str, module: ModuleType) -> Reader:
+    """Return a format's reader, with `max_providers` added to its own options."""
+
+    def read(source: str, *, max_providers: int | str | None = None, **options: Any) -> Instance:
+        instance: Instance = module.read(source, **options)
+        if isinstance(max_providers, str) and max_providers.isdecimal():
+            max_providers = int(max_providers)
+        return instance if max_providers is None else instance.replace(max_providers=max_providers)
+
+    # `load` learns the known options from the signature.
+    own = inspect.signature(module.read).parameters.values()
+    limit = inspect.signature(read).parameters["max_providers"]
+    vars(read)["__signature__"] = inspect.Signature([*own, limit])
+    return Reader(name, module.accepts, read)

@@ -1,0 +1,40 @@
+"""Tiny and degenerate instances, all feasible, on which the conformance suite tries plugins."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from son_meta.overlay.generate import generate
+from son_meta.overlay.instance import Instance
+
+
+def samples() -> Iterator[Instance]:
+    plain = generate(6, 4, seed=1)
+    yield plain.replace(name="plain")
+    yield generate(1, 3).replace(name="one endsystem", demand=[[4.0]])
+    yield generate(4, 1).replace(name="one provider")
+    yield generate(6, 4, edge_probability=0.4, access_share=0.5).replace(name="missing links")
+    for name, changes in _variations(plain).items():
+        yield plain.replace(name=name, **changes)
+
+
+def _variations(plain: Instance) -> dict[str, dict[str, Any]]:
+    site_side, provider_side = np.arange(6) // 3, np.arange(4) // 2
+    uphill = np.triu(np.ones((4, 4)))
+    return {
+        "zero demand": {"demand": np.zeros((6, 6))},
+        "flat prices": {"access": np.ones((6, 4)), "transport": np.zeros((4, 4))},
+        "two pieces": {
+            "transport": np.where(provider_side[:, None] == provider_side, 7.0, np.inf),
+            "demand": plain.demand.toarray() * (site_side[:, None] == site_side),
+        },
+        "directed prices": {
+            "transport": plain.transport * (0.2 + uphill),
+            "egress": plain.access[::-1],
+            "demand": plain.demand.toarray() + 5 * np.eye(6),
+        },
+        "fees": {"transport": plain.transport / 10, "provider_fee": [900, 1500, 400, 1100]},
+        "capacities": {"provider_capacity": np.full(4, 0.4 * plain.sent.sum())},
+        "provider limit": {"transport": plain.transport / 10, "max_providers": 2},
+    }
