@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csgraph, csr_array
 
 from son_meta.errors import InputError, suggestion
-from son_meta.native import FloatMatrix, Floats, Ints
+from son_meta.native import FloatMatrix, Floats, IntMatrix, Ints
 from son_meta.overlay import validation
 from son_meta.search.evaluator import Evaluator, Neighbourhood
 from son_meta.search.problem import Problem
@@ -122,8 +122,13 @@ class Instance(Problem):
             return []
         path = [target]
         while path[-1] != source:
-            path.append(int(self._shortest_paths[1][source, path[-1]]))
+            path.append(int(self.previous_hop[source, path[-1]]))
         return path[::-1]
+
+    @property
+    def previous_hop(self) -> IntMatrix:
+        """N×N provider before the column on the least-cost path from the row; negative if none."""
+        return self._shortest_paths[1]
 
     @cached_property
     def _shortest_paths(self) -> tuple[FloatMatrix, Any]:
