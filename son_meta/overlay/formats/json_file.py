@@ -1,0 +1,208 @@
+"""The `son-meta/1` JSON format of an instance."""
+
+import json
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from son_meta.errors import InputError, suggestion
+from son_meta.files import StrPath, write_text
+from son_meta.overlay import validation
+from son_meta.overlay.formats import limits
+from son_meta.overlay.formats.opening import opening
+from son_meta.overlay.formats.text import read_text
+from son_meta.overlay.instance import Instance
+
+FORMAT = "son-meta/1"
+ALWAYS_DENSE = 1_000
+"""Up to this many endsystems, demand is written as a matrix however sparse it is."""
+
+_REQUIRED = ("endsystems", "providers", "access", "transport", "demand")
+_OPTIONAL = (
+    *("name", "egress", "provider_fee", "provider_capacity", "max_providers"),
+    *("notes", "access_isp", "transport_isp", "positions"),
+)
+
+
+def accepts(source: str) -> bool:
+    return source.lower().endswith(".json") or opening(source).lstrip().startswith("{")
+
+
+def read(source: str, *, encoding: str | None = None) -> Instance:
+    """Read an instance, refusing whatever strict JSON or the format does not allow."""
+    notes: list[str] = []
+    document = _parse(read_text(source, encoding=encoding, notes=notes))
+    _check_keys(document)
+    given = {key: value for key, value in document.items() if value is not None}
+    del given["format"]
+    m, n = (len(validation.names(key, given[key])) for key in ("endsystems", "providers"))
+    validation.check_size(m, n)
+    if not isinstance(given.get("name", ""), str):
+        raise InputError("name must be text")
+    if isinstance(given["demand"], dict):
+        given["demand"] = _sparse_demand(given["demand"], m)
+    for key, shape in (("access_isp", (m, n)), ("transport_isp", (n, n))):
+        given[key] = _isps(key, given.get(key, []), shape)
+    given["notes"] = _notes(given.get("notes", [])) + notes
+    given["positions"] = _positions(given.get("positions", {}))
+    return Instance(**given)
+
+
+def write(instance: Instance, path: StrPath) -> None:
+    """Save an instance as JSON."""
+    write_text(path, to_json(instance))
+
+
+def to_json(instance: Instance) -> str:
+    """Return an instance as JSON text, with one row of each matrix on a line."""
+    parts = {
+        "format": _dump(FORMAT),
+        "name": _dump(instance.name),
+        "endsystems": _dump(instance.endsystems),
+        "providers": _dump(instance.providers),
+        "access": _lines(map(_with_nulls, instance.access)),
+        "transport": _lines(map(_with_nulls, instance.transport)),
+        "demand": _demand_text(instance.demand),
+    }
+    if not np.array_equal(instance.egress, instance.access):
+        parts["egress"] = _lines(map(_with_nulls, instance.egress))
+    if instance.provider_fee.any():
+        parts["provider_fee"] = _dump(instance.provider_fee.tolist())
+    if np.isfinite(instance.provider_capacity).any():
+        parts["provider_capacity"] = _dump(_with_nulls(instance.provider_capacity))
+    for key in ("max_providers", "notes", "positions"):
+        if value := getattr(instance, key):
+            parts[key] = _dump(value)
+    for key in ("access_isp", "transport_isp"):
+        if isps := getattr(instance, key):
+            parts[key] = _lines([int(i), int(j), isp] for (i, j), isp in isps.items())
+    return "{\n" + ",\n".join(f' "{key}": {text}' for key, text in parts.items()) + "\n}\n"
+
+
+def _dump(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+
+
+def _lines(rows: Any) -> str:
+    return "[\n  " + ",\n  ".join(map(_dump, rows)) + "\n ]"
+
+
+def _with_nulls(row: Any) -> list[float | None]:
+    return [None if value == math.inf else value for value in row.tolist()]
+
+
+def _demand_text(demand: csr_array) -> str:
+    size = demand.shape[0]
+    if size <= ALWAYS_DENSE or 4 * demand.nnz >= size * size:
+        return _lines([value or 0 for value in row.tolist()] for row in demand.toarray())
+    flows = demand.tocoo()
+    entries = zip(flows.row.tolist(), flows.col.tolist(), flows.data.tolist())
+    return f'{{"entries": {_dump(list(entries))}}}'
+
+
+def _parse(text: str) -> Any:
+    if not text.strip():
+        raise InputError("the file is empty")
+    try:
+        return json.loads(
+            text, object_pairs_hook=_unique, parse_float=_finite, parse_constant=_finite
+        )
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: not valid JSON: {error.msg}") from None
+    except RecursionError:
+        limits.check_nesting(limits.MOST_NESTING + 1)
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("a whole number has thousands of digits, which is too large") from None
+
+
+def _finite(text: str) -> float:
+    """An instance takes infinity for "no link", so it becomes a number that is too large."""
+    return min(float(text), 1e308)
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in mapping:
+            raise InputError(f"the key {key!r} is repeated")
+        mapping[key] = value
+    return mapping
+
+
+def _check_keys(document: Any) -> None:
+    if not isinstance(document, dict) or "format" not in document:
+        raise InputError(f'not an instance: it must be a JSON object with "format": "{FORMAT}"')
+    stated = document["format"]
+    if stated != FORMAT:
+        newer = re.fullmatch(r"son-meta/([2-9]|[1-9]\d+)", str(stated))
+        advice = "upgrade son-meta to read it" if newer else f"an instance has {FORMAT!r}"
+        raise InputError(f"format is {stated!r:.40}; {advice}")
+    known = ("format", *_REQUIRED, *_OPTIONAL)
+    for key in document:
+        if key not in known:
+            raise InputError(f"unknown key {key!r}{suggestion(key, known)}")
+    for key in _REQUIRED:
+        if document.get(key) is None:
+            raise InputError(f"the key {key!r} is missing")
+
+
+def _triples(key: str, entries: Any, shape: tuple[int, int], third: str) -> list[list[Any]]:
+    """Check a list of [row, column, value], all but the values."""
+    if not isinstance(entries, list):
+        raise InputError(f"{key} must be a list of [row, column, {third}]")
+    for place, entry in enumerate(entries):
+        if not isinstance(entry, list) or len(entry) != 3:
+            raise InputError(f"{key}[{place}] must be [row, column, {third}]")
+        for index, size in zip(entry, shape):
+            if type(index) not in (int, float) or not 0 <= index < size or index % 1:
+                raise InputError(
+                    f"{key}[{place}] has the index {index!r:.40}, but must have whole numbers "
+                    f"from 0 to {size - 1}"
+                )
+    return entries
+
+
+def _sparse_demand(demand: dict[str, Any], size: int) -> coo_array:
+    if set(demand) != {"entries"}:
+        raise InputError('demand must be a matrix, or {"entries": [[i, k, bandwidth], ...]}')
+    entries = _triples("demand.entries", demand["entries"], (size, size), "bandwidth")
+    for place, (_, _, bandwidth) in enumerate(entries):
+        if type(bandwidth) not in (int, float) or abs(bandwidth) > validation.LARGEST_NUMBER:
+            raise InputError(
+                f"demand.entries[{place}] has the bandwidth {bandwidth!r:.40}, but must have a "
+                f"number, and costs could overflow above {validation.LARGEST_NUMBER:g}"
+            )
+    rows, columns, bandwidths = np.array(entries, dtype=float).reshape(-1, 3).T
+    return coo_array((bandwidths, (rows.astype(int), columns.astype(int))), shape=(size, size))
+
+
+def _isps(key: str, entries: Any, shape: tuple[int, int]) -> dict[tuple[int, int], str]:
+    for place, (_, _, isp) in enumerate(_triples(key, entries, shape, "ISP")):
+        if not isinstance(isp, str):
+            raise InputError(f"{key}[{place}] must name its ISP in text")
+    return {(int(row), int(column)): isp for row, column, isp in entries}
+
+
+def _notes(notes: Any) -> list[str]:
+    if not isinstance(notes, list) or not all(isinstance(note, str) for note in notes):
+        raise InputError("notes must be a list of texts")
+    return notes
+
+
+def _positions(positions: Any) -> Mapping[str, tuple[float, float]]:
+    if not isinstance(positions, dict):
+        raise InputError("positions must map each site's name to [x, y]")
+    for site, point in positions.items():
+        pair = isinstance(point, list) and len(point) == 2
+        if not pair or not all(
+            type(x) in (int, float) and abs(x) <= validation.LARGEST_NUMBER for x in point
+        ):
+            raise InputError(f"positions[{site!r}] must be two numbers, [x, y]")
+    return {site: (float(x), float(y)) for site, (x, y) in positions.items()}
