@@ -9,6 +9,7 @@ import numpy as np
 from son_meta.errors import InputError
 from son_meta.native import Floats
 from son_meta.overlay.formats.opening import opening
+from son_meta.overlay.formats.text import read_text
 
 _COUNT_THEN_ROW = re.compile(r"\s*\d+[ \t]*[\r\n]\s*([-+.,\deE \t]+)(?:[\r\n]|$)")
 
@@ -35,7 +36,7 @@ def amount(place: str, value: Any) -> float:
 def numbers_in(path: str) -> Floats:
     """Return the numbers of a file that holds nothing else."""
     values: list[float] = []
-    for row, line in enumerate(open(path).read().splitlines(), 1):
+    for row, line in enumerate(read_text(path).splitlines(), 1):
         values += [number(f"{path}: line {row}: a value", word) for word in line.split()]
     return np.array(values)
 
