@@ -9,10 +9,12 @@ MOST_BYTES = 1_000_000_000
 """Of a file, or of a workbook once unpacked."""
 MOST_NESTING = 64
 MOST_ROWS = 25_000_000
+MOST_CELLS = 100_000_000
 MOST_COLUMNS = 16_384
 MOST_ARCHIVE_MEMBERS = 10_000
 MOST_COMPRESSION = 200
 """Real workbooks unpack to about ten times their size."""
+_ALWAYS_UNPACKED = 10_000_000
 
 
 def check(place: str, count: int, most: int, unit: str) -> None:
@@ -34,3 +36,8 @@ def read_bytes(path: StrPath) -> bytes:
 def check_nesting(depth: int) -> None:
     if depth > MOST_NESTING:
         raise InputError(f"it is nested deeper than the limit of {MOST_NESTING} levels")
+
+
+def most_unpacked(packed: int) -> int:
+    """Return how many bytes an archive of `packed` bytes may unpack to."""
+    return min(MOST_BYTES, max(_ALWAYS_UNPACKED, MOST_COMPRESSION * packed))

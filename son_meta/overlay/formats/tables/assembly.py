@@ -1,0 +1,177 @@
+"""From tables to an instance."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from son_meta.errors import InputError
+from son_meta.native import Floats, Ints
+from son_meta.overlay import validation
+from son_meta.overlay.formats.tables.names import read_names
+from son_meta.overlay.formats.tables.numbers import ABSENT, NO_LINK, Numbers
+from son_meta.overlay.formats.tables.offers import Offers
+from son_meta.overlay.formats.tables.sheet import listing
+from son_meta.overlay.formats.tables.sites import Sites
+from son_meta.overlay.formats.tables.spelling import slips
+from son_meta.overlay.formats.tables.table import Table
+from son_meta.overlay.instance import Instance
+
+_ZERO = dict.fromkeys(ABSENT, 0.0)
+_NO_FEE = dict.fromkeys({*ABSENT, "none"}, 0.0)
+_NO_LIMIT = dict.fromkeys({*ABSENT, "none", "unlimited", "no limit", "inf", "∞"}, np.inf)
+_LIST_PRICE = dict.fromkeys(("none", "no link"), np.inf)
+# An empty cell states nothing, so the price of the reverse direction holds for it.
+_MATRIX_PRICE = dict.fromkeys(NO_LINK, np.inf) | dict.fromkeys(ABSENT, np.nan)
+
+
+def demand_matrix(table: Table, ends: tuple[Ints, Ints], size: int, numbers: Numbers) -> csr_array:
+    bandwidths = numbers.read(table["bandwidth"], _ZERO if table.matrix else {})
+    return coo_array((bandwidths, ends), shape=(size, size)).tocsr()
+
+
+class Assembly:
+    def __init__(self, tables: Mapping[str, Table], decimal: str | None, notes: list[str]) -> None:
+        self._tables, self._notes = tables, notes
+        self._numbers = Numbers(tables.values(), decimal, notes)
+        self._sites = Sites(tables, notes)
+        sellers = {name: table["isp"] for name, table in tables.items() if "isp" in table.columns}
+        self._sellers = dict(zip(sellers, read_names(list(sellers.values()), notes, blank=True)))
+        names = dict.fromkeys(isp for column in self._sellers.values() for isp in column.first)
+        self._isps = {isp: place for place, isp in enumerate(filter(None, names))}
+
+    def instance(self, name: str) -> Instance:
+        endsystems, providers = self._sites.endsystems, self._sites.providers
+        m, n = len(endsystems), len(providers)
+        if not m or not n:
+            raise InputError("the tables have no rows that link an endsystem to a provider")
+        validation.check_size(m, n)
+        access, transport = Offers(m, n), Offers(n, n)
+        if "access" in self._tables:
+            self._add_access(access)
+        if "transport" in self._tables:
+            self._add_transport(transport)
+        if "isps" in self._tables:
+            self._add_memberships(access, transport)
+        for p in range(n):
+            transport.set(p, p, np.inf)
+        self._note_unlinked(transport)
+        ends = self._ends("demand.from", "demand.to", endsystems, endsystems)
+        demand = demand_matrix(self._tables["demand"], ends, m, self._numbers)
+        fee, capacity = (
+            self._per_provider("fee", _NO_FEE),
+            self._per_provider("capacity", _NO_LIMIT),
+        )
+        return Instance(
+            endsystems=list(endsystems),
+            providers=list(providers),
+            access=access.price,
+            transport=transport.price,
+            demand=demand,
+            provider_fee=fee,
+            provider_capacity=capacity,
+            name=name,
+            notes=self._notes,
+            access_isp=access.isps(list(self._isps)),
+            transport_isp=transport.isps(list(self._isps)),
+        )
+
+    def _ends(
+        self, first: str, second: str, rows: Mapping[str, int], columns: Mapping[str, int]
+    ) -> tuple[Ints, Ints]:
+        return self._sites.names[first].indices(rows), self._sites.names[second].indices(columns)
+
+    def _prices(self, name: str) -> tuple[Floats, Ints]:
+        """Return a table's prices, NaN where it states none, and their ISPs."""
+        table = self._tables[name]
+        prices = self._numbers.read(table["price"], _MATRIX_PRICE if table.matrix else _LIST_PRICE)
+        if name in self._sellers:
+            return prices, self._sellers[name].indices(self._isps)
+        return prices, np.full(len(prices), -1)
+
+    def _add_access(self, access: Offers) -> None:
+        sites = self._sites
+        ends = self._ends("access.endsystem", "access.provider", sites.endsystems, sites.providers)
+        access.add(*ends, *self._prices("access"))
+
+    def _add_transport(self, transport: Offers) -> None:
+        table, providers = self._tables["transport"], self._sites.providers
+        a, b = self._ends("transport.from", "transport.to", providers, providers)
+        prices, isps = self._prices("transport")
+        if ((a == b) & (prices > 0) & (prices < np.inf)).any():
+            self._notes.append(f"{table.sheet.place}: prices from a site to itself are not used.")
+        stated = (a != b) & (b >= 0) & ~np.isnan(prices)
+        a, b, prices, isps = a[stated], b[stated], prices[stated], isps[stated]
+        own = np.zeros(transport.price.shape, dtype=bool)
+        own[a, b] = True
+        back = ~own[b, a]
+        transport.add(a, b, prices, isps)
+        transport.add(b[back], a[back], prices[back], isps[back])
+        if 0 < 2 * back.sum() < len(back):
+            names = list(providers)
+            links = listing(f"{names[k]} to {names[i]}" for i, k in zip(a[back], b[back]))
+            self._notes.append(
+                f"{table.sheet.place}: with no price of their own, these links take that of the "
+                f"reverse direction: {links}."
+            )
+        if table.matrix and (prices == 0).any():
+            self._notes.append(
+                f"{table.sheet.place}: 0 is read as a free link; an empty cell is no link."
+            )
+
+    def _add_memberships(self, access: Offers, transport: Offers) -> None:
+        sites, sellers = self._sites, self._sellers["isps"]
+        if "" in sellers.first:
+            raise sellers.column.error(sellers.first[""], "the cell is empty, but needs a name")
+        prices, isps = self._prices("isps")
+        ends = self._ends("isps.site", "isps.site", sites.endsystems, sites.providers)
+        self._check_lone_members(np.bincount(isps, minlength=len(self._isps)))
+        own_sites = {
+            (i, sites.providers[site]): access.price[i, sites.providers[site]]
+            for site, i in sites.endsystems.items()
+            if site in sites.providers and site in sites.names["isps.site"].first
+        }
+        order = np.argsort(isps, kind="stable")
+        for members in np.split(order, np.flatnonzero(np.diff(isps[order])) + 1):
+            rows, columns = (
+                _cheapest(places[members], prices[members], size)
+                for places, size in zip(ends, access.price.shape)
+            )
+            access.add_members(isps[members[0]], rows, columns)
+            transport.add_members(isps[members[0]], columns, columns)
+        free = [link for link, offered in own_sites.items() if offered == np.inf]
+        for link in free:
+            access.set(*link, 0.0)
+        if free:
+            self._notes.append("An endsystem reaches a provider at its own site free of charge.")
+
+    def _check_lone_members(self, members: Ints) -> None:
+        sellers = self._sellers["isps"]
+        lone = [isp for isp in sellers.first if members[self._isps[isp]] == 1]
+        for isp, other in slips(lone, sellers.first).items():
+            cause = f"no other site is on the ISP {isp!r} (did you mean {other!r}?)"
+            raise sellers.column.error(sellers.first[isp], cause)
+        if lone:
+            self._notes.append(f"ISPs with only one site link nothing: {listing(lone)}.")
+
+    def _note_unlinked(self, transport: Offers) -> None:
+        links = np.isfinite(transport.price)
+        linked = links.any(axis=0) | links.any(axis=1)
+        unlinked = [name for name, p in self._sites.providers.items() if not linked[p]]
+        if unlinked and len(linked) > 1:
+            self._notes.append(f"Providers with no transport link: {listing(unlinked)}.")
+
+    def _per_provider(self, column: str, words: Mapping[str, float]) -> Floats:
+        """The listed providers come first; the others are as if their cell were empty."""
+        values = np.full(len(self._sites.providers), words[""])
+        table = self._tables.get("providers")
+        if table and column in table.columns:
+            listed = self._numbers.read(table[column], words)
+            values[: len(listed)] = listed
+        return values
+
+
+def _cheapest(places: Ints, prices: Floats, size: int) -> Floats:
+    cheapest = np.full(size, np.inf)
+    np.minimum.at(cheapest, places[places >= 0], prices[places >= 0])
+    return cheapest

@@ -1,0 +1,69 @@
+"""Finding a table's header, below any title."""
+
+import re
+from dataclasses import dataclass
+
+from son_meta.errors import InputError, suggestion
+from son_meta.overlay.formats.tables.numbers import ABSENT, NO_LINK
+from son_meta.overlay.formats.tables.schema import Schema
+from son_meta.overlay.formats.tables.sheet import Cell, Row, Sheet, listing, text_of
+
+_HAS_DIGIT = re.compile(r"\d")
+
+
+@dataclass(frozen=True)
+class Header:
+    row: Row
+    matches: dict[str, list[int]]
+    """For each column of the schema that it has, the headings that name it best."""
+    missing: list[str]
+    score: int
+
+
+def best_header(head: list[Row], schema: Schema) -> Header | None:
+    """Return the row that names the columns of a list best."""
+    headers = (_header(row, schema) for row in head)
+    return max(headers, key=lambda header: (not header.missing, header.score), default=None)
+
+
+def _header(row: Row, schema: Schema) -> Header:
+    found: dict[str, dict[int, list[int]]] = {}
+    for position, cell in enumerate(row[1][:100]):
+        if match := schema.match(text_of(cell)):
+            found.setdefault(match[1], {}).setdefault(match[0], []).append(position)
+    return Header(
+        row,
+        {column: ranks[max(ranks)] for column, ranks in found.items()},
+        [column for column in schema.needed if column not in found],
+        sum(3 + max(ranks) for ranks in found.values()),
+    )
+
+
+def matrix_header(head: list[Row]) -> tuple[Row, int] | None:
+    """Return the row of a matrix's column labels, and the column of its row labels."""
+    for place, (row, (_, below)) in enumerate(zip(head, head[1:])):
+        corner = next(column for column, cell in enumerate(below) if cell != "")
+        width = max(len(cells) for _, cells in head[place : place + 10])
+        labels = row[1][corner + 1 :]
+        spans = len(row[1]) == width and labels and "" not in labels
+        if spans and all(map(_could_be_value, below[corner + 1 :])):
+            return row, corner
+    return None
+
+
+def _could_be_value(cell: Cell) -> bool:
+    if not isinstance(cell, str):
+        return True
+    return cell.casefold() in ABSENT | NO_LINK or bool(_HAS_DIGIT.search(cell))
+
+
+def no_header(sheet: Sheet, header: Header, schema: Schema) -> InputError:
+    number, cells = header.row
+    headings = [text_of(cell) for cell in cells if cell != ""]
+    column = header.missing[0]
+    matrix = ", or a matrix with row and column labels" if schema.matrix else ""
+    return InputError(
+        f"{sheet.place}: row {number} has {listing(headings)}, but no column {column!r}"
+        f"{suggestion(column, headings[:100])}; the {schema.name} table needs a header with "
+        f"{', '.join(schema.needed)}{matrix}"
+    )

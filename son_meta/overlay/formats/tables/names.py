@@ -1,0 +1,91 @@
+"""The names in a set of tables, each under one spelling."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from son_meta.errors import InputError, suggestion
+from son_meta.native import Ints
+from son_meta.overlay.formats.tables.sheet import Unusable, listing, text_of
+from son_meta.overlay.formats.tables.spelling import folded, tidy
+from son_meta.overlay.formats.tables.table import Column
+
+
+@dataclass(frozen=True)
+class Names:
+    """A column of names."""
+
+    column: Column
+    distinct: list[str]
+    """The name in each of the column's different cells."""
+    first: dict[str, int]
+    """Each name in the order met, with the entry that first has it."""
+
+    def indices(self, index: Mapping[str, int]) -> Ints:
+        """Return each entry's number in `index`; -1 if it has none."""
+        return self.column.spread([index.get(name, -1) for name in self.distinct], int)
+
+    def entries(self) -> list[str]:
+        return self.column.spread(self.distinct, object).tolist()
+
+    def unknown(self, name: str, known: Iterable[str], advice: str) -> InputError:
+        hint = suggestion(name, (other for other in known if other != name))
+        return self.column.error(self.first[name], f"unknown site {name!r}{hint}; {advice}")
+
+
+def read_names(columns: list[Column], notes: list[str], *, blank: bool = False) -> list[Names]:
+    """Read columns in which names that differ only in letter case or spaces are the same.
+
+    The spelling found in most tables wins, then the commonest in the first table to have it.
+    """
+    spelt = [_spellings(column, blank) for column in columns]
+    counts: dict[str, dict[object, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
+    for column, cells in zip(columns, spelt):
+        for key, spelling, _, count in cells:
+            counts[key][column.sheet][spelling] += count
+    chosen, respelt = {}, []
+    for key, by_sheet in counts.items():
+        sheets = Counter(name for found in by_sheet.values() for name, _ in found.most_common())
+        chosen[key] = max(sheets, key=sheets.__getitem__)
+        respelt += [f"{other} = {chosen[key]}" for other in sheets if other != chosen[key]]
+    if respelt:
+        notes.append(f"These spellings were read as one name: {listing(respelt)}.")
+    names = []
+    for column, cells in zip(columns, spelt):
+        first: dict[str, int] = {}
+        for key, _, entry, _ in cells:
+            first.setdefault(chosen[key], entry)
+        names.append(Names(column, [chosen[key] for key, *_ in cells], first))
+    return names
+
+
+def site_indices(column: Column, sites: Iterable[str]) -> Ints:
+    """Return each entry's place among sites that were named elsewhere."""
+    exact = {site: place for place, site in enumerate(sites)}
+    alike = defaultdict(list)
+    for site in exact:
+        alike[folded(site)].append(site)
+    places = []
+    for key, spelling, entry, _ in _spellings(column, blank=False):
+        found = [spelling] if spelling in exact else alike.get(key, [])
+        if not found:
+            raise column.error(entry, f"unknown site {spelling!r}{suggestion(spelling, exact)}")
+        if len(found) > 1:
+            raise column.error(entry, f"{spelling!r} could be any of {listing(found)}")
+        places.append(exact[found[0]])
+    return column.spread(places, int)
+
+
+def _spellings(column: Column, blank: bool) -> list[tuple[str, str, int, int]]:
+    """Return each different cell's folded and shown name, first entry and count."""
+    cells = []
+    for cell, entry, count in column.distinct():
+        if isinstance(cell, Unusable):
+            raise column.error(entry, f"the cell {cell.cause}")
+        spelling = tidy(text_of(cell))
+        if not spelling and not blank:
+            raise column.error(entry, "the cell is empty, but needs a name")
+        if not spelling.isprintable() and any(c < " " or "\x7f" <= c < "\xa0" for c in spelling):
+            raise column.error(entry, f"the name {spelling!r:.60} holds a control character")
+        cells.append((folded(spelling), spelling, entry, count))
+    return cells

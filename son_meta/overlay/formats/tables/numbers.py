@@ -1,0 +1,134 @@
+"""Numbers as people write them: decimal points or commas, thousands separators, currencies."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from functools import cache
+
+from son_meta.errors import InputError
+from son_meta.native import Floats
+from son_meta.overlay.formats.tables.schema import NUMBER_COLUMNS
+from son_meta.overlay.formats.tables.sheet import Cell, Sheet, Unusable
+from son_meta.overlay.formats.tables.table import Column, Table
+from son_meta.overlay.validation import LARGEST_NUMBER
+
+ABSENT = frozenset({"", "-", "–", "—", "x"})
+"""What people put in a cell that they mean to leave empty."""
+NO_LINK = frozenset({"none", "no link", "n/a", "inf", "infinity", "∞"})
+
+_SIGN = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺]|zł|Kč|kr\.?|USD|EUR|GBP|CHF|JPY|CNY|INR|BRL|CAD|AUD|PLN|SEK)"
+_MONEY = re.compile(rf"({_SIGN}) ?(.+)|(.+?) ?({_SIGN})")
+_FORMS = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}([{other} '’])(?:\d{{3}}\1|\d\d\1)*\d{{3}})"
+        rf"(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+def _readings(text: str) -> dict[str, float]:
+    """Return the value under each decimal mark with which `text` is a number."""
+    found = {}
+    for mark, form in _FORMS.items():
+        if match := form.fullmatch(text):
+            digits = text.replace(match[1], "") if match[1] else text
+            found[mark] = float(digits.replace(",", "."))
+    return found
+
+
+def _without_currency(text: str) -> tuple[str, str | None]:
+    if not text.isascii():
+        # NFKC would also turn a footnote's superscript into a digit.
+        text = "".join(c if c in "¹²³" else unicodedata.normalize("NFKC", c) for c in text)
+        text = text.replace("−", "-")
+    money = _MONEY.fullmatch(text) if not (text[:1] + text[-1:]).isdigit() else None
+    return (money[2] or money[3], money[1] or money[4]) if money else (text, None)
+
+
+class Numbers:
+    """Reads the number columns of tables that were saved together.
+
+    A value such as 1,234 takes the decimal mark that other numbers show: those of its own table,
+    or else those of the tables with the same separator.
+    """
+
+    def __init__(self, tables: Iterable[Table], decimal: str | None, notes: list[str]) -> None:
+        if decimal not in (None, *_FORMS):
+            raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
+        self._tables = {table.sheet: table for table in tables}
+        self._decimal, self._notes = decimal, notes
+        self._currency: str | None = None
+        self._marks = cache(self._shown_marks)
+        self._mark = cache(self._settle_mark)
+
+    def read(self, column: Column, words: Mapping[str, float]) -> Floats:
+        """Return a column's numbers. `words` are the other cells it may hold, with their values."""
+        values = [self._number(column, entry, cell, words) for cell, entry, _ in column.distinct()]
+        return column.spread(values, float)
+
+    def _number(self, column: Column, entry: int, cell: Cell, words: Mapping[str, float]) -> float:
+        if isinstance(cell, Unusable):
+            raise column.error(entry, f"the cell {cell.cause}")
+        if isinstance(cell, str) and cell.casefold() in words:
+            return words[cell.casefold()]
+        value = cell if isinstance(cell, float) else self._parse(column, entry, cell)
+        if math.isnan(value):
+            raise column.error(entry, f"{cell!r} is not a number")
+        if value < 0:
+            raise column.error(entry, f"{value:g} must not be negative")
+        if value > LARGEST_NUMBER:
+            cause = f"is too large: costs could overflow above {LARGEST_NUMBER:g}"
+            raise column.error(entry, f"{cell!r:.40} {cause}")
+        return value
+
+    def _parse(self, column: Column, entry: int, cell: str) -> float:
+        if not cell:
+            raise column.error(entry, "the cell is empty, but needs a number")
+        text, currency = _without_currency(cell)
+        readings = _readings(text)
+        if not readings:
+            raise column.error(entry, f"{cell!r:.40} is not a number")
+        if currency:
+            self._currency = self._currency or currency
+            if currency != self._currency:
+                cause = f"{cell!r} is in {currency}, but other amounts are in {self._currency}"
+                raise column.error(entry, cause)
+        if len(set(readings.values())) == 1:
+            return readings.popitem()[1]
+        mark = self._decimal or self._mark(column.sheet, "," if "," in text else ".")
+        if mark is None:
+            raise column.error(
+                entry,
+                f"{cell!r} is ambiguous: it could be {readings['.']:g} or {readings[',']:g}; "
+                "name the decimal mark with --decimal . or --decimal ,",
+            )
+        return readings[mark]
+
+    def _settle_mark(self, sheet: Sheet, written: str) -> str | None:
+        """Return the decimal mark for a sheet's ambiguous numbers, which have `written` in them."""
+        marks = self._marks(sheet)
+        if not marks:
+            alike = [other for other in self._tables if other.separator == sheet.separator]
+            marks = set().union(*map(self._marks, alike))
+        # Spreadsheets that write decimal commas separate with semicolons.
+        if not marks and written == "." and sheet.separator not in (";", None):
+            marks = {"."}
+        if len(marks) != 1:
+            return None
+        (mark,) = marks
+        if (mark, written, sheet.separator) != (".", ".", ","):
+            example = f"1{written}234"
+            self._notes.append(
+                f"{sheet.place}: numbers like {example} were read as {_readings(example)[mark]:g}; "
+                "--decimal names the other decimal mark."
+            )
+        return mark
+
+    def _shown_marks(self, sheet: Sheet) -> set[str]:
+        columns = self._tables[sheet].columns
+        cells = (c for n in NUMBER_COLUMNS if n in columns for c, _, _ in columns[n].distinct())
+        readings = (_readings(_without_currency(c)[0]) for c in cells if isinstance(c, str))
+        return {mark for reading in readings if len(reading) == 1 for mark in reading}

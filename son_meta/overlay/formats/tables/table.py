@@ -1,0 +1,70 @@
+"""A table's columns, in which each cell remembers where it came from."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from son_meta.errors import InputError
+from son_meta.overlay.formats.tables.sheet import Cell, Sheet
+
+
+@dataclass(frozen=True)
+class Column:
+    """Cells as codes, so that a value repeated in many rows is interpreted only once."""
+
+    name: str
+    sheet: Sheet
+    values: Sequence[Cell]
+    codes: Any
+    """For each entry, its index in `values`."""
+    rows: Any
+    columns: Any
+    """With `rows`, where each entry stands in the sheet. Both broadcast to the shape of `codes`."""
+
+    @cached_property
+    def _distinct(self) -> Any:
+        return np.unique(
+            self.codes.ravel(), return_index=True, return_inverse=True, return_counts=True
+        )
+
+    def distinct(self) -> Iterator[tuple[Cell, int, int]]:
+        """Yield each different cell in the order met, with its first entry and its count."""
+        codes, firsts, _, counts = self._distinct
+        order = np.argsort(firsts)
+        cells = (self.values[code] for code in codes[order].tolist())
+        return zip(cells, firsts[order].tolist(), counts[order].tolist())
+
+    def spread(self, meanings: Sequence[Any], dtype: type) -> Any:
+        """Return a meaning for each entry, given one for each cell of `distinct`."""
+        _, firsts, inverse, _ = self._distinct
+        by_code: Any = np.empty(len(firsts), dtype)
+        by_code[np.argsort(firsts)] = meanings
+        return by_code[inverse]
+
+    def place(self, entry: int) -> str:
+        row, column = (
+            int(np.broadcast_to(where, self.codes.shape).flat[entry])
+            for where in (self.rows, self.columns)
+        )
+        return f"{self.sheet.cell(row, column)} ({self.name})"
+
+    def error(self, entry: int, cause: str) -> InputError:
+        return InputError(f"{self.place(entry)}: {cause}")
+
+
+@dataclass(frozen=True)
+class Table:
+    """A list with a header, or a matrix with one entry for each of its cells."""
+
+    sheet: Sheet
+    columns: dict[str, Column]
+    matrix: bool = False
+
+    def __getitem__(self, name: str) -> Column:
+        return self.columns[name]
+
+    def __len__(self) -> int:
+        return next(iter(self.columns.values())).codes.size
