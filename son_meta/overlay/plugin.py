@@ -5,12 +5,12 @@ from types import ModuleType
 from typing import Any
 
 from son_meta.host.hooks import ProblemType, Reader, hookimpl
-from son_meta.overlay.formats import ap, cab, json_file
+from son_meta.overlay.formats import ap, cab, json_file, tables
 from son_meta.overlay.instance import Instance
 from son_meta.overlay.samples import samples
 
 # Later formats are asked first whether they accept a source.
-_FORMATS = {"cab": cab, "ap": ap, "json": json_file}
+_FORMATS = {"cab": cab, "ap": ap, "json": json_file, "tables": tables}
 
 
 @hookimpl
