@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -84,10 +84,10 @@ def to_json(instance: Instance) -> str:
 
 
 def _dump(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    return json.dumps(value, allow_nan=False, separators=(",", ":"))
 
 
-def _lines(rows: Any) -> str:
+def _lines(rows: Iterable[Any]) -> str:
     return "[\n  " + ",\n  ".join(map(_dump, rows)) + "\n ]"
 
 
@@ -108,9 +108,7 @@ def _parse(text: str) -> Any:
     if not text.strip():
         raise InputError("the file is empty")
     try:
-        return json.loads(
-            text, object_pairs_hook=_unique, parse_float=_finite, parse_constant=_finite
-        )
+        return json.loads(text, object_pairs_hook=_unique, parse_float=_finite, parse_constant=str)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: not valid JSON: {error.msg}") from None
@@ -123,7 +121,7 @@ def _parse(text: str) -> Any:
 
 
 def _finite(text: str) -> float:
-    """An instance takes infinity for "no link", so it becomes a number that is too large."""
+    """Keep 1e999 from passing for "no link": it stays a number, and is refused as too large."""
     return min(float(text), 1e308)
 
 

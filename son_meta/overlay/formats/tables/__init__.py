@@ -17,8 +17,7 @@ from son_meta.overlay.instance import Instance
 
 
 def accepts(source: str) -> bool:
-    suffixes = sources.WORKBOOKS + sources.OTHER_WORKBOOKS + sources.TEXTS
-    return os.path.isdir(source) or source.lower().endswith(suffixes)
+    return os.path.isdir(source) or source.lower().endswith(sources.SUFFIXES)
 
 
 def read(
@@ -40,11 +39,9 @@ def read(
     for name, path in given.items():
         tables[name] = sources.read_one(path, SCHEMAS[name], encoding, notes)
     stated = tables.keys() & {"transport", "isps"}
-    for name, table in list(tables.items()):
-        if not len(table):
-            notes.append(f"{table.sheet.place} has no rows.")
-            if name != "demand":
-                del tables[name]
+    tables = {name: table for name, table in tables.items() if len(table) or name == "demand"}
+    if not len(tables["demand"]):
+        notes.append(f"{tables['demand'].sheet.place} has no rows.")
     path = Path(os.path.abspath(source))
     instance = Assembly(tables, decimal, notes).instance(path.name if path.is_dir() else path.stem)
     if not stated and len(instance.providers) > 1:

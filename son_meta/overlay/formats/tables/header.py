@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from son_meta.errors import InputError, suggestion
 from son_meta.overlay.formats.tables.numbers import ABSENT, NO_LINK
@@ -41,7 +42,7 @@ def _header(row: Row, schema: Schema) -> Header:
 
 def matrix_header(head: list[Row]) -> tuple[Row, int] | None:
     """Return the row of a matrix's column labels, and the column of its row labels."""
-    for place, (row, (_, below)) in enumerate(zip(head, head[1:])):
+    for place, (row, (_, below)) in enumerate(pairwise(head)):
         corner = next(column for column, cell in enumerate(below) if cell != "")
         width = max(len(cells) for _, cells in head[place : place + 10])
         labels = row[1][corner + 1 :]

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 WORKBOOKS = (".xlsx", ".xlsm")
 TEXTS = (".csv", ".tsv", ".tab")
 OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
+SUFFIXES = WORKBOOKS + OTHER_WORKBOOKS + TEXTS
 
 # Saving a sheet can give "Plan - demand.csv" or "demand.csv.txt".
 _DECORATION = re.compile(r"^.* - |(\.(csv|tsv|tab|txt|xlsx|xlsm))+$")

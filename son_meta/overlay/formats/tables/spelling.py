@@ -1,6 +1,5 @@
 """When two spellings are one name, and when one looks like a slip for another."""
 
-import os
 import re
 import unicodedata
 from collections import defaultdict
@@ -59,8 +58,8 @@ def _is_slip(name: str, other: str) -> bool:
     series = _letters(_SERIAL.sub("", name)) == _letters(_SERIAL.sub("", other))
     if series or max(len(a), len(b)) < _SHORTEST_SLIP:
         return False
-    start = len(os.path.commonprefix([a, b]))
-    a, b = a[start:][::-1], b[start:][::-1]
-    end = len(os.path.commonprefix([a, b]))
-    a, b = a[end:], b[end:]
+    while a and b and a[0] == b[0]:
+        a, b = a[1:], b[1:]
+    while a and b and a[-1] == b[-1]:
+        a, b = a[:-1], b[:-1]
     return max(len(a), len(b)) == 1 or (len(a) == 2 and a == b[::-1])

@@ -56,7 +56,8 @@ class Workbook:
 
     def _read_styles(self, part: str) -> None:
         codes = {str(key): code for key, code in BUILTIN_FORMATS.items()}
-        codes.update(self._archive.find(part, "numFmts", "numFmtId", "formatCode"))
+        for key, code in self._archive.find(part, "numFmts", "numFmtId", "formatCode"):
+            codes[key] = code
         for style, (key,) in enumerate(self._archive.find(part, "cellXfs", "numFmtId")):
             code = codes.get(key, "")[:255]
             if is_date_format(code):

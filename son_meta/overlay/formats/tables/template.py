@@ -1,0 +1,100 @@
+"""Tables to fill in, with example rows that solve as they are."""
+
+import os
+from pathlib import Path
+
+from son_meta.errors import InputError
+from son_meta.files import StrPath, csv_text, replacing, write_text
+from son_meta.overlay.formats.tables import sources
+from son_meta.overlay.formats.tables.schema import NUMBER_COLUMNS, SCHEMAS
+
+_ROWS: dict[str, list[tuple[object, ...]]] = {
+    "demand": [
+        ("Office", "Factory", 100),
+        ("Factory", "Office", 250),
+        ("Shop", "Office", 20),
+    ],
+    "access": [
+        ("Office", "North", 1, "Red ISP"),
+        ("Office", "South", 3, "Blue ISP"),
+        ("Factory", "North", 4, "Red ISP"),
+        ("Factory", "South", 1.5, "Blue ISP"),
+        ("Shop", "South", 2, "Blue ISP"),
+    ],
+    "transport": [("North", "South", 0.5, "Red ISP")],
+    "providers": [("North", 50, None), ("South", 80, 400)],
+    "isps": [],
+}
+_HELP = {
+    "demand": "The bandwidth from one endsystem to another. Repeated pairs add up.",
+    "access": "The price per unit of bandwidth between an endsystem and a provider. The cheapest "
+    "offer for a pair wins. The ISP is optional.",
+    "transport": "The price per unit of bandwidth between two providers. It holds both ways, "
+    "unless the reverse has its own row. The ISP is optional.",
+    "providers": "Optional, except with isps. The fee is paid if an endsystem attaches, and the "
+    "capacity limits the outgoing demand of those attached. An empty cell means none.",
+    "isps": "Optional, beside or instead of access and transport. Two sites on one ISP can be "
+    "linked, at the sum of their two prices.",
+}
+_GUIDE = "README.md"
+_COLUMN_WIDTH = 18
+
+
+def write_template(path: StrPath) -> None:
+    """Write a workbook if `path` ends in .xlsx, or else a folder of CSV files.
+
+    Nothing that exists is overwritten.
+    """
+    target = Path(path)
+    if target.suffix.lower() == ".xlsx":
+        _check_new([target])
+        _write_workbook(target)
+    elif target.suffix.lower() in (*sources.SUFFIXES, ".json"):
+        raise InputError(f"{path}: a template is a folder or an .xlsx workbook")
+    else:
+        _write_folder(target)
+
+
+def _check_new(paths: list[Path]) -> None:
+    for path in filter(os.path.lexists, paths):
+        raise InputError(f"{path} exists already; name a new place for the template")
+
+
+def _write_folder(folder: Path) -> None:
+    guide = "".join(f"- `{name}.csv`: {text}\n" for name, text in _HELP.items())
+    files = {
+        folder / f"{name}.csv": csv_text([list(SCHEMAS[name].columns), *rows])
+        for name, rows in _ROWS.items()
+    }
+    files[folder / _GUIDE] = f"Replace the example rows with your own.\n\n{guide}"
+    _check_new(list(files) if folder.is_dir() else [folder])
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write: {error.strerror}") from error
+    for path, text in files.items():
+        write_text(path, text)
+
+
+def _write_workbook(path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.comments import Comment
+    from openpyxl.styles import Font
+
+    book = Workbook()
+    book.remove(book.active)
+    for name, rows in _ROWS.items():
+        sheet = book.create_sheet(name)
+        for row in (list(SCHEMAS[name].columns), *rows):
+            sheet.append(row)
+        sheet.freeze_panes = "A2"
+        sheet["A1"].comment = Comment(_HELP[name], "son-meta", height=120, width=320)
+        for cells in sheet.columns:
+            column = sheet.column_dimensions[cells[0].column_letter]
+            column.width, cells[0].font = _COLUMN_WIDTH, Font(bold=True)
+            if cells[0].value not in NUMBER_COLUMNS:
+                # As text, a site named 007 or 1-2 stays as it is typed.
+                for styled in (column, *cells):
+                    styled.number_format = "@"
+    with replacing(path) as scratch:
+        book.save(scratch)
