@@ -5,12 +5,21 @@ from types import ModuleType
 from typing import Any
 
 from son_meta.host.hooks import ProblemType, Reader, hookimpl
-from son_meta.overlay.formats import ap, cab, json_file, tables
+from son_meta.overlay.formats import ap, cab, gml, graphml, json_file, named, sndlib, tables
 from son_meta.overlay.instance import Instance
 from son_meta.overlay.samples import samples
 
 # Later formats are asked first whether they accept a source.
-_FORMATS = {"cab": cab, "ap": ap, "json": json_file, "tables": tables}
+_FORMATS = {
+    "topohub": named,
+    "cab": cab,
+    "ap": ap,
+    "sndlib": sndlib,
+    "gml": gml,
+    "graphml": graphml,
+    "json": json_file,
+    "tables": tables,
+}
 
 
 @hookimpl

@@ -35,7 +35,7 @@ def accepts(source: str) -> bool:
 def read(source: str, *, encoding: str | None = None) -> Instance:
     """Read an instance, refusing whatever strict JSON or the format does not allow."""
     notes: list[str] = []
-    document = _parse(read_text(source, encoding=encoding, notes=notes))
+    document = parse(read_text(source, encoding=encoding, notes=notes))
     _check_keys(document)
     given = {key: value for key, value in document.items() if value is not None}
     del given["format"]
@@ -104,7 +104,8 @@ def _demand_text(demand: csr_array) -> str:
     return f'{{"entries": {_dump(list(entries))}}}'
 
 
-def _parse(text: str) -> Any:
+def parse(text: str) -> Any:
+    """Parse strict JSON, in which no key may be repeated."""
     if not text.strip():
         raise InputError("the file is empty")
     try:

@@ -1,0 +1,128 @@
+"""What `solve` and `evaluate` print and write about a design."""
+
+import functools
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import click
+
+from son_meta.cli.options import Command, json_option
+from son_meta.errors import InfeasibleError, InputError
+from son_meta.files import check_writable, json_text, write_text
+
+if TYPE_CHECKING:
+    from son_meta.overlay.design import Design, Saving
+    from son_meta.search.problem import Problem
+    from son_meta.search.result import Result
+
+
+@dataclass(frozen=True)
+class Report:
+    """The outputs that the user asked for."""
+
+    current: Any
+    """A path, and after `prepared`, the assignment in that file."""
+    out: str | None
+    orders: str | None
+    graphml: str | None
+    figure: str | None
+    everything: bool
+    as_json: bool
+
+    def prepared(self, problem: "Problem", reading: dict[str, Any], *inputs: str) -> Self:
+        """Refuse, before any long work, what could not be delivered after it."""
+        from son_meta.overlay.design import as_overlay, price_current
+
+        if self.current or self.orders or self.graphml or self.figure:
+            as_overlay(problem)
+        outputs = [self.out, self.orders, self.graphml, self.figure]
+        check_outputs(outputs, [self.current, *inputs], reading)
+        if self.figure:
+            from son_meta.display.design_figures import check_image
+
+            check_image(self.figure)
+        if not self.current:
+            return self
+        current = read_design(self.current, problem, reading)
+        return replace(self, current=price_current(as_overlay(problem), current).assignment)
+
+    def deliver(self, problem: "Problem", result: "Result | None", design: "Design | None") -> None:
+        """Write the files and print. A failure of one does not cost the user the other."""
+        saving = None
+        try:
+            saving = design and self._saving(design, result)
+        finally:
+            document = design.to_dict() if design else {}
+            document |= result.to_dict() if result else {}
+            document |= {"saving": saving and saving.to_dict()} if design else {}
+            try:
+                self._write(document, design)
+            finally:
+                if self.as_json:
+                    click.echo(json_text(document), nl=False)
+                else:
+                    from son_meta.display.design import print_report
+
+                    print_report(problem, result, design, saving, everything=self.everything)
+
+    def _saving(self, design: "Design", result: "Result | None") -> "Saving | None":
+        if self.current:
+            return design.saving(self.current)
+        if result and (result.algorithm == "nearest" or result.stop == "interrupted"):
+            return None
+        try:
+            return design.saving()
+        except InfeasibleError:
+            return None
+
+    def _write(self, document: dict[str, Any], design: "Design | None") -> None:
+        if self.out:
+            write_text(self.out, json_text(document))
+        if design and self.orders:
+            design.save_orders(self.orders)
+        if design and self.graphml:
+            design.save_graphml(self.graphml)
+        if design and self.figure:
+            from son_meta.display.design_figures import draw_design
+
+            draw_design(design, self.figure)
+
+
+def read_design(path: str, problem: "Problem", reading: dict[str, Any]) -> dict[str, str]:
+    from son_meta.overlay.design import as_overlay
+    from son_meta.overlay.formats import design_file
+
+    return design_file.read(path, as_overlay(problem), encoding=reading.get("encoding"))
+
+
+def check_outputs(
+    outputs: list[str | None], inputs: list[str | None], reading: dict[str, Any]
+) -> None:
+    """Refuse paths that cannot be written, or that would overwrite an input or each other."""
+    paths = [Path(path) for path in (*inputs, *reading.values()) if isinstance(path, str)]
+    taken = {path.resolve() for path in paths if path.is_file()}
+    for path in filter(None, outputs):
+        check_writable(path)
+        target = Path(path).resolve()
+        if target in taken and not target.is_char_device():
+            raise InputError(f"{path}: cannot write: this command reads or writes it already")
+        taken.add(target)
+
+
+def report_options(command: Command) -> Command:
+    """Add the output flags. The command receives them as `report`."""
+
+    @click.option("--current", metavar="FILE", help="The design to compare with, as JSON or CSV.")
+    @click.option("--out", metavar="FILE", help="Save the JSON document.")
+    @click.option("--orders", metavar="FILE.csv", help="Save the list of links to buy.")
+    @click.option("--graphml", metavar="FILE", help="Save the design as GraphML.")
+    @click.option("--figure", metavar="FILE", help="Draw the design, as .png, .svg or .pdf.")
+    @click.option("--all", "everything", is_flag=True, help="Print long lists in full.")
+    @json_option
+    @functools.wraps(command)
+    def gathered(**arguments: Any) -> Any:
+        report = Report(**{field.name: arguments.pop(field.name) for field in fields(Report)})
+        return command(report=report, **arguments)
+
+    return gathered

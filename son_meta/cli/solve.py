@@ -1,0 +1,49 @@
+"""`son-meta solve`."""
+
+from typing import Any
+
+import click
+
+from son_meta.cli import options
+from son_meta.cli.reporting import Report, read_design, report_options
+from son_meta.cli.solving import algorithm_options
+
+
+@click.command("solve")
+@click.argument("instance")
+@algorithm_options
+@options.seed_option
+@options.time_limit_option
+@options.evaluations_option
+@click.option("--target", type=float, metavar="COST", help="Stop at this cost.")
+@click.option("--stall", type=int, metavar="N", help="Stop after N evaluations without a gain.")
+@click.option("--start", metavar="FILE", help="Continue from a saved result or a design.")
+@click.option("--neighbourhoods", metavar="MIX", help="Moves and weights, as reassign=8,swap.")
+@click.option("--check", is_flag=True, help="Verify every delta against the full cost (slow).")
+@report_options
+@options.reader_options
+@options.plugin_option
+def command(
+    instance: str, start: Any, report: Report, reading: dict[str, Any], **settings: Any
+) -> int:
+    """Find a low-cost design for INSTANCE.
+
+    INSTANCE is a file, a folder of tables, or a name such as sndlib/germany50. Ctrl-C prints and
+    saves the best design so far.
+    """
+    from son_meta import Interrupted, load, solve
+    from son_meta.display.progress import LiveProgress
+    from son_meta.overlay import Instance, evaluate
+
+    problem = load(instance, **reading)
+    report = report.prepared(problem, reading, instance)
+    if start and isinstance(problem, Instance):
+        start = read_design(start, problem, reading)
+    with LiveProgress() as progress:
+        try:
+            result = solve(problem, start=start, observers=[progress], **settings)
+        except Interrupted as interruption:
+            result = interruption.result
+    design = evaluate(problem, result) if isinstance(problem, Instance) else None
+    report.deliver(problem, result, design)
+    return 130 if result.stop == "interrupted" else 0

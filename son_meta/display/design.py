@@ -1,0 +1,187 @@
+"""A result and its design, for the terminal."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from rich import box
+from rich.console import RenderableType
+from rich.table import Table
+
+from son_meta.display.console import out, plain
+from son_meta.overlay.design import Design, Saving
+from son_meta.overlay.instance import Instance
+from son_meta.overlay.orders import Link, ProviderLoad
+from son_meta.search.problem import Problem
+from son_meta.search.result import Result
+
+MOST_ROWS = 24
+"""A longer list is cut to half of this, unless the user asks for all."""
+
+Item = TypeVar("Item")
+Row = dict[str, str | float | None]
+
+_STOPS = {
+    "time": "reached the time limit",
+    "evaluations": "used all its evaluations",
+    "target": "reached the target",
+    "stall": "stopped improving",
+    "optimal": "reached the lower bound",
+    "interrupted": "interrupted; this is the best so far",
+}
+
+
+def figure(value: float) -> str:
+    """Return a number with two decimals, or with four significant digits if it is small."""
+    return f"{value:,.2f}" if value == 0 or 1 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def quality(cost: float, lower_bound: float | None, optimal: bool) -> str:
+    if optimal:
+        return "proven optimal"
+    if lower_bound is None or lower_bound <= 0 or not math.isfinite(cost / lower_bound):
+        return "not proven optimal"
+    # Rounding up keeps the promise true.
+    return f"at most {math.ceil(10_000 * (cost / lower_bound - 1)) / 100:,.2f}% above optimal"
+
+
+def print_instance(problem: Problem, *, limit: bool = True) -> None:
+    heading = plain(problem.name, "bold")
+    if isinstance(problem, Instance):
+        sizes = (len(problem.endsystems), "endsystem"), (len(problem.providers), "provider")
+        heading += plain(": " + ", ".join(_count(*size) for size in sizes), "not bold")
+        if limit and problem.max_providers is not None:
+            heading += plain(f", at most {problem.max_providers:,} in use", "not bold")
+    out.print(heading)
+    for note in getattr(problem, "notes", ()):
+        out.print(plain(f"Note: {note}", "dim"))
+
+
+def print_report(
+    problem: Problem,
+    result: Result | None,
+    design: Design | None,
+    saving: Saving | None,
+    *,
+    everything: bool,
+) -> None:
+    """Print the details first and the cost last, where it stays on the screen."""
+    print_instance(problem)
+    if design:
+        for part in _details(design, saving, everything):
+            out.print()
+            out.print(part)
+    elif result:
+        out.print(plain(f"Assignment: {result.assignment}"))
+    out.print()
+    for line in _summary(result, design, saving):
+        out.print(line, soft_wrap=not out.is_terminal)
+
+
+def table(title: str, rows: Sequence[Row], caption: str | None = None) -> Table:
+    """Return a table without the columns that are None throughout."""
+    shown = Table(title=title, caption=caption, box=box.SIMPLE_HEAD, show_edge=False)
+    shown.title_justify = shown.caption_justify = "left"
+    shown.title_style, shown.pad_edge, shown.collapse_padding = "bold", False, True
+    shown.min_width = max(len(title), len(caption or ""))
+    columns = [key for key in rows[0] if any(row[key] is not None for row in rows)]
+    for key in columns:
+        numeric = any(isinstance(row[key], int | float) for row in rows)
+        shown.add_column(key, justify="right" if numeric else "left", overflow="fold")
+        shown.columns[-1].no_wrap = numeric
+    for row in rows:
+        shown.add_row(*(plain(_cell(row[key])) for key in columns))
+    return shown
+
+
+def _cell(value: str | float | None) -> str:
+    if isinstance(value, float):
+        return figure(value)
+    return f"{value:,}" if isinstance(value, int) else value or ""
+
+
+def _summary(
+    result: Result | None, design: Design | None, saving: Saving | None
+) -> Iterator[RenderableType]:
+    if result:
+        verdict = quality(result.cost, result.lower_bound, result.optimal)
+        yield plain(f"Cost {figure(result.cost)}", "bold") + plain(f", {verdict}", "not bold")
+    elif design:
+        yield plain(f"Cost {figure(design.cost)}", "bold")
+    if design:
+        parts = {"access": design.access_cost, "transport": design.transport_cost}
+        parts |= {"fees": design.fees} if design.instance.provider_fee.any() else {}
+        yield plain("  " + " + ".join(f"{name} {figure(cost)}" for name, cost in parts.items()))
+    if saving:
+        yield plain(_saving_line(saving))
+    if result:
+        yield plain(
+            f"{result.algorithm}, seed {result.seed}: {_count(result.evaluations, 'evaluation')} "
+            f"in {result.seconds:.2f} s ({_STOPS.get(result.stop, result.stop)})",
+            "dim",
+        )
+
+
+def _saving_line(saving: Saving) -> str:
+    baseline = "the current design" if saving.over == "current" else "`nearest`"
+    if not saving.moves:
+        return f"This is the same as {baseline}."
+    amount = figure(abs(saving.amount))
+    amount += "" if saving.share is None else f" ({abs(saving.share):.1%})"
+    change = f"Saves {amount} over" if saving.amount >= 0 else f"Costs {amount} more than"
+    return f"{change} {baseline}, by moving {_count(len(saving.moves), 'endsystem')}."
+
+
+def _details(design: Design, saving: Saving | None, everything: bool) -> Iterator[RenderableType]:
+    def head(items: Sequence[Item]) -> Sequence[Item]:
+        return items if everything or len(items) <= MOST_ROWS else items[: MOST_ROWS // 2]
+
+    def names(items: Sequence[str]) -> str:
+        rest = len(items) - len(head(items))
+        return ", ".join(head(items)) + (f" and {rest:,} more" if rest else "")
+
+    def section(title: str, items: Sequence[Item], row: Callable[[Item], Row]) -> Iterator[Table]:
+        if rest := len(items) - len(head(items)):
+            yield table(title, [*map(row, head(items))], f"and {rest:,} more; --all lists them")
+        elif items:
+            yield table(title, [*map(row, items)])
+
+    def provider_row(used: ProviderLoad) -> Row:
+        return {
+            "provider": used.provider,
+            "load": used.load,
+            "capacity": used.capacity,
+            "fee": used.fee if design.fees else None,
+            "endsystems": names(used.endsystems),
+        }
+
+    serving = [used for used in design.providers if used.endsystems]
+    yield from section("Providers", sorted(serving, key=lambda used: -used.load), provider_row)
+    if design.relays:
+        yield plain(f"Providers that only relay: {names(design.relays)}")
+    links = sorted(design.links, key=lambda link: -link.cost)
+    for title, transport in (("Access links to buy", False), ("Transport links to buy", True)):
+        chosen = [link for link in links if (link.kind == "transport") == transport]
+        yield from section(title, chosen, _link_row)
+    if saving:
+        yield from section(
+            f"Endsystems that move from {saving.over}",
+            saving.moves,
+            lambda move: {"endsystem": move.endsystem, "from": move.before, "to": move.after},
+        )
+
+
+def _link_row(link: Link) -> Row:
+    return {
+        "link": None if link.kind == "transport" else link.kind,
+        "from": link.source,
+        "to": link.target,
+        "ISP": link.isp,
+        "bandwidth": link.bandwidth,
+        "price": link.price,
+        "cost": link.cost,
+    }
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,171 @@
+"""Images of a design and of a sweep."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from son_meta.display.console import printable
+from son_meta.display.design import figure
+from son_meta.errors import InputError
+from son_meta.files import StrPath, replacing
+from son_meta.overlay.design import Design
+from son_meta.overlay.sweep import SweepPoint
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SUFFIXES = (".png", ".svg", ".pdf")
+MOST_LABELS = 120
+LONGEST_LABEL = 24
+
+Point = tuple[float, float]
+
+
+class _Layout(NamedTuple):
+    endsystems: dict[str, Point]
+    providers: dict[str, Point]
+    is_map: bool
+
+
+def check_image(path: StrPath) -> None:
+    if Path(path).suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path}: an image's name must end in {', '.join(SUFFIXES)}")
+
+
+def draw_design(design: Design, path: StrPath) -> None:
+    """Save a map of a design, or a diagram if some of its sites have no position."""
+    layout = _map(design) or _rings(design)
+    with _image(path, (9, 9)) as axes:
+        axes.set_title(f"{printable(design.instance.name)}: cost {figure(design.cost)}")
+        _draw_transport(axes, design, layout)
+        _draw_sites(axes, design, layout)
+        _draw_labels(axes, design, layout)
+        points = np.array([*layout.endsystems.values(), *layout.providers.values()])
+        degrees = layout.is_map and (np.abs(points) <= (180, 90)).all()
+        squeeze = max(0.2, np.cos(np.radians(points[:, 1].mean()))) if degrees else 1
+        axes.set_aspect(1 / squeeze)
+        axes.margins(0.06 if layout.is_map else 0.14)
+        axes.set_axis_off()
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)
+
+
+def draw_sweep(points: Sequence[SweepPoint], path: StrPath) -> None:
+    """Save a chart of cost, by parts, against the provider limit."""
+    designs = {str(point.max_providers): point.design for point in points if point.design}
+    if not designs:
+        raise InputError("the sweep has no feasible design to draw")
+    with _image(path, (8, 5)) as axes:
+        bottom = np.zeros(len(designs))
+        for part in ("access_cost", "transport_cost", "fees"):
+            heights = np.array([getattr(design, part) for design in designs.values()])
+            if heights.any():
+                axes.bar([*designs], heights, bottom=bottom, label=part.removesuffix("_cost"))
+                axes.legend(frameon=False)
+            bottom += heights
+        name = printable(next(iter(designs.values())).instance.name)
+        axes.set(title=name, xlabel="most providers in use", ylabel="cost")
+        axes.set_xticks([*designs][:: 1 + len(designs) // 25])
+        axes.spines[["top", "right"]].set_visible(False)
+
+
+@contextmanager
+def _image(path: StrPath, size: Point) -> Iterator["Axes"]:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    check_image(path)
+    with rc_context({"text.parse_math": False, "svg.fonttype": "none"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        canvas = Figure(figsize=size)
+        yield canvas.subplots()
+        with replacing(path) as scratch:
+            canvas.savefig(scratch, format=Path(path).suffix[1:], dpi=150, bbox_inches="tight")
+
+
+def _map(design: Design) -> _Layout | None:
+    positions = dict(design.instance.positions)
+    endsystems, providers = design.instance.endsystems, [p.provider for p in design.providers]
+    if not positions.keys() >= {*endsystems, *providers}:
+        return None
+    return _Layout(*({s: positions[s] for s in sites} for sites in (endsystems, providers)), True)
+
+
+def _rings(design: Design) -> _Layout:
+    """Put providers on an inner ring, each facing its endsystems on an outer ring."""
+    layout = _Layout({}, {}, is_map=False)
+    gap = max(1, len(design.assignment) / len(design.providers) / 2)
+    step = 2 * np.pi / (len(design.assignment) + gap * len(design.providers))
+    start = 0.0
+    for used in design.providers:
+        width = len(used.endsystems) + gap
+        middle = start + step * width / 2
+        layout.providers[used.provider] = (0.6 * np.cos(middle), 0.6 * np.sin(middle))
+        for place, site in enumerate(used.endsystems):
+            angle = middle + step * (place - (len(used.endsystems) - 1) / 2)
+            layout.endsystems[site] = (np.cos(angle), np.sin(angle))
+        start += step * width
+    return layout
+
+
+def _draw_transport(axes: "Axes", design: Design, layout: _Layout) -> None:
+    from matplotlib.collections import LineCollection
+
+    both_ways: dict[tuple[str, ...], float] = {}
+    for link in design.links:
+        if link.kind == "transport":
+            ends = tuple(sorted((link.source, link.target)))
+            both_ways[ends] = both_ways.get(ends, 0) + link.bandwidth
+    if both_ways:
+        widest = 6 if len(both_ways) < MOST_LABELS else 2
+        widths = 0.3 + widest * np.array([*both_ways.values()]) / max(both_ways.values())
+        lines = [[layout.providers[end] for end in ends] for ends in both_ways]
+        axes.add_collection(LineCollection(lines, linewidths=widths, colors="0.25", alpha=0.55))
+        axes.plot([], [], color="0.55", linewidth=4, label="transport, by bandwidth")
+
+
+def _draw_sites(axes: "Axes", design: Design, layout: _Layout) -> None:
+    from matplotlib.collections import LineCollection
+
+    serving = [used.provider for used in design.providers if used.endsystems]
+    colour = {provider: f"C{place % 10}" for place, provider in enumerate(serving)}
+    colours = [colour[provider] for provider in design.assignment.values()]
+    lines = [(layout.endsystems[s], layout.providers[p]) for s, p in design.assignment.items()]
+    scale = min(1, max(0.1, MOST_LABELS / len(lines)))
+    axes.add_collection(LineCollection(lines, linewidths=scale, colors=colours, alpha=0.6))
+    x, y = zip(*(ends[0] for ends in lines))
+    axes.scatter(x, y, 22 * scale, colours, zorder=3, label="endsystem")
+    for names, size, fill, label in (
+        (design.relays, 45, "white", "provider that only relays"),
+        (serving, 110, [*colour.values()], "provider"),
+    ):
+        if names:
+            x, y = zip(*(layout.providers[name] for name in names))
+            area = size if len(design.providers) < MOST_LABELS / 2 else size / 4
+            layer = 2.5 if fill == "white" else 4
+            axes.scatter(x, y, area, fill, marker="s", edgecolors="k", zorder=layer, label=label)
+
+
+def _draw_labels(axes: "Axes", design: Design, layout: _Layout) -> None:
+    def label(name: str, at: Point, offset: Point, **style: object) -> None:
+        text = name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…"
+        axes.annotate(printable(text), at, offset, textcoords="offset points", zorder=5, **style)
+
+    backing = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.75}
+    if len(layout.providers) <= MOST_LABELS / 2:
+        for used in design.providers:
+            style = {"size": 9, "weight": "bold"} if used.endsystems else {"size": 7}
+            at = layout.providers[used.provider]
+            label(used.provider, at, (0, 8), ha="center", bbox=backing, **style)
+    if len(layout.endsystems) > MOST_LABELS:
+        return
+    for site, (x, y) in layout.endsystems.items():
+        if not layout.is_map:
+            side = {"ha": "left" if x >= 0 else "right", "va": "center", "rotation_mode": "anchor"}
+            turn = (np.degrees(np.arctan2(y, x)) + 90) % 180 - 90
+            label(site, (x, y), (6 * x, 6 * y), size=7, rotation=turn, **side)
+        elif site not in layout.providers:
+            label(site, (x, y), (0, 5), size=7, ha="center")

@@ -1,0 +1,57 @@
+"""One run's progress on standard error."""
+
+import math
+from types import TracebackType
+from typing import Self
+
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+
+from son_meta.display.console import err, plain
+from son_meta.display.design import figure
+from son_meta.search.observer import Observer, Progress
+from son_meta.search.problem import Problem
+
+PIPED_SECONDS = 2.0
+
+
+class LiveProgress(Observer):
+    """A line that updates in a terminal; elsewhere, a plain line every few seconds."""
+
+    def __init__(self) -> None:
+        self._live = Live(console=err, auto_refresh=False, transient=True, redirect_stdout=False)
+        self._algorithm, self._printed, self._announced = "", 0.0, False
+
+    def __enter__(self) -> Self:
+        if err.is_interactive:
+            self._live.start()
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        self._live.stop()
+
+    def compiling(self) -> None:
+        if not self._announced:
+            self._announced = True
+            err.print("Compiling to machine code. This happens once; later runs use the cache.")
+
+    def started(self, problem: Problem, algorithm: str, seed: int) -> None:
+        self._algorithm, self._printed = algorithm, 0.0
+
+    def progressed(self, progress: Progress) -> None:
+        best = figure(progress.best_cost) if math.isfinite(progress.best_cost) else "none yet"
+        line = plain(
+            f"{self._algorithm}: {progress.seconds:.1f} s, "
+            f"{progress.evaluations:,} evaluations, best {best}"
+        )
+        if self._live.is_started:
+            row = Table.grid(padding=(0, 1))
+            bar = [] if progress.fraction is None else [ProgressBar(1, progress.fraction, 16)]
+            row.add_row(*bar, line)
+            self._live.update(row, refresh=True)
+        elif progress.seconds - self._printed >= PIPED_SECONDS:
+            self._printed = progress.seconds
+            err.print(line, soft_wrap=True)

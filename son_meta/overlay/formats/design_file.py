@@ -1,0 +1,58 @@
+"""A design in a file: a saved result or design, a bare assignment, or a table."""
+
+import os
+from typing import Any
+
+from son_meta.errors import InputError
+from son_meta.files import StrPath
+from son_meta.overlay.formats import json_file
+from son_meta.overlay.formats.tables.names import site_indices
+from son_meta.overlay.formats.tables.schema import ACCESS, Schema
+from son_meta.overlay.formats.tables.sources import read_one
+from son_meta.overlay.formats.text import read_text
+from son_meta.overlay.instance import Instance
+from son_meta.search import result
+
+FORMAT = "son-meta-design/1"
+
+_TABLE = Schema("design", {name: ACCESS.columns[name] for name in ("endsystem", "provider")}, 2)
+
+
+def read(path: StrPath, instance: Instance, *, encoding: str | None = None) -> dict[str, str]:
+    """Return the assignment in a file, checked to give each endsystem a known provider."""
+    name = os.fspath(path)
+    try:
+        if json_file.accepts(name):
+            assignment = _from_json(json_file.parse(read_text(name, encoding=encoding)))
+        else:
+            assignment = _from_table(name, instance, encoding)
+        return instance.assignment(instance.solution(assignment))
+    except OSError as error:
+        raise InputError(f"{name}: cannot read: {error.strerror}") from error
+    except InputError as error:
+        raise InputError(error if name in str(error) else f"{name}: {error}") from error
+
+
+def _from_json(document: Any) -> Any:
+    if not isinstance(document, dict) or all(isinstance(v, str) for v in document.values()):
+        return document
+    stated = document.get("format", FORMAT)
+    if stated not in (FORMAT, result.FORMAT):
+        raise InputError(
+            f"format is {stated!r:.40}, but this version reads a design from {FORMAT!r} or "
+            f"{result.FORMAT!r}"
+        )
+    return document.get("assignment", document)
+
+
+def _from_table(path: str, instance: Instance, encoding: str | None) -> dict[str, str]:
+    table = read_one(path, _TABLE, encoding, notes=[])
+    sites = site_indices(table["endsystem"], instance.endsystems)
+    providers = site_indices(table["provider"], instance.providers)
+    assignment: dict[str, str] = {}
+    for entry, (i, p) in enumerate(zip(sites, providers)):
+        site, provider = instance.endsystems[i], instance.providers[p]
+        if assignment.setdefault(site, provider) != provider:
+            cause = f"{site!r} is attached to {assignment[site]!r} in an earlier row"
+            raise table["provider"].error(entry, cause)
+    return assignment

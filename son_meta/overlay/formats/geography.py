@@ -1,0 +1,134 @@
+"""Where the nodes of a graph are, and how far apart."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from son_meta.errors import InputError, unknown
+from son_meta.native import FloatMatrix
+from son_meta.overlay.formats.values import number
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+EARTH_RADIUS = 6371.0
+COORDINATES = ("degrees", "plane", "none")
+
+_DEGREE_KEYS = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"))
+
+
+class Geography(NamedTuple):
+    """The position of every node."""
+
+    points: FloatMatrix
+    degrees: bool
+    """True for longitude and latitude, false for a plane."""
+    estimated: list[str]
+    """The nodes that had no coordinates."""
+
+    def distances(self) -> FloatMatrix:
+        """Return great-circle distances in km, or straight ones in the units of the plane."""
+        from scipy.spatial.distance import cdist
+
+        points = _on_sphere(self.points) if self.degrees else self.points
+        straight = cdist(points, points)
+        if not self.degrees:
+            return straight
+        return 2 * EARTH_RADIUS * np.arcsin(np.minimum(straight / 2, 1))
+
+
+def locate(graph: "nx.Graph", names: Sequence[str], coordinates: str | None) -> Geography | None:
+    """Return the nodes' positions, or None if they have none or `coordinates` is "none"."""
+    if coordinates is not None and coordinates not in COORDINATES:
+        raise unknown("kind of coordinates", coordinates, COORDINATES)
+    if coordinates == "none":
+        return None
+    nodes = [lower_keys(data) for _, data in graph.nodes(data=True)]
+    geographic = _points(nodes, names, [(None, *keys) for keys in _DEGREE_KEYS])
+    named_degrees = not np.isnan(geographic).all()
+    others = [("pos", 0, 1), (None, "x", "y"), ("graphics", "x", "y")]
+    points = geographic if named_degrees else _points(nodes, names, others)
+    missing = np.isnan(points).any(axis=1)
+    if missing.all():
+        return None
+    outside = np.flatnonzero((np.abs(points) > (180, 90)).any(axis=1))
+    if coordinates is None:
+        # NetworkX's layouts lie within ±1, and screen positions run past the range of degrees.
+        plausible = len(outside) == 0 and np.nanmax(np.abs(points)) > 1
+        coordinates = "degrees" if named_degrees or plausible else "plane"
+    degrees = coordinates == "degrees"
+    if degrees and len(outside):
+        x, y = points[outside[0]]
+        raise InputError(
+            f"node {names[outside[0]]!r} is at ({x:g}, {y:g}), which is not a longitude and a "
+            "latitude; correct it, or set the option coordinates=plane"
+        )
+    if missing.any():
+        points[missing] = _estimates(graph, names, points, degrees)[missing]
+    return Geography(points, degrees, [names[i] for i in np.flatnonzero(missing)])
+
+
+def lower_keys(data: Mapping[Any, Any]) -> dict[str, Any]:
+    """Return the attributes that have a value, whatever the letter case of their names."""
+    blank = (type(None), str)
+    return {
+        str(key).lower(): value
+        for key, value in data.items()
+        if not isinstance(value, blank) or (value or "").strip()
+    }
+
+
+def _points(
+    nodes: list[dict[str, Any]], names: Sequence[str], keys: Sequence[tuple[Any, Any, Any]]
+) -> FloatMatrix:
+    """Read the first pair of `keys` that each node has, within an attribute or directly."""
+
+    def pairs(node: dict[str, Any]) -> Iterator[tuple[Any, Any]]:
+        for within, x, y in keys:
+            holder = node if within is None else node.get(within)
+            if isinstance(holder, list | tuple | np.ndarray):
+                holder = dict(enumerate(holder))
+            if isinstance(holder, Mapping) and x in holder and y in holder:
+                yield holder[x], holder[y]
+
+    points = np.full((len(nodes), 2), np.nan)
+    for i, node in enumerate(nodes):
+        if pair := next(pairs(node), None):
+            points[i] = [number(f"a coordinate of node {names[i]!r}", value) for value in pair]
+    return points
+
+
+def _estimates(
+    graph: "nx.Graph", names: Sequence[str], points: FloatMatrix, degrees: bool
+) -> FloatMatrix:
+    """Place each node without coordinates amid its placed neighbours, working outwards."""
+    import networkx as nx
+
+    adjacency = nx.to_scipy_sparse_array(graph, weight=None)
+    linked = csr_array(adjacency + adjacency.T > 0, dtype=float)
+    placed = ~np.isnan(points).any(axis=1)
+    vectors = np.nan_to_num(_on_sphere(points) if degrees else points)
+    while not placed.all():
+        neighbours = linked @ placed.astype(float)
+        reached = ~placed & (neighbours > 0)
+        if not reached.any():
+            raise InputError(
+                f"node {names[int(placed.argmin())]!r} has no coordinates, and no path to a node "
+                "that has; add them, or set the option coordinates=none to count hops"
+            )
+        vectors[reached] = (linked @ vectors)[reached] / neighbours[reached, None]
+        placed |= reached
+    if not degrees:
+        return vectors
+    x, y, z = vectors.T
+    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+
+
+def _on_sphere(points: FloatMatrix) -> FloatMatrix:
+    longitude, latitude = np.radians(points).T
+    across = np.cos(latitude)
+    return np.column_stack(
+        [across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
+    )

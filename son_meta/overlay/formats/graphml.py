@@ -1,0 +1,45 @@
+"""GraphML networks, such as those of the Internet Topology Zoo."""
+
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+from xml.etree.ElementTree import tostring
+
+from son_meta.errors import InputError
+from son_meta.overlay.formats import xml_file
+from son_meta.overlay.formats.network import graph_reader
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
+
+
+def accepts(source: str) -> bool:
+    return source.lower().endswith(".graphml") or xml_file.root_name(source) == "graphml"
+
+
+def _graph(source: str, read_text: Callable[[], str]) -> "nx.Graph":
+    import networkx as nx
+
+    root = xml_file.parse(read_text())
+    if root.tag == "graphml":
+        root.set("xmlns", _NAMESPACE)
+    declared = {node.get("id") for node in root.iterfind(".//{*}node")}
+    for edge in root.iterfind(".//{*}edge"):
+        # NetworkX would add the node, and merge parallel edges that share an id.
+        edge.attrib.pop("id", None)
+        for end in {edge.get("source"), edge.get("target")} - declared:
+            raise InputError(f"an edge names the unknown node {end!r}")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            graph = nx.parse_graphml(tostring(root, encoding="unicode"), force_multigraph=True)
+    except (nx.NetworkXError, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"not valid GraphML: {error}") from error
+    for kind, items in (("node", graph.nodes), ("edge", graph.edges)):
+        for data in items.values():
+            data.update(graph.graph.get(f"{kind}_default", {}) | data)
+    return graph
+
+
+read = graph_reader(_graph)

@@ -1,0 +1,172 @@
+"""An instance from a graph: each node is an endsystem and a provider, priced by distance."""
+
+import inspect
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from son_meta.errors import InputError
+from son_meta.native import FloatMatrix
+from son_meta.overlay import validation
+from son_meta.overlay.formats.geography import Geography, locate, lower_keys
+from son_meta.overlay.formats.network_demand import network_demand
+from son_meta.overlay.formats.tables.sheet import listing
+from son_meta.overlay.formats.text import read_text
+from son_meta.overlay.formats.values import amount
+from son_meta.overlay.instance import Instance
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_LENGTH_KEYS = ("dist", "distance", "length", "km", "weight")
+_PRICE_KEYS = ("price", "cost")
+
+
+class _Edge(NamedTuple):
+    source: int
+    target: int
+    length: float | None
+    price: float | None
+    isp: Any
+
+
+def from_networkx(
+    graph: "nx.Graph",
+    *,
+    demand: Any = None,
+    access_per_km: float | str = 3.0,
+    transport_per_km: float | str = 1.0,
+    coordinates: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Instance:
+    """Make every node an endsystem and a provider, and every edge a transport link.
+
+    Args:
+        graph: Nodes may have `label`, `longitude` and `latitude` or `pos`, and `population`.
+            Edges may have `length`, `price` and `isp`. The graph may have `demands`.
+        demand: A table's path, "gravity", a mapping from pairs of nodes, or a matrix in node
+            order. The default is the graph's own, or else gravity.
+        access_per_km: The price of a unit of bandwidth from a node to a provider 1 km away.
+        transport_per_km: The same along an edge that has no price of its own.
+        coordinates: "degrees", "plane", or "none" to ignore them. The default goes by their range.
+        encoding: Of the demand table.
+        decimal: The decimal mark of the demand table.
+    """
+    if len(graph) == 0:
+        raise InputError("the network has no nodes")
+    validation.check_size(len(graph), len(graph))
+    access_rate = amount("access_per_km", access_per_km)
+    transport_rate = amount("transport_per_km", transport_per_km)
+    notes: list[str] = []
+    names = _names(graph, notes)
+    edges, geography = _edges(graph, names), locate(graph, names, coordinates)
+    distance, unit = _distances(len(names), edges, geography, notes)
+    transport, isps = np.full_like(distance, np.inf), {}
+    for i, k, length, price, isp in edges:
+        if price is None:
+            price = transport_rate * (distance[i, k] if length is None else length)
+        for link in [(i, k)] if graph.is_directed() else [(i, k), (k, i)]:
+            if price < transport[link]:
+                transport[link], isps[link] = price, isp
+    priced = sum(edge.price is not None for edge in edges)
+    notes.append(
+        f"Prices are modelled from distance: access {access_rate:g} and transport "
+        f"{transport_rate:g} a unit of bandwidth and {unit}"
+        + (f", except on the {priced:,} links that state a price." if priced else ".")
+    )
+    reachable = np.isfinite(distance)
+    return Instance(
+        endsystems=names,
+        providers=names,
+        access=np.multiply(access_rate, distance, out=distance.copy(), where=reachable),
+        transport=transport,
+        demand=network_demand(graph, names, demand, notes, encoding=encoding, decimal=decimal),
+        name=str(graph.name or Instance.name),
+        notes=notes,
+        transport_isp={link: str(isp) for link, isp in isps.items() if isp is not None},
+        positions=dict(zip(names, map(tuple, geography.points.tolist()))) if geography else None,
+    )
+
+
+def graph_reader(
+    parse: Callable[[str, Callable[[], str]], "nx.Graph"],
+) -> Callable[..., Instance]:
+    """Return a reader with the options of `from_networkx`.
+
+    `parse` makes the graph from the source's name and a function that returns its text.
+    """
+
+    def read(source: str, **options: Any) -> Instance:
+        notes: list[str] = []
+        text = partial(read_text, source, encoding=options.get("encoding"), notes=notes)
+        instance = from_networkx(parse(source, text), **options)
+        return instance.replace(notes=[*notes, *instance.notes]) if notes else instance
+
+    vars(read)["__signature__"] = inspect.signature(from_networkx)
+    return read
+
+
+def _names(graph: "nx.Graph", notes: list[str]) -> list[str]:
+    """Return each node's label, or its key. Repeated labels get the key as well."""
+    labels = {
+        node: str(_first(lower_keys(data), ("label", "name"), node)).strip()
+        for node, data in graph.nodes(data=True)
+    }
+    counts = Counter(labels.values())
+    if repeated := [label for label, count in counts.items() if count > 1]:
+        notes.append(f"Nodes that share a label have their id added to it: {listing(repeated)}.")
+    return [label if counts[label] == 1 else f"{label} ({node})" for node, label in labels.items()]
+
+
+def _edges(graph: "nx.Graph", names: Sequence[str]) -> list[_Edge]:
+    index, edges = {node: i for i, node in enumerate(graph)}, []
+    for source, target, given in graph.edges(data=True):
+        i, k, data = index[source], index[target], lower_keys(given)
+        length, price = (
+            _stated(data, keys, f"the link from {names[i]!r} to {names[k]!r}")
+            for keys in (_LENGTH_KEYS, _PRICE_KEYS)
+        )
+        if i != k:
+            edges.append(_Edge(i, k, length, price, data.get("isp")))
+    return edges
+
+
+def _distances(
+    size: int, edges: Sequence[_Edge], geography: Geography | None, notes: list[str]
+) -> tuple[FloatMatrix, str]:
+    """Return the distance between each two nodes, and the name of its unit."""
+    stated = [edge.price if edge.length is None else edge.length for edge in edges]
+    # Positions in a plane may be a mere drawing, so the links' own figures come before them.
+    if geography and (geography.degrees or None in stated or not edges):
+        if geography.estimated:
+            notes.append(
+                "Nodes without coordinates are placed amid their neighbours: "
+                f"{listing(geography.estimated)}."
+            )
+        if not geography.degrees:
+            notes.append("The coordinates are not degrees, so distances are taken in their plane.")
+        return geography.distances(), "km" if geography.degrees else "unit of distance"
+    if None in stated:
+        if any(length is not None for length in stated):
+            raise InputError("some links have a length or a price and some have none; add them")
+        notes.append("There are no coordinates or lengths, so each link counts as one hop.")
+    else:
+        notes.append("Access distances are measured along the links.")
+    direct = np.full((size, size), np.inf)
+    for edge, length in zip(edges, stated):
+        direct[edge[:2]] = min(direct[edge[:2]], 1.0 if length is None else length)
+    along = csgraph.shortest_path(csgraph.csgraph_from_dense(direct, np.inf), directed=False)
+    return along, "hop" if None in stated else "unit of length"
+
+
+def _first(data: Mapping[str, Any], keys: Sequence[str], default: Any) -> Any:
+    return next((data[key] for key in keys if key in data), default)
+
+
+def _stated(data: Mapping[str, Any], keys: Sequence[str], link: str) -> float | None:
+    return next((amount(f"the {key} of {link}", data[key]) for key in keys if key in data), None)

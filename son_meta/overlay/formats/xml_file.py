@@ -1,0 +1,37 @@
+"""Parsing XML without entity expansion or unbounded nesting."""
+
+import io
+import re
+from xml.etree.ElementTree import Element, ParseError
+
+from son_meta.errors import InputError
+from son_meta.overlay.formats import limits
+from son_meta.overlay.formats.opening import opening
+
+_ROOT = re.compile(
+    r"\s*(?:<(?:!--.*?--|[?!][^>]*)>\s*(?:\]>\s*)?)*+<(?:[\w.-]+:)?([\w.-]+)", re.DOTALL
+)
+
+
+def root_name(source: str) -> str | None:
+    """Return the name of the first element, if the file starts as XML."""
+    match = _ROOT.match(opening(source))
+    return match[1] if match else None
+
+
+def parse(text: str) -> Element:
+    from defusedxml import DefusedXmlException, ElementTree
+
+    # A declaration must come first, but the text is decoded and it has nothing more to say.
+    body = re.sub(r"\A(\s*)<\?xml\s[^>]*>", r"\1", text)
+    depth = 0
+    try:
+        events = ElementTree.iterparse(io.StringIO(body), ("start", "end"))
+        for event, _ in events:
+            depth += 1 if event == "start" else -1
+            limits.check_nesting(depth)
+    except DefusedXmlException as error:
+        raise InputError("it declares XML entities, which are not allowed") from error
+    except ParseError as error:
+        raise InputError(f"not valid XML: {error}") from error
+    return events.root
