@@ -35,6 +35,8 @@ class Algorithm:
     """The one kind of problem that it solves; None for any."""
     stops_itself: bool = False
     """If false, a run with no limit on time, evaluations or stall gets a default stall."""
+    constructs: bool = False
+    """If true, the random solution on which a search starts is not a candidate answer."""
     parameters: dict[str, Parameter] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:

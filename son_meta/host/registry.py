@@ -1,13 +1,14 @@
 """Finding plugins, and keeping a broken one from harming the others."""
 
+import contextlib
 import functools
 import hashlib
+import importlib
 import os
 import re
 import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib import metadata
 from pathlib import Path
 from types import ModuleType
@@ -220,7 +221,7 @@ def import_plugins(packed: bytes) -> None:
         register(pickle.loads(plugin))
 
 
-@contextmanager
+@contextlib.contextmanager
 def blaming(culprit: str, passing: tuple[type[Exception], ...] = ()) -> Iterator[None]:
     """Turn what a plugin's code raises into a PluginError that names it, the cause and the line."""
     try:
@@ -231,8 +232,9 @@ def blaming(culprit: str, passing: tuple[type[Exception], ...] = ()) -> Iterator
         raise PluginError(f"{culprit}: {error}") from error
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
-        libraries = (_CORE, "<frozen", os.path.dirname(pluggy.__file__), os.path.dirname(os.__file__))
-        own = [frame for frame in frames if not frame.filename.startswith(libraries)]
+        hosts = (_CORE, "<frozen", contextlib.__file__, *pluggy.__path__, *importlib.__path__)
+        foreign = [frame for frame in frames if not frame.filename.startswith(hosts)]
+        own = [frame for frame in foreign if frame.filename == foreign[0].filename]
         place = f" ({own[-1].filename}, line {own[-1].lineno})" if own else ""
         cause = ": ".join(filter(None, (type(error).__name__, str(error))))
         raise PluginError(f"{culprit} failed: {cause}{place}") from error

@@ -147,8 +147,15 @@ class Instance(Problem):
         return self.demand.sum(axis=0)
 
     @cached_property
+    def attachment_cost(self) -> FloatMatrix:
+        """M×N: what an endsystem pays for access and egress on a provider; infinite if no link."""
+        with np.errstate(invalid="ignore"):
+            cost = self.sent[:, None] * self.access + self.received[:, None] * self.egress
+        return np.where(np.isnan(cost), np.inf, cost)
+
+    @cached_property
     def _model(self) -> "Model":
-        from son_meta.overlay.model import build_model
+        from son_meta.overlay.feasibility import build_model
 
         return build_model(self)
 
@@ -199,6 +206,10 @@ class Instance(Problem):
         return default_mix(self._model)
 
     def quick_bound(self) -> float:
+        return self._quick_bound
+
+    @cached_property
+    def _quick_bound(self) -> float:
         from son_meta.overlay.lemma import quick_bound
 
         return quick_bound(self)

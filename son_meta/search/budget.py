@@ -35,6 +35,11 @@ class Budget:
         if self.target is not None and not _is_finite(self.target):
             raise InputError(f"the target must be a finite cost, not {self.target!r}")
 
+    @property
+    def limits_effort(self) -> bool:
+        """Whether the run is sure to end: a target alone may never be reached."""
+        return (self.time_limit, self.evaluations, self.stall) != (None, None, None)
+
 
 def _is_finite(value: object) -> bool:
     if isinstance(value, bool) or not isinstance(value, Real):

@@ -26,6 +26,14 @@ class Problem:
         """Return the cost by the plain formula, or infinity if the solution is infeasible."""
         raise NotImplementedError
 
+    def violation(self, solution: Ints) -> str | None:
+        """Return, in words, why a solution is infeasible; None if it is feasible."""
+        evaluator = self.evaluator()
+        size, choices = len(evaluator.solution), evaluator.choices
+        if len(solution) != size or not all(0 <= value < choices for value in solution):
+            return f"a solution has {size} values, each from 0 to {choices - 1}"
+        return None if self.cost(solution) < np.inf else "its cost is infinite"
+
     def evaluator(self) -> Evaluator:
         """Return fresh working state for one run."""
         raise NotImplementedError

@@ -1,1 +1,44 @@
-class Random: ...
+"""The random stream of a run: the same numbers from the same seed, compiled or not."""
+
+import numpy as np
+
+from son_meta.native import Ints, Word, compiled
+
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+_FIRST = np.uint64(0xBF58476D1CE4E5B9)
+_SECOND = np.uint64(0x94D049BB133111EB)
+
+
+@compiled
+class Random:
+    """SplitMix64 (Steele, Lea and Flood, 2014)."""
+
+    _state: Word
+
+    def __init__(self, seed: int) -> None:
+        self._state = seed % 2**64
+
+    def uniform(self) -> float:
+        """Return a number in [0, 1)."""
+        self._state, bits = _advance(self._state)
+        return bits * 2.0**-53
+
+    def below(self, count: int) -> int:
+        """Return a whole number in range(count)."""
+        return int(self.uniform() * count)
+
+    def shuffle(self, values: Ints) -> None:
+        """Put an array in random order, in place."""
+        for i in range(len(values) - 1, 0, -1):
+            k = self.below(i + 1)
+            values[i], values[k] = values[k], values[i]
+
+
+@compiled(inline=True)
+def _advance(state: int) -> tuple[int, int]:
+    """Return the next state and 53 random bits."""
+    z = following = np.uint64(state) + _STEP
+    z = (z ^ (z >> np.uint64(30))) * _FIRST
+    z = (z ^ (z >> np.uint64(27))) * _SECOND
+    z ^= z >> np.uint64(31)
+    return following, np.int64(z >> np.uint64(11))  # type: ignore[return-value]

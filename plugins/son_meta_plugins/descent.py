@@ -1,0 +1,24 @@
+"""Local search, which other plugins build on."""
+
+from son_meta import Search, compiled
+
+
+@compiled
+def descend(search: Search) -> None:
+    """Make improving moves until a scan shows none.
+
+    One scan serves many moves: each promising one is priced again, as earlier ones change it.
+    Taking only those near the best keeps most of the merit of steepest descent.
+    """
+    while search.running():
+        deltas, before, least = search.scan(), search.cost, 0.0
+        for delta in deltas:
+            least = min(least, delta)
+        noise = -1e-11 * abs(before)
+        for index in range(len(deltas)):
+            if deltas[index] < min(noise, 0.2 * least):
+                move = search.move(index)
+                if search.delta(move) < noise:
+                    search.apply(move)
+        if search.cost >= before:
+            return

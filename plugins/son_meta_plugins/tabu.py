@@ -1,0 +1,86 @@
+"""Robust tabu search (Taillard, 1991), iterated from perturbed copies of a good solution."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from son_meta import Algorithm, Floats, Ints, Param, Search, compiled, hookimpl
+
+
+@compiled
+def tabu(
+    search: Search,
+    tenure: Annotated[
+        float,
+        Param("longest ban, over the solution's size", low=0, high=100, tune=(0.05, 3), log=True),
+    ] = 0.5,
+    patience: Annotated[
+        float,
+        Param("idle iterations before a kick, over the size", low=0, tune=(0.1, 100), log=True),
+    ] = 2.0,
+    kick: Annotated[
+        float, Param("most random moves in a kick, over the size", low=0, high=10, tune=(0.02, 1))
+    ] = 0.4,
+    restart: Annotated[
+        int, Param("fruitless kicks before a fresh start", low=1, tune=(2, 500), log=True)
+    ] = 50,
+) -> None:
+    """Tabu search: make the best move that does not undo a recent one."""
+    banned = np.zeros(search.size * search.choices, np.int64)
+    base, base_cost, failures, clock = search.solution(), math.inf, 0, 0
+    while search.running():
+        found, cost, clock = _phase(search, banned, clock, tenure, patience)
+        failures = 0 if cost < base_cost - 1e-10 * abs(cost) else failures + 1
+        if cost <= base_cost:
+            base, base_cost = found, cost
+        if failures >= restart:
+            search.randomise()
+            base_cost = math.inf
+        else:
+            search.load(base)
+            for _ in range(1 + search.rng.below(1 + int(kick * search.size))):
+                search.apply(search.sample())
+
+
+@compiled
+def _phase(
+    search: Search, banned: Ints, clock: int, tenure: float, patience: float
+) -> tuple[Ints, float, int]:
+    """Search until patience ends. Return the best solution seen, its cost, and the clock."""
+    current = best = search.solution()
+    best_cost, improved = search.cost, clock
+    while search.running() and clock - improved <= patience * search.size:
+        clock += 1
+        deltas = search.scan()
+        index = _best_allowed(search, deltas, banned, clock, best_cost)
+        if index < 0:
+            continue
+        search.apply(search.move(index))
+        previous, current = current, search.solution()
+        for position in range(search.size):
+            if current[position] != previous[position]:
+                ban = 2 + search.rng.below(2 + int(tenure * search.size))
+                banned[position * search.choices + previous[position]] = clock + ban
+        if search.cost < best_cost - 1e-10 * abs(best_cost):
+            best, best_cost, improved = current, search.cost, clock
+    return best, best_cost, clock + int(tenure * search.size) + 4
+
+
+@compiled
+def _best_allowed(search: Search, deltas: Floats, banned: Ints, clock: int, record: float) -> int:
+    """Return the best move that is not tabu, or that aspires by beating the record; else -1."""
+    aspiring = record - search.cost - 1e-10 * abs(record)
+    chosen, least = -1, math.inf
+    for index in range(len(deltas)):
+        if deltas[index] < least:
+            i, value, k, other = search.placements(search.move(index))
+            first, second = i * search.choices + value, k * search.choices + other
+            if deltas[index] < aspiring or i < 0 or min(banned[first], banned[second]) <= clock:
+                chosen, least = index, deltas[index]
+    return chosen
+
+
+@hookimpl
+def son_meta_algorithms() -> list[Algorithm]:
+    return [Algorithm("tabu", tabu)]

@@ -1,0 +1,57 @@
+"""Parameter files: TOML that names an algorithm and values for its parameters."""
+
+import codecs
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import tomli_w
+
+from son_meta.errors import InputError, unknown
+from son_meta.files import StrPath, write_text
+from son_meta.host.parameters import Value, checked
+from son_meta.host.registry import registry
+
+FORMAT = "son-meta-params/1"
+_KEYS = ("format", "algorithm", "params", "tuning")
+
+
+class ParameterFile(NamedTuple):
+    algorithm: str
+    params: dict[str, Value]
+
+
+def read_params(path: StrPath) -> ParameterFile:
+    """Read and check a parameter file."""
+    try:
+        data = Path(path).read_bytes()
+        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return _parsed(tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig")))
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {error.strerror}") from error
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from error
+
+
+def write_params(
+    path: StrPath, algorithm: str, params: Mapping[str, Value], tuning: Mapping[str, Any]
+) -> None:
+    """Write a parameter file. `tuning` says where the values came from; reading ignores it."""
+    values = {name: value for name, value in params.items() if value is not None}
+    write_text(path, tomli_w.dumps(dict(zip(_KEYS, (FORMAT, algorithm, values, tuning)))))
+
+
+def _parsed(document: dict[str, Any]) -> ParameterFile:
+    if document.get("format") != FORMAT:
+        raise InputError(f"format is {document.get('format')!r}, but this version reads {FORMAT!r}")
+    for key in document:
+        if key not in _KEYS:
+            raise unknown("key", key, _KEYS)
+    algorithm, params = document.get("algorithm"), document.get("params", {})
+    if not isinstance(algorithm, str) or not isinstance(params, dict):
+        raise InputError('it needs algorithm = "NAME" and a [params] table')
+    values = checked(registry().algorithm(algorithm).parameters, params)
+    return ParameterFile(algorithm, {name: values[name] for name in params})

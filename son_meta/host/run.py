@@ -1,0 +1,184 @@
+"""The life of one run: set-up, the algorithm under supervision, and the re-scored result."""
+
+import functools
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from son_meta.errors import InfeasibleError, InputError, PluginError
+from son_meta.host.hooks import Algorithm
+from son_meta.host.parameters import Value
+from son_meta.host.registry import blaming, registry
+from son_meta.host.supervisor import Supervisor
+from son_meta.native import Ints, clock, implements
+from son_meta.search.budget import Budget
+from son_meta.search.checking import Checked
+from son_meta.search.evaluator import Evaluator, Neighbourhood
+from son_meta.search.ledger import OPTIMALITY, Ledger
+from son_meta.search.mix import Catalogue
+from son_meta.search.observer import Observer
+from son_meta.search.problem import Problem
+from son_meta.search.random import Random
+from son_meta.search.result import Result, TracePoint
+from son_meta.search.search import Search
+
+STALL_PER_MOVE = 1000
+LEAST_STALL = 50_000
+_USERS_FAULT = (InputError, InfeasibleError, MemoryError)
+
+
+class Run:
+    """One algorithm on one problem, from one seed."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        algorithm: Algorithm,
+        budget: Budget,
+        seed: int,
+        observers: list[Observer],
+    ) -> None:
+        self._problem, self._algorithm, self._budget = problem, algorithm, budget
+        self._seed, self._observers = seed, observers
+        self._announced = False
+
+    def execute(
+        self,
+        values: dict[str, Value],
+        start: Ints | None,
+        neighbourhoods: str | Mapping[str, float] | None,
+        check: bool,
+    ) -> Result:
+        problem, algorithm = self._problem, self._algorithm
+        with clock.announcing(self._announce):
+            with blaming(f"problem {problem.name!r}", passing=_USERS_FAULT):
+                # Deriving routes and tables is part of reading an instance: it is done once.
+                bound, evaluator = problem.quick_bound(), problem.evaluator()
+                self._check_fit(evaluator)
+                self._tell("started", problem, algorithm.name, self._seed)
+                self._ledger = Ledger(evaluator, self._budget)
+                report = functools.partial(self._tell, "progressed")
+                self._supervisor = Supervisor(self._ledger, self._budget, clock.now(), report)
+                catalogue = Catalogue(problem, evaluator, self._makers(check), neighbourhoods)
+                search = self._begin(catalogue, start)
+            try:
+                used = self._search(search, values)
+                bounds = [known for known in (bound, search._bound) if known is not None]
+                result = self._result(used, catalogue.chosen, max(bounds, default=None))
+            finally:
+                self._supervisor.close()
+                del self._supervisor
+        self._tell("finished", result)
+        return result
+
+    def _check_fit(self, evaluator: Evaluator) -> None:
+        name, kind = self._algorithm.name, self._problem.kind or type(self._problem).__name__
+        if self._algorithm.problem not in (None, kind):
+            raise InputError(f"{name} solves only {self._algorithm.problem} problems, not {kind}")
+        lacking = [op for op in self._algorithm.needs if not implements(type(evaluator), op)]
+        if lacking:
+            raise InputError(f"{name} needs operations that {kind} lacks: {', '.join(lacking)}")
+
+    def _makers(self, check: bool) -> dict[str, Callable[[Any], Neighbourhood]]:
+        problem = self._problem
+        makers = dict(problem.neighbourhoods())
+        for name, added in registry().neighbourhoods(problem.kind).items():
+            makers.setdefault(name, added.make)
+        if not check:
+            return makers
+        running = self._supervisor.in_time
+        return {
+            name: functools.partial(Checked, name, make, problem, running)
+            for name, make in makers.items()
+        }
+
+    def _begin(self, catalogue: Catalogue, start: Ints | None) -> Search:
+        """Put the search on its first solution, which costs no evaluation."""
+        ledger, budget, rng = self._ledger, self._budget, Random(self._seed)
+        if start is None:
+            ledger.evaluator.randomise(rng)
+        else:
+            ledger.evaluator.load(start)
+        ledger.best, ledger.cost = ledger.evaluator.solution.copy(), ledger.evaluator.cost()
+        search = Search(catalogue, ledger, rng, budget, resumed=start is not None)
+        if not (budget.limits_effort or self._algorithm.stops_itself):
+            ledger.limit = ledger.stall = max(LEAST_STALL, STALL_PER_MOVE * search.moves)
+        if start is not None or not self._algorithm.constructs:
+            ledger.arrive(ledger.cost)
+        return search
+
+    def _search(self, search: Search, values: dict[str, Value]) -> dict[str, Any]:
+        """Run the algorithm, and return the parameter values that it used."""
+        algorithm, used = self._algorithm, dict(values)
+
+        def unit_size(unit: str) -> float:
+            return search.typical_delta() if unit == "delta" else search.moves
+
+        try:
+            with (
+                self._supervisor.catching_ctrl_c(),
+                blaming(f"algorithm {algorithm.name!r}", passing=_USERS_FAULT),
+            ):
+                for name, parameter in algorithm.parameters.items():
+                    used[name] = parameter.absolute(values[name], unit_size)
+                chosen = algorithm.function(search, **used)
+                if isinstance(chosen, Mapping):
+                    for name in used.keys() & chosen.keys():
+                        used[name] = algorithm.parameters[name].parse(chosen[name])
+        except KeyboardInterrupt:
+            self._supervisor.stop = "interrupted"
+        return used
+
+    def _result(self, params: dict[str, Any], mix: dict[str, float], bound: float | None) -> Result:
+        problem, ledger = self._problem, self._ledger
+        seconds, trace = self._supervisor.seconds, self._supervisor.trace()
+        best = (ledger.evaluator.solution if ledger.unsaved else ledger.best).copy()
+        with blaming(f"problem {problem.name!r}"):
+            cost = float(problem.cost(best))
+            if not math.isfinite(cost):
+                raise PluginError(
+                    f"the best solution of {self._algorithm.name} is infeasible; "
+                    "run with --check to find the move at fault"
+                )
+            assignment = problem.assignment(best)
+        if bound is not None and bound > cost + 1e-7 * abs(cost):
+            raise PluginError(f"{self._algorithm.name}: the bound {bound} is above the cost {cost}")
+        optimal = bound is not None and cost - bound <= OPTIMALITY * abs(cost)
+        if trace:
+            trace[-1] = trace[-1]._replace(cost=cost)
+        return Result(
+            instance=problem.name,
+            algorithm=self._algorithm.name,
+            cost=cost,
+            lower_bound=cost if optimal else bound and float(bound),
+            optimal=bool(optimal),
+            params=params,
+            neighbourhoods=mix,
+            seed=self._seed,
+            evaluations=ledger.evaluations,
+            seconds=seconds,
+            stop=self._supervisor.stop or self._stop(),
+            assignment=assignment,
+            solution=tuple(best.tolist()),
+            trace=tuple(trace or [TracePoint(ledger.evaluations, seconds, cost)]),
+        )
+
+    def _stop(self) -> str:
+        ledger, budget = self._ledger, self._budget
+        if budget.target is not None and ledger.reaches(budget.target):
+            return "target"
+        if ledger.reaches(ledger.target):
+            return "optimal"
+        if ledger.evaluations == budget.evaluations:
+            return "evaluations"
+        return "stall" if ledger.evaluations >= ledger.limit else "finished"
+
+    def _announce(self) -> None:
+        if not self._announced:
+            self._announced = True
+            self._tell("compiling")
+
+    def _tell(self, event: str, *arguments: object) -> None:
+        for observer in self._observers:
+            with blaming(f"observer {type(observer).__name__}"):
+                getattr(observer, event)(*arguments)

@@ -1,0 +1,95 @@
+"""Running one algorithm on one instance."""
+
+import os
+from collections.abc import Iterable, Mapping
+from numbers import Integral
+from typing import Any
+
+from son_meta.errors import InputError
+from son_meta.files import StrPath
+from son_meta.host.loading import as_problem
+from son_meta.host.parameter_file import read_params
+from son_meta.host.parameters import checked
+from son_meta.host.registry import registry
+from son_meta.host.run import Run
+from son_meta.native import Ints
+from son_meta.search.budget import Budget
+from son_meta.search.observer import Observer
+from son_meta.search.problem import Problem
+from son_meta.search.result import Interrupted, Result, read_json
+
+
+def solve(
+    instance: Problem | StrPath,
+    algorithm: str | None = None,
+    *,
+    params: Mapping[str, Any] | StrPath | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    target: float | None = None,
+    stall: int | None = None,
+    start: Any = None,
+    neighbourhoods: str | Mapping[str, float] | None = None,
+    check: bool = False,
+    observers: Iterable[Observer] = (),
+) -> Result:
+    """Run an algorithm and return the best solution that it found.
+
+    Args:
+        instance: A problem, or anything that `load` reads.
+        algorithm: Its name. The default is the parameter file's, or else "auto".
+        params: Values by name, or the path of a parameter file.
+        seed: With an evaluation budget, the same seed gives the same result.
+        time_limit: Seconds of set-up and search.
+        evaluations: The most candidate solutions to price.
+        target: Stop at this cost.
+        stall: Stop after this many evaluations without a better solution.
+        start: A result, an assignment, or the path of a saved result, to continue from.
+        neighbourhoods: Names with optional weights, such as "reassign=9,swap".
+        check: Verify every delta against the full cost. This is slow.
+        observers: Told of the run's progress, beside those of plugins.
+
+    Raises:
+        Interrupted: On Ctrl-C, with the best result so far.
+    """
+    budget = Budget(time_limit=time_limit, evaluations=evaluations, target=target, stall=stall)
+    check_seed(seed)
+    if isinstance(params, str | os.PathLike):
+        stored = read_params(params)
+        if algorithm not in (None, stored.algorithm):
+            raise InputError(f"{params} holds parameters of {stored.algorithm}, not {algorithm}")
+        algorithm, params = stored
+    chosen = registry().algorithm("auto" if algorithm is None else algorithm)
+    values = checked(chosen.parameters, params or {})
+    problem = as_problem(instance)
+    first = None if start is None else _starting_solution(problem, start)
+    run = Run(problem, chosen, budget, int(seed), [*observers, *registry().observers()])
+    result = run.execute(values, first, neighbourhoods, check)
+    if result.stop == "interrupted":
+        raise Interrupted(result)
+    return result
+
+
+def check_seed(seed: int) -> None:
+    if isinstance(seed, bool) or not isinstance(seed, Integral) or not 0 <= seed < 2**63:
+        raise InputError(f"the seed must be a whole number from 0 to 2^63 - 1, not {seed!r}")
+
+
+def _starting_solution(problem: Problem, start: Any) -> Ints:
+    source = "start"
+    if isinstance(start, str | os.PathLike):
+        source, start = os.fspath(start), read_json(start)
+    try:
+        if isinstance(start, dict) and str(start.get("format")).startswith("son-meta-result/"):
+            start = Result.from_dict(start)
+        if isinstance(start, Result):
+            start = start.assignment
+        elif isinstance(start, dict) and isinstance(start.get("assignment"), dict | list):
+            start = start["assignment"]
+        solution = problem.solution(start)
+        if cause := problem.violation(solution):
+            raise InputError(f"it is not feasible for {problem.name}: {cause}")
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error
+    return solution

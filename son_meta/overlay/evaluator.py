@@ -1,0 +1,154 @@
+"""The incremental evaluator of overlay designs."""
+
+import math
+
+import numpy as np
+
+from son_meta.native import FloatMatrix, Floats, Ints, compiled
+from son_meta.overlay.builder import CHEAPEST, RANDOM, Builder
+from son_meta.overlay.model import BLOCKED, Model
+from son_meta.overlay.occupancy import Occupancy
+from son_meta.overlay.price_table import PriceTable
+from son_meta.search.evaluator import Evaluator
+from son_meta.search.random import Random
+
+_LANES = 8
+_GATHER_COST = 5
+"""How many terms of a contiguous dot product take the time of one gathered term."""
+
+
+@compiled
+class OverlayEvaluator(Evaluator):
+    """A design, in `solution`, with two operations on which neighbourhoods are built:
+    `reassign_delta` and `reassign`."""
+
+    _model: Model
+    _current: Occupancy
+    _builder: Builder
+    _table: PriceTable
+    _dense: bool
+    _traffic: FloatMatrix
+    """If dense: the demand from i to the endsystems now on p; then, if directed, from them to i."""
+    _reach: FloatMatrix
+    """Row p: the price of each column of `_traffic` for an endsystem on p."""
+    _wish: Ints
+
+    def __init__(self, model: Model) -> None:
+        size, self.choices = model.attachment.shape
+        self._model, self._current = model, Occupancy(model)
+        self._builder, self._table = Builder(model), PriceTable(model)
+        self.solution, self._wish = self._current.design, np.zeros(size, np.int64)
+        self._dense = not model.gaps and _GATHER_COST * len(model.partners) >= size * self.choices
+        reach = np.hstack([model.route, model.back]) if model.directed else model.route
+        width = -(-reach.shape[1] // _LANES) * _LANES if self._dense else 0
+        self._traffic, self._reach = np.zeros((size, width)), np.zeros((self.choices, width))
+        if self._dense:
+            self._reach[:, : reach.shape[1]] = reach
+
+    @compiled(inline=True, reorder=True)
+    def reassign_delta(self, endsystem: int, provider: int) -> float:
+        """Return the change in cost if an endsystem moves; infinity if it may not, or is there."""
+        model, old = self._model, self.solution[endsystem]
+        delta = model.attachment[endsystem, provider] - model.attachment[endsystem, old]
+        if model.constrained:
+            delta += self._current.fee_change(endsystem, provider)
+        if provider == old or delta == math.inf:
+            return math.inf
+        return delta + self._transport_change(endsystem, old, provider)
+
+    def reassign(self, endsystem: int, provider: int) -> None:
+        """Move an endsystem, whatever the limits say."""
+        model, old, traffic = self._model, self.solution[endsystem], self._traffic
+        self._current.attach(endsystem, provider)
+        if not self._dense:
+            return
+        first, last = model.starts[endsystem], model.starts[endsystem + 1]
+        partners, offset = model.partners[first:last], 0
+        # What the endsystem receives is what its partners send, and the other way round.
+        for side in range(0 if model.directed else 1, 2):
+            demand = (model.outgoing if side else model.incoming)[first:last]
+            old_column, new_column = np.uint32(offset + old), np.uint32(offset + provider)
+            for e in range(len(partners)):
+                traffic[partners[e], old_column] -= demand[e]
+                traffic[partners[e], new_column] += demand[e]
+            offset += self.choices
+
+    @compiled(inline=True, reorder=True)
+    def _transport_change(self, i: int, old: int, new: int) -> float:
+        if not self._dense:
+            return self._model.transport_change(self.solution, i, old, new)
+        traffic, before, after, total = self._traffic[i], self._reach[old], self._reach[new], 0.0
+        for p in range(len(traffic)):
+            total += traffic[p] * (after[p] - before[p])
+        return total
+
+    def load(self, solution: Ints) -> None:
+        model, design = self._model, self.solution
+        self._current.clear()
+        for i in range(len(design)):
+            self._current.attach(i, solution[i])
+        if self._dense:
+            self._traffic.fill(0.0)
+            for i in range(len(design)):
+                traffic = self._traffic[i]
+                for e in range(model.starts[i], model.starts[i + 1]):
+                    p = design[model.partners[e]]
+                    traffic[p] += model.outgoing[e]
+                    if model.directed:
+                        traffic[self.choices + p] += model.incoming[e]
+
+    @compiled(reorder=True)
+    def cost(self) -> float:
+        model, design, total = self._model, self.solution, self._current.fees()
+        for i in range(len(design)):
+            route, transport = model.route[design[i]], 0.0
+            for e in range(model.starts[i], model.starts[i + 1]):
+                transport += model.outgoing[e] * route[design[model.partners[e]]]
+            total += model.attachment[i, design[i]] + transport * (1.0 if model.directed else 0.5)
+        return total if total < BLOCKED else math.inf
+
+    def randomise(self, rng: Random) -> None:
+        self._wish.fill(-1)
+        self._build(RANDOM, rng)
+
+    def repair(self, wish: Ints, rng: Random) -> None:
+        for i in range(len(wish)):
+            self._wish[i] = wish[i]
+        self._build(CHEAPEST, rng)
+
+    def recombine(self, first: Ints, second: Ints, rng: Random) -> None:
+        """Take the second parent's choice around one of its providers, and the first's elsewhere.
+
+        Providers near each other are chosen together, so a region is worth more than a scatter.
+        Where the parents share their providers, a scatter is all that there is to exchange.
+        """
+        distance = self._model.route[second[rng.below(len(first))]]
+        radius, scatter = distance[first[rng.below(len(first))]], rng.uniform() < 0.3
+        for i in range(len(first)):
+            near = min(distance[first[i]], distance[second[i]]) <= radius
+            self._wish[i] = second[i] if (rng.uniform() < 0.5 if scatter else near) else first[i]
+        self._build(CHEAPEST, rng)
+
+    def _build(self, rule: int, rng: Random) -> None:
+        wish = self._wish
+        if self._builder.attempt(wish, rule, rng):
+            self.load(self._builder.built.design)
+            return
+        # Walk from the design that is known to be feasible, as far as the limits allow.
+        self.load(self._model.anchor)
+        for step in range(3 * len(wish)):
+            i = step % len(wish)
+            provider = rng.below(self.choices) if rule == RANDOM else wish[i]
+            if provider >= 0 and self.reassign_delta(i, provider) < math.inf:
+                self.reassign(i, provider)
+
+    def clear(self) -> None:
+        self._current.clear()
+
+    def price(self, position: int, costs: Floats) -> None:
+        self._model.prices(self.solution, position, costs)
+        if self._model.constrained:
+            self._current.add_fee_changes(position, costs)
+
+    def place(self, position: int, value: int) -> None:
+        self._current.attach(position, value)

@@ -1,0 +1,143 @@
+"""An instance in the form that compiled code reads. It is built once and shared by all runs."""
+
+import math
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from son_meta.native import FloatMatrix, Floats, Indices, Ints, compiled
+from son_meta.overlay.instance import CAPACITY_SLACK, Instance
+
+FAR = 1e300
+"""The price of a missing route. It is finite so that no demand, times it, is zero."""
+BLOCKED = 1e230
+"""A sum above this holds a missing route: real prices and bandwidths are limited to 1e100."""
+
+
+@compiled
+class Model:
+    """Cost = Σ attachment[i, u(i)] + transport between partners + fees."""
+
+    attachment: FloatMatrix
+    """What endsystem i pays for access and egress on provider p; infinite if it cannot use p."""
+    option_starts: Ints
+    options: Indices
+    """Each endsystem's usable providers, cheapest attachment first."""
+    route: FloatMatrix
+    back: FloatMatrix
+    """The transpose of `route`."""
+    directed: bool
+    gaps: bool
+    """Whether some route is missing."""
+    starts: Ints
+    partners: Indices
+    """The endsystems with which each one has demand, in either direction."""
+    outgoing: Floats
+    """Demand to that partner. Unless routes are directed, it includes the demand from it."""
+    incoming: Floats
+    total_outgoing: Floats
+    total_incoming: Floats
+    sent: Floats
+    capacity: Floats
+    fee: Floats
+    limit: int
+    capacitated: bool
+    constrained: bool
+    """Whether there is a fee, a capacity or a provider limit."""
+    order: Ints
+    """The order in which to place endsystems: partners together under gaps, else largest first."""
+    group: Ints
+    """Under gaps, each endsystem's connected component of the demand; otherwise 0."""
+    anchor: Ints
+    """A feasible design, to fall back on where one is hard to build."""
+
+    def __init__(self, instance: Instance, attachment: FloatMatrix) -> None:
+        size, providers = attachment.shape
+        usable, ranked = np.isfinite(attachment), np.argsort(attachment, axis=1, kind="stable")
+        self.attachment = attachment
+        self.option_starts = np.concatenate([[0], np.cumsum(usable.sum(axis=1))])
+        self.options = ranked[np.take_along_axis(usable, ranked, axis=1)].astype(np.uint32)
+
+        route = np.minimum(instance.route_cost, FAR)
+        self.gaps = bool((route == FAR).any())
+        # Summing a path from its two ends can differ in the last digit.
+        self.directed = not np.allclose(route, route.T, rtol=1e-14, atol=0)
+        self.route = route if self.directed else np.minimum(route, route.T)
+        self.back = self.route.T
+
+        both = _without_diagonal(instance.demand + 1j * instance.demand.T)
+        self.starts, self.partners = both.indptr, both.indices
+        self.outgoing = both.data.real + (0 if self.directed else both.data.imag)
+        self.incoming = both.data.imag * self.directed
+        owners = np.repeat(np.arange(size), np.diff(both.indptr))
+        self.total_outgoing = np.bincount(owners, self.outgoing, size)
+        self.total_incoming = np.bincount(owners, self.incoming, size)
+
+        self.sent, self.fee = instance.sent, instance.provider_fee
+        self.capacity = instance.provider_capacity * (1 + CAPACITY_SLACK / 2)
+        self.limit = min(instance.max_providers or providers, providers)
+        self.capacitated = bool((self.capacity < self.sent.sum()).any())
+        self.constrained = self.capacitated or self.fee.any() or self.limit < providers
+
+        self.order, self.group = np.argsort(-self.sent, kind="stable"), np.zeros(size, np.int64)
+        if self.gaps:
+            self.order = csgraph.reverse_cuthill_mckee(abs(both), symmetric_mode=True)[::-1]
+            self.group = csgraph.connected_components(abs(both), directed=False)[1]
+        self.anchor = np.zeros(size, np.int64)
+
+    @compiled(reorder=True)
+    def transport_change(self, design: Ints, i: int, old: int, new: int) -> float:
+        """Return what i's demand costs with i on `new`, less its cost on `old`."""
+        first, last, total = self.starts[i], self.starts[i + 1], 0.0
+        partners, demand = self.partners[first:last], self.outgoing[first:last]
+        before, after = self.route[old], self.route[new]
+        for e in range(len(partners)):
+            p = np.uint32(design[partners[e]])
+            total += demand[e] * (after[p] - before[p])
+        if self.directed:
+            demand, before, after = self.incoming[first:last], self.back[old], self.back[new]
+            for e in range(len(partners)):
+                p = np.uint32(design[partners[e]])
+                total += demand[e] * (after[p] - before[p])
+        return total if total < BLOCKED else math.inf
+
+    @compiled(inline=True)
+    def pair_cost(self, e: int, own: int, other: int) -> float:
+        """Return the cost of entry e of `partners`, with its two ends on these providers."""
+        cost = self.outgoing[e] * self.route[own, other]
+        return cost + self.incoming[e] * self.back[own, other] if self.directed else cost
+
+    @compiled(inline=True)
+    def may_gain(self, i: int, old: int, new: int) -> bool:
+        """Whether moving i could pay. Routes obey the triangle inequality, which caps the gain."""
+        saving = self.total_outgoing[i] * self.route[old, new]
+        saving += self.total_incoming[i] * self.back[old, new]
+        return self.attachment[i, new] - self.attachment[i, old] < saving
+
+    def prices(self, design: Ints, i: int, costs: Floats) -> None:
+        """Fill `costs` with i's cost on each provider. Partners at -1 count for nothing."""
+        attachment = self.attachment[i]
+        for p in range(len(costs)):
+            costs[p] = attachment[p]
+        for e in range(self.starts[i], self.starts[i + 1]):
+            other = design[self.partners[e]]
+            if other >= 0:
+                add_scaled(costs, self.outgoing[e], self.back[other])
+                if self.directed:
+                    add_scaled(costs, self.incoming[e], self.route[other])
+        if self.gaps:
+            for p in range(len(costs)):
+                costs[p] = costs[p] if costs[p] < BLOCKED else math.inf
+
+
+@compiled(inline=True, reorder=True)
+def add_scaled(target: Floats, factor: float, values: Floats) -> None:
+    for p in range(len(target)):
+        target[p] += factor * values[p]
+
+
+def _without_diagonal(matrix: csr_array) -> csr_array:
+    """Self-demand needs no transport."""
+    entries = matrix.tocoo()
+    keep = entries.row != entries.col
+    return csr_array((entries.data[keep], (entries.row[keep], entries.col[keep])), matrix.shape)

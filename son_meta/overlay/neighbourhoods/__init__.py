@@ -1,0 +1,33 @@
+"""The overlay's neighbourhoods, by name."""
+
+from son_meta.overlay.model import Model
+from son_meta.overlay.neighbourhoods.expansion import Expand
+from son_meta.overlay.neighbourhoods.large import Gather, Merge
+from son_meta.overlay.neighbourhoods.location import Close, Open, Relocate
+from son_meta.overlay.neighbourhoods.small import Reassign, Swap
+
+NEIGHBOURHOODS = {
+    "reassign": Reassign,
+    "swap": Swap,
+    "merge": Merge,
+    "gather": Gather,
+    "expand": Expand,
+    "open": Open,
+    "close": Close,
+    "relocate": Relocate,
+}
+
+
+def default_mix(model: Model) -> dict[str, float]:
+    """Return the paper's move, with those that get past what blocks it in this instance.
+
+    A large move takes about as long as M small ones, so its weight falls with M.
+    """
+    mix = {"reassign": float(max(10, len(model.sent)))}
+    if model.capacitated:
+        mix["swap"] = mix["reassign"] / 2
+    if model.constrained:
+        mix |= {"relocate": 2.0, "open": 0.3, "close": 0.3}
+    if model.gaps:
+        mix["gather"] = 1 / len(model.route)
+    return mix

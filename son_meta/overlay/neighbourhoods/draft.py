@@ -1,0 +1,73 @@
+"""What moves of many endsystems share: a scratch design to plan on, and its exact price."""
+
+import math
+
+from son_meta.native import compiled
+from son_meta.overlay.evaluator import OverlayEvaluator
+from son_meta.overlay.model import BLOCKED, Model
+from son_meta.overlay.occupancy import Occupancy
+from son_meta.search.evaluator import Move, Neighbourhood
+
+
+@compiled
+class Draft:
+    """A copy of the current design, in `trial`, that may be changed freely."""
+
+    evaluator: OverlayEvaluator
+    trial: Occupancy
+
+    def __init__(self, evaluator: OverlayEvaluator) -> None:
+        self.evaluator, self.trial = evaluator, Occupancy(evaluator._model)
+
+    def begin(self) -> None:
+        self.trial.copy_from(self.evaluator._current)
+
+    def delta(self) -> float:
+        """Return the trial's cost less the current one; infinity if infeasible or no different."""
+        model, before, after = self.trial.model, self.evaluator.solution, self.trial.design
+        total, moved = self.trial.fees() - self.evaluator._current.fees(), False
+        for i in range(len(before)):
+            old, new = before[i], after[i]
+            if old == new or total == math.inf:
+                continue
+            moved = True
+            total += model.attachment[i, new] - model.attachment[i, old]
+            for e in range(model.starts[i], model.starts[i + 1]):
+                k = model.partners[e]
+                change = model.pair_cost(e, new, after[k]) - model.pair_cost(e, old, before[k])
+                # A pair that moves at both ends is met twice.
+                total += change if after[k] == before[k] else 0.5 * change
+        return total if moved and total < BLOCKED else math.inf
+
+    def commit(self) -> None:
+        before, after = self.evaluator.solution, self.trial.design
+        for i in range(len(before)):
+            if before[i] != after[i]:
+                self.evaluator.reassign(i, after[i])
+
+
+class Planned(Neighbourhood):
+    """A neighbourhood whose subclass only has to `plan` a move on `trial`."""
+
+    model: Model
+    draft: Draft
+    trial: Occupancy
+
+    def __init__(self, evaluator: OverlayEvaluator) -> None:
+        self.model, self.draft = evaluator._model, Draft(evaluator)
+        self.trial = self.draft.trial
+        self.rows, self.columns = 1, evaluator.choices
+        self.effort = max(2, len(evaluator.solution))
+
+    def plan(self, move: Move) -> bool:
+        """Change `trial`, a copy of the current design; return false if there is no such move."""
+        raise NotImplementedError
+
+    def delta(self, move: Move) -> float:
+        self.draft.begin()
+        return self.draft.delta() if self.plan(move) else math.inf
+
+    def apply(self, move: Move) -> None:
+        self.draft.begin()
+        if self.plan(move):
+            self.draft.commit()

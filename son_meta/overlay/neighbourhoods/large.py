@@ -1,0 +1,63 @@
+"""Moves that bring many endsystems to one provider, or around it."""
+
+import math
+
+from son_meta.native import compiled
+from son_meta.overlay.evaluator import OverlayEvaluator
+from son_meta.overlay.model import FAR
+from son_meta.overlay.neighbourhoods.draft import Planned
+from son_meta.search.evaluator import Move
+from son_meta.search.random import Random
+
+
+@compiled
+class Merge(Planned):
+    """Move all of one provider's endsystems to another provider."""
+
+    def __init__(self, evaluator: OverlayEvaluator) -> None:
+        super().__init__(evaluator)
+        self.rows = self.columns
+
+    def sample(self, rng: Random) -> Move:
+        current = self.draft.evaluator._current
+        return current.opened[rng.below(current.used)], rng.below(self.columns)
+
+    def plan(self, move: Move) -> bool:
+        old, new = move
+        for i in range(len(self.trial.design)):
+            if self.trial.design[i] == old:
+                if self.model.attachment[i, new] == math.inf:
+                    return False
+                self.trial.attach(i, new)
+        return True
+
+
+@compiled
+class Gather(Planned):
+    """Give each endsystem its cheapest way to one provider: access plus the route there.
+
+    Good designs gather around a well-placed provider, and single moves cannot change which. Where
+    routes are missing, a move gathers one group of endsystems that have demand among themselves.
+    """
+
+    def __init__(self, evaluator: OverlayEvaluator) -> None:
+        super().__init__(evaluator)
+        self.rows = int(self.model.group.max()) + 1
+        self.effort = max(2, len(self.model.options))
+
+    def plan(self, move: Move) -> bool:
+        model, (group, hub) = self.model, move
+        to_hub, from_hub = model.back[hub], model.route[hub]
+        for i in range(len(model.group)):
+            if model.group[i] != group:
+                continue
+            sends, gets = model.total_outgoing[i], model.total_incoming[i]
+            best, least = self.trial.design[i], FAR
+            for p in model.options[model.option_starts[i] : model.option_starts[i + 1]]:
+                if model.attachment[i, p] >= least:
+                    break
+                cost = model.attachment[i, p] + sends * to_hub[p] + gets * from_hub[p]
+                if cost < least:
+                    best, least = p, cost
+            self.trial.attach(i, best)
+        return True

@@ -1,0 +1,132 @@
+"""Moves of one or two endsystems."""
+
+import math
+
+import numpy as np
+
+from son_meta.native import FloatMatrix, Floats, compiled
+from son_meta.overlay.evaluator import OverlayEvaluator
+from son_meta.overlay.neighbourhoods.draft import Draft
+from son_meta.search.evaluator import Move, Neighbourhood
+from son_meta.search.random import Random
+
+_OPEN_SHARE = 0.9
+"""Under fees and limits, the share of samples that go to a provider already in use."""
+
+
+@compiled
+class Reassign(Neighbourhood):
+    """Attach one endsystem to another provider: the paper's move."""
+
+    evaluator: OverlayEvaluator
+
+    def __init__(self, evaluator: OverlayEvaluator) -> None:
+        self.evaluator = evaluator
+        self.rows, self.columns = len(evaluator.solution), evaluator.choices
+
+    def sample(self, rng: Random) -> Move:
+        model, current, i = self.evaluator._model, self.evaluator._current, rng.below(self.rows)
+        if model.constrained and current.used > 1 and rng.uniform() < _OPEN_SHARE:
+            drawn = current.opened[rng.below(current.used - 1)]
+            last = current.opened[current.used - 1]
+        else:
+            first, end = model.option_starts[i], model.option_starts[i + 1] - 1
+            drawn = np.int64(model.options[first + rng.below(end - first)])
+            last = np.int64(model.options[end])
+        # The last candidate is left out of the draw, and stands in for the present provider.
+        return i, last if drawn == current.design[i] else drawn
+
+    def delta(self, move: Move) -> float:
+        return self.evaluator.reassign_delta(move[0], move[1])
+
+    def apply(self, move: Move) -> None:
+        self.evaluator.reassign(move[0], move[1])
+
+    def scan(self, deltas: FloatMatrix) -> None:
+        table, current = self.evaluator._table, self.evaluator._current
+        table.update(current.design)
+        for i in range(self.rows):
+            prices, row, own = table.prices[i], deltas[i], current.design[i]
+            now = prices[own]
+            for p in range(len(row)):
+                row[p] = prices[p] - now
+            if table.model.constrained:
+                current.add_fee_changes(i, row)
+            row[own] = math.inf
+
+    def placements(self, move: Move) -> tuple[int, int, int, int]:
+        return move[0], move[1], move[0], move[1]
+
+
+@compiled
+class Swap(Neighbourhood):
+    """Exchange the providers of two endsystems."""
+
+    evaluator: OverlayEvaluator
+    draft: Draft
+    between: Floats
+    """In a scan: the demand, both ways, between one endsystem and each other."""
+
+    def __init__(self, evaluator: OverlayEvaluator) -> None:
+        self.evaluator = evaluator
+        self.rows = self.columns = len(evaluator.solution)
+        self.draft, self.between = Draft(evaluator), np.zeros(self.rows)
+
+    def delta(self, move: Move) -> float:
+        evaluator, model, (i, k) = self.evaluator, self.evaluator._model, move
+        p, q = evaluator.solution[i], evaluator.solution[k]
+        delta = model.attachment[i, q] - model.attachment[i, p]
+        delta += model.attachment[k, p] - model.attachment[k, q]
+        if not self._allowed(i, k) or delta == math.inf:
+            return math.inf
+        if model.gaps:
+            # Each half of the swap may cut a route that the whole leaves intact.
+            self.draft.begin()
+            self.draft.trial.attach(i, q)
+            self.draft.trial.attach(k, p)
+            return self.draft.delta()
+        delta += evaluator._transport_change(i, p, q) + evaluator._transport_change(k, q, p)
+        # Each half has counted on the other endsystem staying, which would have joined the two.
+        return delta + self._demand_between(i, k) * (model.route[p, q] + model.back[p, q])
+
+    def apply(self, move: Move) -> None:
+        p, q = self.evaluator.solution[move[0]], self.evaluator.solution[move[1]]
+        self.evaluator.reassign(move[0], q)
+        self.evaluator.reassign(move[1], p)
+
+    def scan(self, deltas: FloatMatrix) -> None:
+        table, model, design = self.evaluator._table, self.evaluator._model, self.evaluator.solution
+        table.update(design)
+        deltas.fill(math.inf)
+        for i in range(self.rows):
+            self.between.fill(0.0)
+            for e in range(model.starts[i], model.starts[i + 1]):
+                self.between[model.partners[e]] = model.outgoing[e] + model.incoming[e]
+            for k in range(i + 1, self.rows):
+                p, q, prices = design[i], design[k], table.prices
+                if model.gaps:
+                    deltas[i, k] = self.delta((i, k))
+                elif self._allowed(i, k):
+                    apart = self.between[k] * (model.route[p, q] + model.back[p, q])
+                    deltas[i, k] = prices[i, q] - prices[i, p] + prices[k, p] - prices[k, q] + apart
+
+    def placements(self, move: Move) -> tuple[int, int, int, int]:
+        design = self.evaluator.solution
+        return move[0], design[move[1]], move[1], design[move[0]]
+
+    @compiled(inline=True)
+    def _allowed(self, i: int, k: int) -> bool:
+        model, current = self.evaluator._model, self.evaluator._current
+        p, q, shift = current.design[i], current.design[k], model.sent[i] - model.sent[k]
+        fits = current.load[q] + shift <= model.capacity[q]
+        return p != q and fits and current.load[p] - shift <= model.capacity[p]
+
+    def _demand_between(self, i: int, k: int) -> float:
+        model = self.evaluator._model
+        low, high = model.starts[i], model.starts[i + 1]
+        while low < high:
+            middle = (low + high) >> 1
+            if model.partners[middle] == k:
+                return model.outgoing[middle] + model.incoming[middle]
+            low, high = (middle + 1, high) if model.partners[middle] < k else (low, middle)
+        return 0.0

@@ -1,0 +1,98 @@
+"""Who is attached where, and what that leaves of capacities and the provider limit."""
+
+import math
+
+import numpy as np
+
+from son_meta.native import Floats, Ints, compiled
+from son_meta.overlay.model import Model
+
+
+@compiled
+class Occupancy:
+    """A design, complete or not, with its load on each provider."""
+
+    model: Model
+    design: Ints
+    """Each endsystem's provider, or -1."""
+    load: Floats
+    members: Ints
+    opened: Ints
+    """The first `used` entries are the providers that have members, in ascending order."""
+    used: int
+
+    def __init__(self, model: Model) -> None:
+        size, providers = model.attachment.shape
+        self.model, self.design = model, np.full(size, -1)
+        self.load = np.zeros(providers)
+        self.members, self.opened = np.zeros(providers, np.int64), np.zeros(providers, np.int64)
+
+    def clear(self) -> None:
+        self.design.fill(-1)
+        self.load.fill(0.0)
+        self.members.fill(0)
+        self.used = 0
+
+    def copy_from(self, other: "Occupancy") -> None:
+        design, source = self.design, other.design
+        for i in range(len(design)):
+            design[i] = source[i]
+        for p in range(len(self.load)):
+            self.load[p], self.members[p] = other.load[p], other.members[p]
+            self.opened[p] = other.opened[p]
+        self.used = other.used
+
+    def attach(self, i: int, new: int) -> None:
+        """Move an endsystem to a provider, or to -1, whatever the limits say."""
+        old, opened = self.design[i], self.opened
+        self.design[i] = new
+        if old >= 0:
+            self.load[old] -= self.model.sent[i]
+            self.members[old] -= 1
+            if self.members[old] == 0:
+                self.load[old] = 0.0
+                self.used -= 1
+                for k in range(self.used):
+                    opened[k] = opened[k + 1] if opened[k] >= old else opened[k]
+        if new >= 0:
+            self.load[new] += self.model.sent[i]
+            self.members[new] += 1
+            if self.members[new] == 1:
+                k = self.used
+                while k > 0 and opened[k - 1] > new:
+                    opened[k] = opened[k - 1]
+                    k -= 1
+                opened[k] = new
+                self.used += 1
+
+    @compiled(inline=True)
+    def fits(self, i: int, provider: int) -> bool:
+        return self.load[provider] + self.model.sent[i] <= self.model.capacity[provider]
+
+    @compiled(inline=True)
+    def fee_change(self, i: int, new: int) -> float:
+        """Return the change in fees if i moves; infinity if that breaks a limit."""
+        model, old = self.model, self.design[i]
+        opens, closes = self.members[new] == 0, old >= 0 and self.members[old] == 1
+        if not self.fits(i, new) or (opens and not closes and self.used >= model.limit):
+            return math.inf
+        return (model.fee[new] if opens else 0.0) - (model.fee[old] if closes else 0.0)
+
+    def add_fee_changes(self, i: int, costs: Floats) -> None:
+        """Add `fee_change` for every provider, in a loop that vectorises."""
+        model, old, load, members = self.model, self.design[i], self.load, self.members
+        closes = old >= 0 and members[old] == 1
+        refund, sent, fee = model.fee[old] if closes else 0.0, model.sent[i], model.fee
+        barrier = math.inf if self.used >= model.limit and not closes else 0.0
+        capacity = model.capacity
+        for p in range(len(costs)):
+            entry = fee[p] + barrier
+            excess = 0.0 if load[p] + sent <= capacity[p] else math.inf
+            costs[p] += (entry if members[p] == 0 else 0.0) + excess - refund
+
+    def fees(self) -> float:
+        """Return the fees of the providers in use; infinity if a limit is broken."""
+        total = 0.0 if self.used <= self.model.limit else math.inf
+        for p in self.opened[: self.used]:
+            total += self.model.fee[p] if self.load[p] <= self.model.capacity[p] else math.inf
+        return total

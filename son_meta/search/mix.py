@@ -1,0 +1,197 @@
+"""Neighbourhoods chosen by name and mixed by weight."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from son_meta.errors import InputError, unknown
+from son_meta.native import Bools, Floats, IntMatrix, Ints, compiled
+from son_meta.search.evaluator import Evaluator, Neighbourhood
+from son_meta.search.problem import Problem
+from son_meta.search.random import Random
+
+MixedMove = tuple[int, int, int]
+"""A neighbourhood's place in the mix, then the row and column of one of its moves."""
+
+LARGEST_TABLE = 4_000_000
+"""A grid of more moves is sampled, not scanned."""
+LONE_SAMPLES = 100
+"""The samples that make up a scan when no member has a table."""
+UNLISTED = 2**50
+"""A grid of more cells stands for moves that cannot be listed, so its size means nothing."""
+TABLE_CELLS_A_DELTA = 100
+"""Beside tables, members are sampled for one evaluation in this many cells, or at least once."""
+
+
+@compiled(inline=True)
+class Mix:
+    """Several neighbourhoods as one. It remembers what has been priced since the last change."""
+
+    members: tuple[Neighbourhood, ...]
+    thresholds: Floats
+    """Cumulative shares of the samples."""
+    tabulated: Bools
+    """Whether a scan holds all of a member's moves, or only a sample."""
+    starts: Ints
+    """Where each member's moves begin in `deltas`."""
+    drawn: IntMatrix
+    """The rows and columns of each member's latest sample, interleaved."""
+    deltas: Floats
+    moves: int
+    last_member: int
+    last_row: int
+    last_column: int
+    last_delta: float
+    scanned: bool
+
+    def __init__(self, members: list[Neighbourhood], weights: list[float]) -> None:
+        self.members = tuple(members)
+        self.thresholds = np.cumsum(weights) / sum(weights)
+        grids = [(member.rows * member.columns, member.effort) for member in members]
+        self.tabulated = np.array([e == 1 and cells <= LARGEST_TABLE for cells, e in grids])
+        tables = np.array([cells for cells, _ in grids]) * self.tabulated
+        spare = tables.sum() // TABLE_CELLS_A_DELTA
+        samples = [min(n, 1 + spare // e if any(tables) else LONE_SAMPLES) for n, e in grids]
+        self.starts = np.cumsum([0, *np.where(self.tabulated, tables, samples)])
+        self.drawn = np.zeros((len(members), 2 * max(samples)), np.int64)
+        self.moves = max(1, grids[int(np.argmax(weights))][0])
+        if self.moves > UNLISTED:
+            self.moves = LONE_SAMPLES
+        self.deltas = np.empty(self.starts[-1])
+        self.forget()
+
+    def forget(self) -> None:
+        self.last_member, self.scanned = -1, False
+
+    def sample(self, rng: Random) -> MixedMove:
+        member, last = 0, len(self.thresholds) - 1
+        if last > 0:
+            share = rng.uniform()
+            while member < last and share >= self.thresholds[member]:
+                member += 1
+        row, column = self.members[member].sample(rng)
+        return member, row, column
+
+    def effort(self, move: MixedMove) -> int:
+        if not 0 <= move[0] < len(self.thresholds):
+            raise IndexError("a move must come from `sample` or `move`, under the current mix")
+        return self.members[move[0]].effort
+
+    def unpaid_effort(self, move: MixedMove) -> int:
+        effort = self.effort(move)
+        return 0 if self.scanned and self.tabulated[move[0]] else effort
+
+    def delta(self, move: MixedMove) -> float:
+        member, row, column = move
+        neighbourhood, delta = self.members[member], math.inf
+        if 0 <= row < neighbourhood.rows and 0 <= column < neighbourhood.columns:
+            delta = neighbourhood.delta((row, column))
+        self.last_member, self.last_row, self.last_column = move
+        self.last_delta = delta
+        return delta
+
+    def is_priced(self, move: MixedMove) -> bool:
+        member, row, column = move
+        return member == self.last_member and row == self.last_row and column == self.last_column
+
+    def apply(self, move: MixedMove) -> None:
+        self.members[move[0]].apply((move[1], move[2]))
+        self.forget()
+
+    def placements(self, move: MixedMove) -> tuple[int, int, int, int]:
+        return self.members[move[0]].placements((move[1], move[2]))
+
+    @compiled
+    def scan(self, allowance: int, rng: Random) -> int:
+        """Fill `deltas`, hide those that `allowance` cannot pay for, and return the charge."""
+        charge = 0
+        for k in range(len(self.thresholds)):
+            member, part = self.members[k], self.deltas[self.starts[k] : self.starts[k + 1]]
+            if self.tabulated[k]:
+                member.scan(part.reshape(member.rows, member.columns))
+                charge += _keep(part, allowance - charge)
+                continue
+            for j in range(len(part)):
+                part[j] = math.inf
+                if charge + member.effort <= allowance:
+                    self.drawn[k, 2 * j], self.drawn[k, 2 * j + 1] = move = member.sample(rng)
+                    part[j] = member.delta(move)
+                    charge += member.effort
+        self.scanned = True
+        return charge
+
+    def move(self, index: int) -> MixedMove:
+        if not 0 <= index < len(self.deltas):
+            raise IndexError("the index is outside the scan")
+        member = 0
+        while index >= self.starts[member + 1]:
+            member += 1
+        cell, columns = int(index - self.starts[member]), self.members[member].columns
+        if not self.tabulated[member]:
+            return member, self.drawn[member, 2 * cell], self.drawn[member, 2 * cell + 1]
+        return member, cell // columns, cell % columns
+
+
+@compiled
+def _keep(deltas: Floats, most: int) -> int:
+    """Make all but the first `most` finite deltas infinite; return how many are left."""
+    finite = 0
+    for k in range(len(deltas)):
+        finite += deltas[k] < math.inf
+    k = len(deltas)
+    while finite > most:
+        k -= 1
+        finite -= deltas[k] < math.inf
+        deltas[k] = math.inf
+    return finite
+
+
+class Catalogue:
+    """The neighbourhoods on offer in one run. Each is made when it is first used."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        evaluator: Evaluator,
+        makers: Mapping[str, Callable[[Any], Neighbourhood]],
+        chosen: str | Mapping[str, float] | None,
+    ) -> None:
+        self.problem, self._evaluator, self._makers = problem, evaluator, makers
+        self._made: dict[str, Neighbourhood] = {}
+        self._mixes: dict[tuple[tuple[str, float], ...], Mix] = {}
+        self.chosen = self._weights(problem.default_mix() if chosen is None else chosen)
+
+    def mix(self, choice: str | Mapping[str, float]) -> Mix:
+        weights = self._weights(choice)
+        key = tuple(weights.items())
+        if key not in self._mixes:
+            for name in weights.keys() - self._made.keys():
+                self._made[name] = self._makers[name](self._evaluator)
+            self._mixes[key] = Mix([self._made[name] for name in weights], [*weights.values()])
+        return self._mixes[key]
+
+    def _weights(self, choice: str | Mapping[str, float]) -> dict[str, float]:
+        given: Mapping[str, Any]
+        if isinstance(choice, str):
+            parts = (part.partition("=") for part in choice.split(","))
+            given = {name.strip(): weight if equals else 1 for name, equals, weight in parts}
+        else:
+            given = choice
+        if not given:
+            raise InputError("name at least one neighbourhood")
+        for name in given:
+            if name not in self._makers:
+                raise unknown("neighbourhood", name, self._makers)
+        return {name: _weight(name, weight) for name, weight in given.items()}
+
+
+def _weight(name: str, given: Any) -> float:
+    try:
+        weight = float(given)
+    except (TypeError, ValueError):
+        weight = math.nan
+    if not 0 < weight < 1e100:
+        raise InputError(f"the weight of neighbourhood {name} must be above 0, not {given!r}")
+    return weight

@@ -1,0 +1,238 @@
+"""What an algorithm sees: one working solution, the moves on it, and the budget."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from son_meta.errors import PluginError
+from son_meta.native import Floats, Ints, compiled, interpreted
+from son_meta.search.budget import MOST_EVALUATIONS, Budget
+from son_meta.search.evaluator import Evaluator
+from son_meta.search.ledger import ROUNDING, Ledger
+from son_meta.search.mix import Catalogue, Mix, MixedMove
+from son_meta.search.problem import Problem
+from son_meta.search.random import Random
+
+_DELTA_SAMPLES = 200
+
+
+@compiled(inline=True)
+class Search:
+    """One run. It starts on a feasible solution, and keeps the best one it visits.
+
+    It is the same type for every problem, so an algorithm is compiled only once.
+    """
+
+    rng: Random
+    _evaluator: Evaluator
+    _ledger: Ledger
+    _mix: Mix
+
+    def __init__(
+        self, catalogue: Catalogue, ledger: Ledger, rng: Random, budget: Budget, resumed: bool
+    ) -> None:
+        self.problem: Problem = catalogue.problem
+        self.budget = budget
+        self.resumed = resumed
+        """Whether the first solution is the user's, rather than a random one."""
+        self.rng, self._evaluator, self._ledger = rng, ledger.evaluator, ledger
+        self._catalogue = catalogue
+        self._mix = catalogue.mix(catalogue.chosen)
+        self._bound: float | None = None
+        self._typical_delta: float | None = None
+
+    @property
+    def cost(self) -> float:
+        return self._ledger.cost
+
+    @property
+    def best_cost(self) -> float:
+        return self._ledger.best_cost
+
+    @property
+    def evaluations(self) -> int:
+        return self._ledger.evaluations
+
+    @property
+    def size(self) -> int:
+        """The number of positions in a solution."""
+        return len(self._evaluator.solution)
+
+    @property
+    def choices(self) -> int:
+        """Each position holds a value in range(choices)."""
+        return self._evaluator.choices
+
+    @property
+    def moves(self) -> int:
+        """The number of moves in the most used neighbourhood."""
+        return self._mix.moves
+
+    def running(self) -> bool:
+        """Return whether any budget is left."""
+        ledger = self._ledger
+        # Python can take any time between two calls, so it always looks at the clock.
+        ledger.tick(max(1, ledger.countdown) if interpreted() else 1)
+        return ledger.evaluations < ledger.limit
+
+    def progress(self) -> float:
+        """Return the share used of the time or the evaluations, whichever is larger."""
+        return max(self._ledger.time_used, self.evaluations / max(1, self._ledger.allowed))
+
+    def remaining(self) -> float:
+        """Estimate the evaluations left; infinity if neither they nor time are limited."""
+        ledger = self._ledger
+        if ledger.allowed == MOST_EVALUATIONS:
+            return ledger.time_left
+        return min(ledger.time_left, float(ledger.allowed - ledger.evaluations))
+
+    def spend(self, evaluations: int) -> None:
+        """Charge work that the algorithm does by itself to the budget."""
+        self._ledger.spend(max(0, evaluations))
+
+    def sample(self) -> MixedMove:
+        """Return a random move."""
+        return self._mix.sample(self.rng)
+
+    def delta(self, move: MixedMove) -> float:
+        """Return the change in cost that a move would make; infinity if it is infeasible."""
+        self._ledger.spend(self._mix.effort(move))
+        return self._mix.delta(move)
+
+    def apply(self, move: MixedMove) -> None:
+        """Make a move. An infeasible one changes nothing."""
+        mix, ledger = self._mix, self._ledger
+        if not mix.is_priced(move):
+            ledger.spend(mix.unpaid_effort(move))
+            mix.delta(move)
+        delta = mix.last_delta
+        if delta < math.inf:
+            if not ledger.improves(ledger.cost + delta):
+                ledger.leave()
+            mix.apply(move)
+            ledger.arrive(ledger.cost + delta)
+
+    def scan(self) -> Floats:
+        """Return the deltas of all small moves and of a sample of large ones.
+
+        The next scan overwrites the array.
+        """
+        ledger = self._ledger
+        self.spend(max(1, self._mix.scan(ledger.limit - ledger.evaluations, self.rng)))
+        return self._mix.deltas
+
+    def move(self, index: int) -> MixedMove:
+        """Return the move at an index of `scan`'s array."""
+        return self._mix.move(index)
+
+    def placements(self, move: MixedMove) -> tuple[int, int, int, int]:
+        """Return two (position, value) pairs that a move sets; all -1 if unknown."""
+        return self._mix.placements(move)
+
+    def solution(self) -> Ints:
+        """Return a copy of the current solution."""
+        return self._evaluator.solution.copy()
+
+    def best_solution(self) -> Ints:
+        """Return a copy of the best solution so far."""
+        self._ledger.leave()
+        return self._ledger.best.copy()
+
+    def load(self, solution: Ints) -> None:
+        """Move to a solution. If it is infeasible, `cost` is infinite until another is loaded."""
+        self._check(solution, 0)
+        self._ledger.leave()
+        self._evaluator.load(solution)
+        self._score()
+
+    def randomise(self) -> None:
+        """Move to a random solution."""
+        self._ledger.leave()
+        self._evaluator.randomise(self.rng)
+        self._score()
+
+    def recombine(self, first: Ints, second: Ints) -> None:
+        """Move to a child of two solutions."""
+        self._check(first, 0)
+        self._check(second, 0)
+        self._ledger.leave()
+        self._evaluator.recombine(first, second, self.rng)
+        self._score()
+
+    def repair(self, wish: Ints) -> None:
+        """Move to a feasible solution close to `wish`, in which -1 leaves a position free."""
+        self._check(wish, -1)
+        self._ledger.leave()
+        self._evaluator.repair(wish, self.rng)
+        self._score()
+
+    def clear(self) -> None:
+        """Begin a construction. It ends with `repair(solution())`."""
+        self._ledger.leave()
+        self._evaluator.clear()
+        self._mix.forget()
+        self._ledger.cost = math.inf
+
+    def price(self, position: int, costs: Floats) -> None:
+        """In a construction, fill `costs` with what each value would add at a free position."""
+        if not (0 <= position < self.size and len(costs) == self.choices):
+            raise IndexError("price takes a position, and an array of `choices` costs")
+        self._ledger.spend(self.choices)
+        self._evaluator.price(position, costs)
+
+    def place(self, position: int, value: int) -> None:
+        """In a construction, fill a free position."""
+        if not (0 <= position < self.size and 0 <= value < self.choices):
+            raise IndexError("place takes a position and a value")
+        self._ledger.leave()
+        self._evaluator.place(position, value)
+
+    # The next three are for plain Python, such as a function that calls compiled ones.
+
+    def use(self, neighbourhoods: str | Mapping[str, float] | None) -> None:
+        """Switch to another mix, such as "reassign=9,swap"; None returns to the run's own."""
+        self._mix.forget()
+        self._mix = self._catalogue.mix(neighbourhoods or self._catalogue.chosen)
+
+    def typical_delta(self) -> float:
+        """Return the median size of a sample of deltas that are not zero; 1 if all are."""
+        if self._typical_delta is None:
+            samples = min(_DELTA_SAMPLES, 1 + self._ledger.allowed // 20)
+            deltas = np.abs(_sampled_deltas(self, samples))
+            deltas = np.sort(deltas[(deltas > ROUNDING * abs(self.cost)) & (deltas < math.inf)])
+            self._typical_delta = float(deltas[len(deltas) // 2]) if len(deltas) else 1.0
+        return self._typical_delta
+
+    def report_bound(self, bound: float) -> None:
+        """State that no solution costs less. The run ends when its best cost meets the bound."""
+        ledger = self._ledger
+        if not bound <= ledger.best_cost + 1e-7 * abs(ledger.best_cost):
+            raise PluginError(f"its lower bound {bound} is above a known cost, {ledger.best_cost}")
+        self._bound = bound if self._bound is None else max(bound, self._bound)
+        ledger.aim_at(bound)
+
+    def _check(self, solution: Ints, lowest: int) -> None:
+        if not _in_range(solution, self.size, lowest, self.choices):
+            raise ValueError("a solution has `size` values, each in range(choices)")
+
+    def _score(self) -> None:
+        self._mix.forget()
+        self._ledger.spend(self.size)
+        self._ledger.arrive(self._evaluator.cost())
+
+
+@compiled
+def _in_range(solution: Ints, size: int, lowest: int, choices: int) -> bool:
+    for value in solution:
+        if not lowest <= value < choices:
+            return False
+    return len(solution) == size
+
+
+@compiled
+def _sampled_deltas(search: Search, samples: int) -> Floats:
+    deltas = np.empty(samples)
+    for k in range(samples):
+        deltas[k] = search.delta(search.sample()) if search.running() else 0.0
+    return deltas
