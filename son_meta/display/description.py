@@ -31,7 +31,7 @@ def _rows(description: Description) -> Iterator[tuple[str, str]]:
 
 
 def _network_rows(network: Network) -> Iterator[tuple[str, str]]:
-    limit = f", of which at most {network.max_providers:,} are used"
+    limit = f", of which at most {network.max_providers} are used"
     total = f"; {_number(network.demands.total)} in all"
     pieces = f"; the providers are in {network.pieces:,} separate groups"
     yield "Endsystems", f"{network.endsystems:,}"

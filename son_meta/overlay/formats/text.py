@@ -18,7 +18,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _WESTERN = "cp1252"
-_OTHER_PAGES = ("cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gbk", "cp949")
+_PAGES = (_WESTERN, "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gbk", "cp949")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,30}")
 _PUNCTUATION = re.compile(r"[\xa0‘’“”–—…·×]|^[€£¥§©«¿¡]|[€£¥®™°²³º»]$")
 _UNLIKE_WESTERN = re.compile(r"[^\x00-\x7f]{4}|^[^\x00-\x7f]{3}$|[ƒˆŸ]")
@@ -88,16 +88,20 @@ def _guess(name: str, content: bytes, notes: list[str] | None) -> str:
         if all(_unicode(word) or _is_western(word) for word in words):
             # It is UTF-8 but for stray bytes, and decoding will point at the first.
             return "utf-8"
-        readings = {odd.decode(page, "replace"): page for page in reversed(_OTHER_PAGES)}
-        options = [f"{page} ({text!r})" for text, page in readings.items() if text.isalpha()]
-        raise InputError(
-            f"{name}: line {_line(content, content.index(odd))} is not UTF-8; save the file as "
-            f"UTF-8, or name its encoding with --encoding, such as "
-            f"{', '.join(options[::-1]) or _WESTERN}"
-        )
+        raise _which_page(name, content, content.index(odd))
     if notes is not None:
         notes.append(f"{name} is not Unicode and was read as {_WESTERN}; --encoding names another.")
     return _WESTERN
+
+
+def _which_page(name: str, content: bytes, offset: int) -> InputError:
+    word = re.split(rb"[^@-~\x80-\xff]", content[offset : offset + 40])[0]
+    readings = {page: word.decode(page, "replace")[:10] for page in _PAGES}
+    options = [f"{page} ({text!r})" for page, text in readings.items() if text.isalpha()]
+    return InputError(
+        f"{name}: line {_line(content, offset)} is not UTF-8; save the file as UTF-8, or name its "
+        f"encoding with --encoding, such as {', '.join(options) or _WESTERN}"
+    )
 
 
 def _is_western(word: bytes) -> bool:

@@ -22,6 +22,7 @@ _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, RuntimeError),
     *(LookupError, ValueError, TypeError),
 )
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _CHUNK = 1 << 22
 
 
@@ -31,6 +32,9 @@ class Archive:
         with self._opened() as archive:
             members = archive.infolist()
         limits.check(path, len(members), limits.MOST_ARCHIVE_MEMBERS, "parts")
+        # The standard library unpacks other methods in one piece, whatever size they state.
+        if any(member.compress_type not in _METHODS for member in members):
+            raise InputError(f"{path} is compressed in a way that no workbook is")
         most = limits.most_unpacked(os.path.getsize(path))
         limits.check(path, sum(member.file_size for member in members), most, "unpacked bytes")
 

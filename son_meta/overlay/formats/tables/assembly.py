@@ -39,6 +39,9 @@ class Assembly:
         self._sellers = dict(zip(sellers, read_names(list(sellers.values()), notes, blank=True)))
         names = dict.fromkeys(isp for column in self._sellers.values() for isp in column.first)
         self._isps = {isp: place for place, isp in enumerate(filter(None, names))}
+        alike = {" and ".join(sorted(pair)) for pair in slips(self._isps, self._isps).items()}
+        if alike:
+            notes.append(f"These ISPs are spelt alike, but kept apart: {listing(sorted(alike))}.")
 
     def instance(self, name: str) -> Instance:
         endsystems, providers = self._sites.endsystems, self._sites.providers

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from son_meta.errors import InputError, suggestion
 from son_meta.overlay.formats.tables.numbers import ABSENT, NO_LINK
-from son_meta.overlay.formats.tables.schema import Schema
+from son_meta.overlay.formats.tables.schema import NUMBER_COLUMNS, Schema
 from son_meta.overlay.formats.tables.sheet import Cell, Row, Sheet, listing, text_of
 
 _HAS_DIGIT = re.compile(r"\d")
@@ -40,7 +40,7 @@ def _header(row: Row, schema: Schema) -> Header:
     )
 
 
-def matrix_header(head: list[Row]) -> tuple[Row, int] | None:
+def matrix_header(head: list[Row], schema: Schema) -> tuple[Row, int] | None:
     """Return the row of a matrix's column labels, and the column of its row labels."""
     for place, (row, (_, below)) in enumerate(pairwise(head)):
         corner = next(column for column, cell in enumerate(below) if cell != "")
@@ -48,8 +48,14 @@ def matrix_header(head: list[Row]) -> tuple[Row, int] | None:
         labels = row[1][corner + 1 :]
         spans = len(row[1]) == width and labels and "" not in labels
         if spans and all(map(_could_be_value, below[corner + 1 :])):
-            return row, corner
+            return None if any(_is_heading(label, schema) for label in labels) else (row, corner)
     return None
+
+
+def _is_heading(label: Cell, schema: Schema) -> bool:
+    """Tell a list that lacks a column from a matrix, whose sites may be named "Hub" or "Target"."""
+    rank, column = schema.match(text_of(label)) or (0, "")
+    return rank == 3 or (rank == 2 and column in NUMBER_COLUMNS)
 
 
 def _could_be_value(cell: Cell) -> bool:

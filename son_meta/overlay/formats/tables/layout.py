@@ -1,5 +1,6 @@
 """From a sheet to a table: a list under a header, or a matrix with labels."""
 
+import re
 from array import array
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
@@ -15,7 +16,7 @@ from son_meta.overlay.formats.tables.spelling import folded, slips
 from son_meta.overlay.formats.tables.table import Column, Table
 
 _TOTALS = {"total", "totals", "subtotal", "grand total", "sum"}
-_COMMENTS = ("#", "//", "```")
+_COMMENT = re.compile(r"#(?!\d)|//|```")
 
 
 def read_table(sheet: Sheet, schema: Schema, notes: list[str]) -> Table:
@@ -30,7 +31,7 @@ def read_table(sheet: Sheet, schema: Schema, notes: list[str]) -> Table:
     rows = chain(head, sheet.rows)
     if not header.missing:
         table = layout.as_list(header, rows)
-    elif schema.matrix and len(header.matches) < 2 and (labels := matrix_header(head)):
+    elif schema.matrix and (labels := matrix_header(head, schema)):
         table = layout.as_matrix(*labels, rows)
         # A list with unknown headings must not pass for a matrix of new providers.
         if schema is TRANSPORT and not _labels(table["from"]) & _labels(table["to"]):
@@ -114,6 +115,11 @@ class _Layout:
                     f"{headings[others[0]]!r} could be the column {column!r}; rename one"
                 )
         positions = {column: first for column, (first,) in header.matches.items()}
+        for column, position in positions.items():
+            if self.schema.match(text_of(headings[position])) == (1, column):
+                self.notes.append(
+                    f"{self.sheet.place}: {headings[position]!r} is read as {column}."
+                )
         unused = {
             text_of(cell): position
             for position, cell in enumerate(headings)
@@ -142,7 +148,7 @@ class _Layout:
                 self._skip(number, cells)
 
     def _fitted(self, number: int, cells: list[Cell], width: int) -> list[Cell]:
-        if len(cells) > width and not text_of(cells[0]).startswith(_COMMENTS):
+        if len(cells) > width and not _COMMENT.match(text_of(cells[0])):
             place = f"{self.sheet.cell(number, len(cells) - 1)}: {cells[-1]!r:.40}"
             if self.sheet.separator == ",":
                 raise InputError(
@@ -158,7 +164,7 @@ class _Layout:
         filled = [text_of(cell) for cell in cells if cell != ""]
         if cells == headings or not filled:
             return True
-        if len(filled) == 1 and filled[0].startswith(_COMMENTS) and len(cells) > 1:
+        if len(filled) == 1 and _COMMENT.match(filled[0]):
             return True
         named = [cells[position] for position in names if cells[position] != ""]
         if named:

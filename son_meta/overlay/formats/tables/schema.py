@@ -26,19 +26,22 @@ class Schema:
         whole = "".join(words)
         if whole in self.columns:
             return 3, whole
-        bare = "".join(word for word in words if word not in ("name", "id", "site", "node"))
+        bare = "".join(word for word in words if word in self.columns or word not in _FILLERS)
         for column, others in self.columns.items():
             if bare == column or {whole, bare} & set(others.split()):
                 return 2, column
         # Such as "monthly fee" or "cost_eur".
-        for column, others in self.columns.items():
-            if column in NUMBER_COLUMNS and {column, *others.split()} & set(words):
-                return 1, column
-        return None
+        mentioned = [
+            column
+            for column, others in self.columns.items()
+            if column in NUMBER_COLUMNS and {column, *others.split()} & set(words)
+        ]
+        return (1, mentioned[0]) if len(mentioned) == 1 else None
 
 
 NUMBER_COLUMNS = ("bandwidth", "price", "fee", "capacity")
 
+_FILLERS = ("name", "id", "site", "node", "region", "city", "provider", "endsystem")
 _FROM = "src source origin sender"
 _TO = "dst dest destination target receiver"
 _PRICE = "cost prices costs unitprice unitcost tariff"
@@ -54,7 +57,7 @@ ACCESS = Schema(
     "access",
     {
         "endsystem": f"endsystems site customer client from {_FROM}",
-        "provider": f"providers pop hub to {_TO}",
+        "provider": f"providers region pop hub to {_TO}",
         "price": _PRICE,
         "isp": _ISP,
     },
@@ -67,14 +70,16 @@ TRANSPORT = Schema(
 PROVIDERS = Schema(
     "providers",
     {
-        "provider": "providers name site node pop hub",
+        "provider": "providers name site node region pop hub",
         "fee": "fees rent cost price",
         "capacity": "capacities cap limit",
     },
     required=1,
 )
 ISPS = Schema(
-    "isps", {"isp": _ISP, "site": "sites node location member", "price": _PRICE}, required=3
+    "isps",
+    {"isp": _ISP, "site": "sites sitename siteid node location member", "price": _PRICE},
+    required=3,
 )
 SCHEMAS = {schema.name: schema for schema in (PROVIDERS, ACCESS, ISPS, TRANSPORT, DEMAND)}
 """In the order in which tables settle how a name is spelt."""

@@ -8,7 +8,8 @@ from collections.abc import Iterable
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 _TYPOGRAPHY = str.maketrans("‘’“”‐‑–—", "''\"\"----")
 _GUARDED = re.compile(r"""="(.*)"|'([-=+@].*)""")
-_SERIAL = re.compile(r"\d+|\b[^\W\d]\b|[A-Z]$")
+_LETTER = r"[^\W\d_]"
+_SERIAL = re.compile(rf"\d+|(?<!{_LETTER}){_LETTER}(?!{_LETTER})|[A-Z]$")
 _SHORTEST_SLIP = 4
 
 

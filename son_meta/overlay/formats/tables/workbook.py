@@ -14,7 +14,7 @@ from son_meta.overlay.formats.tables.sheet import Cell, Row, Sheet, Unusable
 
 _DATE = Unusable("is a date; format the column as text or as a number, and type it again")
 _UNCALCULATED = Unusable("is a formula with no stored result; open the workbook and save it again")
-_DOWN_ONE_COLUMN = re.compile(r"([A-Z]+)(\d+):\1(\d+)")
+_DOWN_ONE_COLUMN = re.compile(r"([A-Z])(\d+):\1(\d+)")
 
 
 class Workbook:
@@ -24,6 +24,9 @@ class Workbook:
         parts = archive.related(book, "worksheet")
         listed = archive.find(book, "sheets", "name", "id")
         self._parts = {name: parts[key] for name, key in listed if key in parts}
+        # Libraries that cannot calculate store nothing, or 0 with a request to recalculate.
+        stale = ["1"] in archive.find(book, "workbook", "fullCalcOnLoad")
+        self._no_result = ("", "0") if stale else ("",)
         self._strings: list[str] = []
         self._dates: set[str] = set()
         self._digits: dict[str, int] = {}
@@ -65,8 +68,12 @@ class Workbook:
             elif re.fullmatch("00+", code):
                 self._digits[str(style)] = len(code)
 
-    def _value(self, cell: Attributes, text: str) -> Cell:
+    def _value(self, cell: Attributes, text: str, formula: bool) -> Cell:
         kind, style = cell.get("t", "n"), cell.get("s")
+        if formula and kind != "str" and text in self._no_result:
+            return _UNCALCULATED
+        if not text:
+            return ""
         if kind == "s":
             return self._strings[int(text)]
         if kind == "b":
@@ -95,9 +102,7 @@ class Workbook:
             elif tag == "c":
                 letters = attributes.get("r", "").rstrip("0123456789")
                 column = column_index_from_string(letters) if letters else column + 1
-                stored = "".join(texts)
-                lost = formula and not (texts and attributes.get("t") == "str")
-                value = self._value(attributes, stored) if stored else _UNCALCULATED if lost else ""
+                value = self._value(attributes, "".join(texts), formula)
                 if value != "":
                     cells += [""] * (column - len(cells))
                     cells[column - 1] = value
