@@ -80,4 +80,10 @@ evaluations_option = click.option(
 seed_option = click.option(
     "--seed", type=int, default=0, show_default=True, metavar="N", help="The random seed."
 )
+jobs_option = click.option(
+    "--jobs", type=int, default=1, show_default=True, metavar="N", help="Local processes to use."
+)
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on the Dask scheduler at this address."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")

@@ -25,6 +25,12 @@ def is_paused() -> bool:
     return _clock.depth > 0
 
 
+def pause_probe() -> Callable[[], bool]:
+    """Return this thread's `is_paused` in a form that other threads can call."""
+    state = vars(_clock)
+    return lambda: state["depth"] > 0
+
+
 def pause() -> None:
     if not _clock.depth:
         _clock.since = time.perf_counter()

@@ -1,0 +1,100 @@
+"""The program of a worker process: read requests from standard input, and answer each."""
+
+import ctypes
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+from typing import Any, BinaryIO
+
+from son_meta.errors import PluginError, SonMetaError
+from son_meta.experiments.executors.interface import TICK_SECONDS
+from son_meta.experiments.executors.worker import Request, Sign
+from son_meta.host.registry import blaming, import_plugins
+from son_meta.host.running import solve
+from son_meta.native import clock
+from son_meta.search.observer import Observer, Progress
+from son_meta.search.problem import Problem
+from son_meta.search.result import Result
+
+_PR_SET_PDEATHSIG = 1
+
+
+class Child(Observer):
+    """Runs one request at a time, and gives signs of life meanwhile."""
+
+    def __init__(self, answers: BinaryIO) -> None:
+        self._answers, self._sending = answers, threading.Lock()
+        self._problems: dict[int, Problem] = {}
+        self._evaluations = 0
+        self._is_paused = clock.pause_probe()
+
+    def serve(self, requests: BinaryIO) -> None:
+        inbox: queue.SimpleQueue[Request] = queue.SimpleQueue()
+        threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+        threading.Thread(target=self._report_pauses, daemon=True).start()
+        while True:
+            self._send(self._answer(inbox.get()))
+
+    def compiling(self) -> None:
+        self._send(Sign.COMPILING)
+
+    def started(self, problem: Problem, algorithm: str, seed: int) -> None:
+        self._evaluations = 0
+        self._send(Sign.STARTED)
+
+    def progressed(self, progress: Progress) -> None:
+        if progress.evaluations > self._evaluations:
+            self._evaluations = progress.evaluations
+            self._send(Sign.PROGRESSED)
+
+    def _answer(self, request: Request) -> Result | SonMetaError:
+        try:
+            with blaming("the worker", passing=(SonMetaError,)):
+                if request.plugins is not None:
+                    import_plugins(request.plugins)
+                self._problems = {key: self._problems[key] for key in request.kept}
+                if request.problem is not None:
+                    self._problems[request.key] = pickle.loads(request.problem)
+                return solve(self._problems[request.key], observers=[self], **request.arguments)
+        except SonMetaError as error:
+            return error
+        except KeyboardInterrupt:
+            return PluginError("the run was interrupted inside its worker")
+
+    def _report_pauses(self) -> None:
+        while True:
+            time.sleep(TICK_SECONDS)
+            if self._is_paused():
+                self._send(Sign.PAUSED)
+
+    def _send(self, message: Any) -> None:
+        with self._sending:
+            self._answers.write(pickle.dumps(message))
+            self._answers.flush()
+
+
+def _listen(requests: BinaryIO, inbox: queue.SimpleQueue[Request]) -> None:
+    try:
+        while True:
+            inbox.put(pickle.load(requests))
+    finally:
+        os._exit(0)  # The parent is gone.
+
+
+def main() -> None:
+    if sys.platform == "linux":
+        # Machine code that hangs holds the interpreter's lock, so only the kernel can end it.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # What a plugin prints or reads must not touch the conversation with the parent.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    Child(answers).serve(requests)
+
+
+if __name__ == "__main__":
+    main()
