@@ -1,14 +1,18 @@
 """The service overlay network design problem."""
 
+from son_meta.overlay.description import Description, describe
 from son_meta.overlay.design import Design, Reattachment, Saving, evaluate
+from son_meta.overlay.formats.json_file import write as write_instance
 from son_meta.overlay.formats.named import network_names
 from son_meta.overlay.formats.network import from_networkx
+from son_meta.overlay.formats.tables.template import write_template
 from son_meta.overlay.generate import generate
 from son_meta.overlay.instance import Instance
 from son_meta.overlay.orders import Link, ProviderLoad
 from son_meta.overlay.sweep import SweepPoint, sweep
 
 __all__ = [
+    "Description",
     "Design",
     "Instance",
     "Link",
@@ -16,9 +20,12 @@ __all__ = [
     "Reattachment",
     "Saving",
     "SweepPoint",
+    "describe",
     "evaluate",
     "from_networkx",
     "generate",
     "network_names",
     "sweep",
+    "write_instance",
+    "write_template",
 ]
