@@ -12,13 +12,15 @@ REPETITIONS_A_MOVE = 2
 """rep_max over the number of moves: the paper's 2·M·N."""
 RESUMED_HEAT = 0.05
 """The share of t_0 at which a user's design is refined rather than melted."""
+KEEP, SHORTEN, SKIP = range(3)
+"""Ways to fit a schedule to the budget: not at all, by shorter levels, or by fewer."""
 
 
 @compiled
-def hold(search: Search, temperature: float, evaluations: float) -> None:
-    """Make random moves at one temperature."""
-    end = search.evaluations + evaluations
-    while search.evaluations < end and search.running():
+def hold(search: Search, temperature: float, rep_max: int, until: float) -> None:
+    """Make random moves at one temperature, for `rep_max` evaluations or `until` that progress."""
+    end = search.evaluations + rep_max
+    while search.evaluations < end and search.progress() < until and search.running():
         move = search.sample()
         delta = search.delta(move)
         # Beyond 20 t the chance is below 1e-8, which is not worth an exponential.
@@ -29,20 +31,22 @@ def hold(search: Search, temperature: float, evaluations: float) -> None:
 
 
 @compiled
-def cool(search: Search, t_0: float, r_c: float, levels: int, rep_max: float, fit: bool) -> None:
-    """Run one schedule. If `fit`, shorten or stretch it so that the budget ends cold."""
-    for level in range(levels):
-        repetitions, left = rep_max, levels - level
-        # With room for this schedule and a whole one more, there is nothing to fit yet.
-        if fit and search.remaining() < rep_max * (left + levels):
-            repetitions = search.remaining() / left
-            if repetitions < 1:
-                repetitions = 1.0 if search.rng.uniform() < repetitions else 0.0
-        elif fit and search.remaining() == math.inf and search.progress() > 0:
-            repetitions = min(rep_max, 1000.0)  # The pace under a time limit is not known yet.
-        hold(search, t_0 * r_c**level, math.floor(repetitions))
-        if not search.running():
-            return
+def cool(
+    search: Search, t_0: float, r_c: float, levels: int, rep_max: int, fit: int, start: float
+) -> int:
+    """Run one schedule, and return the number of levels visited.
+
+    The budget that is left after progress `start` is shared evenly among the levels. A schedule
+    that falls behind catches up in the way that `fit` names, and so ends cold.
+    """
+    share, level, visited = (1 - start) / levels, 0, 0
+    while level < levels and search.running():
+        until = start + share * (level + 1) if fit == SHORTEN and level < levels - 1 else math.inf
+        hold(search, t_0 * math.pow(r_c, level), rep_max, until)
+        level, visited = level + 1, visited + 1
+        if fit == SKIP and level < levels:
+            level = min(levels - 1, max(level, int((search.progress() - start) / share)))
+    return visited
 
 
 def anneal(
@@ -85,31 +89,23 @@ def anneal(
         t_f = max(t_0 / SPAN, math.ulp(0))
     if t_f > t_0:
         raise InputError(f"parameter t_f ({t_f:g}) must not be above t_0 ({t_0:g})")
+    fit = SHORTEN if rep_max is None else SKIP if r_c is None else KEEP
+    r_c, rep_max = r_c or COOLING, rep_max or REPETITIONS_A_MOVE * search.moves
     span = math.log(t_0) - math.log(t_f)
-    fit = rep_max is None
-    if r_c is None:
-        r_c = COOLING if rep_max is None else _fitted_cooling(search, t_0, span, rep_max)
     levels = min(2**62, max(1, math.ceil(span / -math.log(r_c))))
-    repetitions = float(rep_max or REPETITIONS_A_MOVE * search.moves)
+    skipped = round(math.log(RESUMED_HEAT) / math.log(r_c)) if refine else 0
 
-    before, skipped = search.evaluations, 0
-    if refine:
-        skipped = min(levels - 1, round(math.log(RESUMED_HEAT) / math.log(r_c)))
-    cool(search, t_0 * r_c**skipped, r_c, levels - skipped, repetitions, fit)
-    rep_max = rep_max or max(1, round((search.evaluations - before) / (levels - skipped)))
-    while search.budget.limits_effort or search.budget.target is not None:
-        if not search.running():
-            break
-        cool(search, t_0, r_c, levels, repetitions, True)
-    return {"t_0": t_0, "t_f": t_f, "r_c": r_c, "rep_max": rep_max}
-
-
-def _fitted_cooling(search: Search, t_0: float, span: float, rep_max: int) -> float:
-    """Return the usual factor, or a faster one if the budget is too short for it."""
-    while search.budget.time_limit and search.remaining() == math.inf and search.running():
-        hold(search, t_0, 1000.0)
-    levels = max(1.0, search.remaining() // rep_max)
-    return max(1e-9, min(COOLING, math.exp(-span / levels) * (1 - 1e-12)))
+    before = search.evaluations
+    visited = cool(search, t_0 * r_c**skipped, r_c, max(1, levels - skipped), rep_max, fit, 0.0)
+    used = {"t_0": t_0, "t_f": t_f, "r_c": r_c, "rep_max": rep_max}
+    if fit == SHORTEN and visited:
+        used["rep_max"] = min(rep_max, max(1, round((search.evaluations - before) / visited)))
+    if fit == SKIP and 0 < visited < levels - skipped:
+        used["r_c"] = max(r_c ** ((levels - skipped) / visited), math.ulp(0))
+    if search.budget.limits_effort or search.budget.target is not None:
+        while search.running() and search.progress() < 1:
+            cool(search, t_0, r_c, levels, rep_max, SHORTEN, search.progress())
+    return used
 
 
 @hookimpl

@@ -14,7 +14,7 @@ from son_meta.native.cache import DiskCache
 from son_meta.native.callbacks import Callback
 from son_meta.native.decorators import CompiledFunction
 from son_meta.native.fingerprint import fingerprint, names_in
-from son_meta.native.lowering import slot_signature, struct_type
+from son_meta.native.lowering import StructType, struct_type, table_methods
 from son_meta.native.structs import implements
 
 __all__ = ["make_dispatcher", "method_table", "struct_type"]
@@ -22,11 +22,11 @@ __all__ = ["make_dispatcher", "method_table", "struct_type"]
 
 class _Dispatcher(registry.CPUDispatcher):
     def compile(self, sig: Any) -> Any:
-        """Give an interface's method its declared return type, whoever calls it first."""
-        owner = getattr(sig[0], "cls", None) if isinstance(sig, tuple) and sig else None
-        for name in getattr(owner, "_slots", ()):
-            if vars(getattr(owner, name)).get("dispatcher") is self:
-                sig = slot_signature(owner, name).return_type(*sig)
+        """Give a method in a table its declared return type, whoever calls it first."""
+        if isinstance(sig, tuple) and sig and isinstance(sig[0], StructType):
+            for name, declared in table_methods(sig[0].cls).items():
+                if vars(getattr(sig[0].cls, name)).get("dispatcher") is self:
+                    return super().compile(declared.return_type(*sig))
         return super().compile(sig)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
@@ -71,17 +71,19 @@ def make_dispatcher(function: CompiledFunction) -> Any:
         "nopython": True,
         "nogil": True,
         "no_cfunc_wrapper": True,
+        "no_cpython_wrapper": function.embedded,
         "forceinline": function.options["inline"],
         # Full fastmath would assume that nothing is infinite, and missing links are.
         "fastmath": {"reassoc", "contract", "nsz"} if function.options["reorder"] else False,
     }
     dispatcher = _Dispatcher(twin, targetoptions=options)
-    dispatcher._cache = DiskCache(twin.__qualname__)
+    if not function.embedded:
+        dispatcher._cache = DiskCache(twin.__qualname__)
     return dispatcher
 
 
 def method_table(cls: type) -> int:
-    """Return the address of a class's table of interface methods."""
+    """Return the address of a class's table of methods."""
     return _method_table(cls).addresses.ctypes.data
 
 
@@ -91,15 +93,16 @@ class _MethodTable:
     def __init__(self, cls: Any) -> None:
         self._cls = cls
         self._callback = Callback(self._fill)
-        self.addresses = np.zeros(1 + len(cls._slots), np.uint64)
+        self.addresses = np.zeros(1 + len(table_methods(cls)), np.uint64)
         self.addresses[0] = self._callback.address
 
     def _fill(self, entry: int) -> None:
-        cls, name = self._cls, self._cls._slots[entry - 1]
+        cls = self._cls
+        name, signature = list(table_methods(cls).items())[entry - 1]
         if not implements(cls, name):
             raise PluginError(f"{cls.__name__} lacks the operation {name!r}")
         with clock.paused():
-            signature, dispatcher = slot_signature(cls, name), getattr(cls, name).dispatcher
+            dispatcher = getattr(cls, name).dispatcher
             try:
                 dispatcher.compile(signature.args)
             except (errors.NumbaError, errors.UnsupportedBytecodeError, TypeError) as error:

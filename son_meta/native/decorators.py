@@ -20,6 +20,8 @@ class CompiledFunction:
     def __init__(self, function: Callable[..., Any], options: dict[str, bool]) -> None:
         functools.update_wrapper(self, function)
         self.options = options
+        self.embedded = options["inline"] and not options["reorder"]
+        """Whether machine code exists only inside callers, so that Python runs the source."""
 
     @functools.cached_property
     def dispatcher(self) -> Any:
@@ -31,7 +33,7 @@ class CompiledFunction:
         return self.dispatcher._numba_type_
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        if not (structs.ENABLED and all(map(_suits_machine_code, args))):
+        if self.embedded or not (structs.ENABLED and all(map(_suits_machine_code, args))):
             return self.__wrapped__(*args, **kwargs)
         dispatcher = self.dispatcher
         try:
@@ -43,8 +45,7 @@ class CompiledFunction:
     def __get__(self, instance: Any, owner: type) -> Any:
         if instance is None:
             return self
-        as_python = self.options["inline"] and not self.options["reorder"]
-        return MethodType(self.__wrapped__ if as_python else self, instance)
+        return MethodType(self.__wrapped__ if self.embedded else self, instance)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CompiledFunction, (self.__wrapped__, self.options)
@@ -61,8 +62,8 @@ def compiled(target: Any = None, /, *, inline: bool = False, reorder: bool = Fal
     along with their callers. The source of a function stays at `__wrapped__`.
 
     `reorder` lets sums be regrouped so that they vectorise, which changes their last digits.
-    `inline` merges the code into its compiled callers; unless it reorders, such a method runs as
-    Python when Python calls it.
+    `inline` merges the code into its compiled callers; unless it reorders, it runs as Python when
+    Python calls it.
     """
     if target is None:
         return functools.partial(compiled, inline=inline, reorder=reorder)
@@ -95,7 +96,7 @@ def interface(cls: T) -> T:
 
 def _new(cls: type, *args: Any, **kwargs: Any) -> Any:
     instance = structs.allocate(cls)
-    if structs.ENABLED and structs.is_struct(cls) and hasattr(cls, "_slots"):
+    if structs.ENABLED and structs.is_struct(cls):
         with clock.paused():
             instance._block.memory[0] = _compiler().method_table(cls)
     return instance

@@ -56,13 +56,34 @@ def struct_type(cls: type) -> StructType:
         return StructType(name)
 
 
-def slot_signature(cls: Any, method: str) -> Any:
-    """Return the signature that an interface declares for a method, with `cls` as its self."""
-    base = next(base for base in cls.__mro__ if is_interface(base))
-    hints = typing.get_type_hints(vars(base)[method], include_extras=True)
-    returned = _numba_type(hints.pop("return"))
-    signature = returned(struct_type(cls), *map(_numba_type, hints.values()))
-    return signature.replace(pysig=inspect.signature(vars(base)[method]))
+@functools.cache
+def table_methods(cls: Any) -> dict[str, Any]:
+    """Return the signatures of the methods that are called through a class's table, in its order.
+
+    An interface's come first. The others are those with full annotations that are not inlined:
+    called by address, each is compiled only if it runs, and never again as part of its callers.
+    """
+    bases = [base for base in cls.__mro__ if is_interface(base)]
+    sources = {name: vars(base)[name] for base in bases for name in base._slots}
+    for name in dir(cls):
+        member = inspect.getattr_static(cls, name)
+        if isinstance(member, CompiledFunction) and not member.options["inline"]:
+            sources.setdefault(name, member.__wrapped__)
+    signatures = {name: _signature(cls, source) for name, source in sources.items()}
+    return {name: signature for name, signature in signatures.items() if signature is not None}
+
+
+def _signature(cls: type, method: Any) -> Any:
+    """Return a method's declared signature; None if its annotations do not give one."""
+    declared = inspect.signature(method)
+    try:
+        hints = typing.get_type_hints(method, localns={cls.__name__: cls}, include_extras=True)
+        kinds = [_numba_type(hints[name]) for name in ["return", *list(declared.parameters)[1:]]]
+    except (KeyError, NameError, TypeError):
+        return None
+    if method.__defaults__:
+        return None
+    return kinds[0](struct_type(cls), *kinds[1:]).replace(pysig=declared)
 
 
 def _numba_type(hint: Any) -> Any:
@@ -70,6 +91,8 @@ def _numba_type(hint: Any) -> Any:
     if hint is type(None):
         return types.none
     if kind is None:
+        if typing.get_origin(hint) is not tuple:
+            raise TypeError(f"machine code has no type for {hint}")
         return types.Tuple([_numba_type(member) for member in typing.get_args(hint)])
     if kind in _SCALARS:
         return _SCALARS[kind]
@@ -99,7 +122,7 @@ class _Attributes(templates.AttributeTemplate):
         if isinstance(member, property):
             getter = _getter(member)._numba_type_
             return getter.get_call_type(self.context, (kind,), {}).return_type
-        if isinstance(member, CompiledFunction) or name in getattr(kind.cls, "_slots", ()):
+        if isinstance(member, CompiledFunction) or name in table_methods(kind.cls):
             return types.BoundFunction(_method_template(name), kind)
         return None
 
@@ -117,16 +140,17 @@ def _method_template(name: str) -> type:
 
         def generic(self, args: Any, kws: Any) -> Any:
             cls = self.this.cls
-            if is_interface(cls):
-                return slot_signature(cls, name).as_method()
+            if name in table_methods(cls):
+                return table_methods(cls)[name].as_method()
             callee = getattr(cls, name)._numba_type_
             return callee.get_call_type(self.context, (self.this, *args), kws).as_method()
 
     @lower_builtin((StructType, name), StructType, types.VarArg(types.Any))
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         cls = signature.args[0].cls
-        if is_interface(cls):
-            return _call_through_table(context, builder, signature, args, cls._slots.index(name))
+        if name in table_methods(cls):
+            slot = list(table_methods(cls)).index(name)
+            return _call_through_table(context, builder, signature, args, slot)
         return _call(context, builder, getattr(cls, name)._numba_type_, signature, args)
 
     return Template

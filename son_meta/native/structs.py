@@ -1,7 +1,7 @@
 """Objects whose annotated fields live in a block of 8-byte words that machine code shares.
 
 Machine code sees such an object as one pointer, and counts no references: Python owns the block
-and every array in it. Word 0 points to the class's table of interface methods. A subclass's
+and every array in it. Word 0 points to the class's table of methods. A subclass's
 fields follow its parent's, so a pointer to it is a pointer to the parent too.
 """
 

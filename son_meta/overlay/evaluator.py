@@ -26,6 +26,13 @@ class OverlayEvaluator(Evaluator):
     _current: Occupancy
     _builder: Builder
     _table: PriceTable
+    _debt: int
+    """The deltas to work out in full before it pays to bring `_table` up to date. At 0, it is.
+
+    A cold search makes thousands of deltas for each move, and reads them from the table.
+    """
+    _move_debt: int
+    _most_debt: int
     _dense: bool
     _traffic: FloatMatrix
     """If dense: the demand from i to the endsystems now on p; then, if directed, from them to i."""
@@ -39,27 +46,46 @@ class OverlayEvaluator(Evaluator):
         self._builder, self._table = Builder(model), PriceTable(model)
         self.solution, self._wish = self._current.design, np.zeros(size, np.int64)
         self._dense = not model.gaps and _GATHER_COST * len(model.partners) >= size * self.choices
+        move_debt = 1 + (len(model.partners) // size if self._dense else self.choices // 3)
+        self._debt = self._most_debt = size * move_debt
+        self._move_debt = self._most_debt if model.gaps else move_debt
         reach = np.hstack([model.route, model.back]) if model.directed else model.route
         width = -(-reach.shape[1] // _LANES) * _LANES if self._dense else 0
-        self._traffic, self._reach = np.zeros((size, width)), np.zeros((self.choices, width))
+        self._traffic, self._reach = _aligned(size, width), _aligned(self.choices, width)
         if self._dense:
             self._reach[:, : reach.shape[1]] = reach
 
     @compiled(inline=True, reorder=True)
     def reassign_delta(self, endsystem: int, provider: int) -> float:
         """Return the change in cost if an endsystem moves; infinity if it may not, or is there."""
-        model, old = self._model, self.solution[endsystem]
-        delta = model.attachment[endsystem, provider] - model.attachment[endsystem, old]
-        if model.constrained:
-            delta += self._current.fee_change(endsystem, provider)
-        if provider == old or delta == math.inf:
+        fees = self._current.fee_change(endsystem, provider) if self._model.constrained else 0.0
+        if provider == self.solution[endsystem] or fees == math.inf:
             return math.inf
-        return delta + self._transport_change(endsystem, old, provider)
+        return fees + self._change(endsystem, provider)
+
+    @compiled(inline=True, reorder=True)
+    def _change(self, endsystem: int, provider: int) -> float:
+        """Return the change in access and transport cost alone."""
+        i, new = np.uint32(endsystem), np.uint32(provider)
+        model, old = self._model, np.uint32(self.solution[i])
+        if self._debt == 0:
+            return self._table.prices[i, new] - self._table.prices[i, old]
+        self._debt -= 1
+        if self._debt == 0:
+            self._table.update(self.solution)
+        access = model.attachment[i, new] - model.attachment[i, old]
+        if not self._dense:
+            return access + model.transport_change(self.solution, i, old, new)
+        traffic, before, after, total = self._traffic[i], self._reach[old], self._reach[new], 0.0
+        for p in range(len(traffic)):
+            total += traffic[p] * (after[p] - before[p])
+        return access + total
 
     def reassign(self, endsystem: int, provider: int) -> None:
         """Move an endsystem, whatever the limits say."""
         model, old, traffic = self._model, self.solution[endsystem], self._traffic
         self._current.attach(endsystem, provider)
+        self._debt = min(self._debt + self._move_debt, self._most_debt)
         if not self._dense:
             return
         first, last = model.starts[endsystem], model.starts[endsystem + 1]
@@ -73,18 +99,10 @@ class OverlayEvaluator(Evaluator):
                 traffic[partners[e], new_column] += demand[e]
             offset += self.choices
 
-    @compiled(inline=True, reorder=True)
-    def _transport_change(self, i: int, old: int, new: int) -> float:
-        if not self._dense:
-            return self._model.transport_change(self.solution, i, old, new)
-        traffic, before, after, total = self._traffic[i], self._reach[old], self._reach[new], 0.0
-        for p in range(len(traffic)):
-            total += traffic[p] * (after[p] - before[p])
-        return total
-
     def load(self, solution: Ints) -> None:
         model, design = self._model, self.solution
         self._current.clear()
+        self._debt = self._most_debt
         for i in range(len(design)):
             self._current.attach(i, solution[i])
         if self._dense:
@@ -152,3 +170,10 @@ class OverlayEvaluator(Evaluator):
 
     def place(self, position: int, value: int) -> None:
         self._current.attach(position, value)
+
+
+def _aligned(rows: int, width: int) -> FloatMatrix:
+    """Return zeros whose rows start on cache lines, which halves the time of a vector load."""
+    room = np.zeros(rows * width + _LANES)
+    first = -room.ctypes.data // room.itemsize % _LANES
+    return room[first : first + rows * width].reshape(rows, width)

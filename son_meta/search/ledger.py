@@ -33,6 +33,8 @@ class Ledger:
     """The current solution is the best, and is copied only when the search is about to leave it."""
     evaluations: int
     allowed: int
+    share: float
+    """The part of the evaluation budget that one evaluation is."""
     stall: int
     limit: int
     """The count at which the run ends, whichever part of the budget brings that about."""
@@ -55,6 +57,7 @@ class Ledger:
         self.cost = self.best_cost = self.time_left = math.inf
         self.best = evaluator.solution.copy()
         self.allowed = budget.evaluations or MOST_EVALUATIONS
+        self.share = 1 / budget.evaluations if budget.evaluations else 0.0
         self.stall = budget.stall or MOST_EVALUATIONS
         self.limit = min(self.allowed, self.stall)
         self.target = -math.inf if budget.target is None else budget.target

@@ -9,7 +9,7 @@ _FIRST = np.uint64(0xBF58476D1CE4E5B9)
 _SECOND = np.uint64(0x94D049BB133111EB)
 
 
-@compiled
+@compiled(inline=True)
 class Random:
     """SplitMix64 (Steele, Lea and Flood, 2014)."""
 
@@ -27,6 +27,7 @@ class Random:
         """Return a whole number in range(count)."""
         return int(self.uniform() * count)
 
+    @compiled
     def shuffle(self, values: Ints) -> None:
         """Put an array in random order, in place."""
         for i in range(len(values) - 1, 0, -1):
@@ -34,7 +35,7 @@ class Random:
             values[i], values[k] = values[k], values[i]
 
 
-@compiled(inline=True)
+@compiled
 def _advance(state: int) -> tuple[int, int]:
     """Return the next state and 53 random bits."""
     z = following = np.uint64(state) + _STEP

@@ -78,7 +78,7 @@ class Search:
 
     def progress(self) -> float:
         """Return the share used of the time or the evaluations, whichever is larger."""
-        return max(self._ledger.time_used, self.evaluations / max(1, self._ledger.allowed))
+        return max(self._ledger.time_used, self._ledger.evaluations * self._ledger.share)
 
     def remaining(self) -> float:
         """Estimate the evaluations left; infinity if neither they nor time are limited."""

@@ -75,9 +75,7 @@ class Swap(Neighbourhood):
     def delta(self, move: Move) -> float:
         evaluator, model, (i, k) = self.evaluator, self.evaluator._model, move
         p, q = evaluator.solution[i], evaluator.solution[k]
-        delta = model.attachment[i, q] - model.attachment[i, p]
-        delta += model.attachment[k, p] - model.attachment[k, q]
-        if not self._allowed(i, k) or delta == math.inf:
+        if not self._allowed(i, k):
             return math.inf
         if model.gaps:
             # Each half of the swap may cut a route that the whole leaves intact.
@@ -85,7 +83,7 @@ class Swap(Neighbourhood):
             self.draft.trial.attach(i, q)
             self.draft.trial.attach(k, p)
             return self.draft.delta()
-        delta += evaluator._transport_change(i, p, q) + evaluator._transport_change(k, q, p)
+        delta = evaluator._change(i, q) + evaluator._change(k, p)
         # Each half has counted on the other endsystem staying, which would have joined the two.
         return delta + self._demand_between(i, k) * (model.route[p, q] + model.back[p, q])
 
