@@ -21,8 +21,10 @@ def command(instance: str, design: str, report: Report, reading: dict[str, Any])
     with the columns endsystem and provider.
     """
     from son_meta import load
+    from son_meta.display.progress import LiveProgress
     from son_meta.overlay import evaluate
 
     problem = load(instance, **reading)
     report = report.prepared(problem, reading, instance, design)
-    report.deliver(problem, None, evaluate(problem, read_design(design, problem, reading)))
+    priced = evaluate(problem, read_design(design, problem, reading))
+    report.deliver(problem, None, priced, LiveProgress())

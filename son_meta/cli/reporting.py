@@ -13,6 +13,7 @@ from son_meta.files import check_writable, json_text, write_text
 
 if TYPE_CHECKING:
     from son_meta.overlay.design import Design, Saving
+    from son_meta.search.observer import Observer
     from son_meta.search.problem import Problem
     from son_meta.search.result import Result
 
@@ -47,11 +48,17 @@ class Report:
         current = read_design(self.current, problem, reading)
         return replace(self, current=price_current(as_overlay(problem), current).assignment)
 
-    def deliver(self, problem: "Problem", result: "Result | None", design: "Design | None") -> None:
+    def deliver(
+        self,
+        problem: "Problem",
+        result: "Result | None",
+        design: "Design | None",
+        progress: "Observer",
+    ) -> None:
         """Write the files and print. A failure of one does not cost the user the other."""
         saving = None
         try:
-            saving = design and self._saving(design, result)
+            saving = self._saving(design, result, progress) if design else None
         finally:
             document = design.to_dict() if design else {}
             document |= result.to_dict() if result else {}
@@ -66,13 +73,15 @@ class Report:
 
                     print_report(problem, result, design, saving, everything=self.everything)
 
-    def _saving(self, design: "Design", result: "Result | None") -> "Saving | None":
+    def _saving(
+        self, design: "Design", result: "Result | None", progress: "Observer"
+    ) -> "Saving | None":
         if self.current:
             return design.saving(self.current)
         if result and (result.algorithm == "nearest" or result.stop == "interrupted"):
             return None
         try:
-            return design.saving()
+            return design.saving(observers=[progress])
         except InfeasibleError:
             return None
 

@@ -45,5 +45,5 @@ def command(
         except Interrupted as interruption:
             result = interruption.result
     design = evaluate(problem, result) if isinstance(problem, Instance) else None
-    report.deliver(problem, result, design)
+    report.deliver(problem, result, design, progress)
     return 130 if result.stop == "interrupted" else 0

@@ -33,14 +33,15 @@ _STOPS = {
 
 def figure(value: float) -> str:
     """Return a number with two decimals, or with four significant digits if it is small."""
-    return f"{value:,.2f}" if value == 0 or 1 <= abs(value) < 1e15 else f"{value:.4g}"
+    ordinary = abs(value) < 1e15 and (abs(value) >= 1 or round(value, 2) == value)
+    return f"{value:,.2f}" if ordinary else f"{value:.4g}"
 
 
 def quality(cost: float, lower_bound: float | None, optimal: bool) -> str:
     if optimal:
         return "proven optimal"
     if lower_bound is None or lower_bound <= 0 or not math.isfinite(cost / lower_bound):
-        return "not proven optimal"
+        return "optimum unknown"
     # Rounding up keeps the promise true.
     return f"at most {math.ceil(10_000 * (cost / lower_bound - 1)) / 100:,.2f}% above optimal"
 
@@ -54,7 +55,7 @@ def print_instance(problem: Problem, *, limit: bool = True) -> None:
             heading += plain(f", at most {problem.max_providers:,} in use", "not bold")
     out.print(heading)
     for note in getattr(problem, "notes", ()):
-        out.print(plain(f"Note: {note}", "dim"))
+        out.print(plain(f"Note: {note}", "yellow"), soft_wrap=True)
 
 
 def print_report(
@@ -75,7 +76,7 @@ def print_report(
         out.print(plain(f"Assignment: {result.assignment}"))
     out.print()
     for line in _summary(result, design, saving):
-        out.print(line, soft_wrap=not out.is_terminal)
+        out.print(line, soft_wrap=True)
 
 
 def table(title: str, rows: Sequence[Row], caption: str | None = None) -> Table:

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,12 +17,21 @@ from son_meta.overlay.sweep import SweepPoint
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.text import Text
+    from matplotlib.transforms import Bbox
 
 SUFFIXES = (".png", ".svg", ".pdf")
 MOST_LABELS = 120
 LONGEST_LABEL = 24
 
 Point = tuple[float, float]
+
+_SIDES = (
+    ((0, 6), "center", "bottom"),
+    ((0, -6), "center", "top"),
+    ((-7, 0), "right", "center"),
+    ((7, 0), "left", "center"),
+)
 
 
 class _Layout(NamedTuple):
@@ -43,13 +52,15 @@ def draw_design(design: Design, path: StrPath) -> None:
         axes.set_title(f"{printable(design.instance.name)}: cost {figure(design.cost)}")
         _draw_transport(axes, design, layout)
         _draw_sites(axes, design, layout)
-        _draw_labels(axes, design, layout)
         points = np.array([*layout.endsystems.values(), *layout.providers.values()])
         degrees = layout.is_map and (np.abs(points) <= (180, 90)).all()
         squeeze = max(0.2, np.cos(np.radians(points[:, 1].mean()))) if degrees else 1
         axes.set_aspect(1 / squeeze)
         axes.margins(0.06 if layout.is_map else 0.14)
         axes.set_axis_off()
+        axes.autoscale_view()
+        axes.apply_aspect()
+        _draw_labels(axes, design, layout)
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)
 
 
@@ -91,7 +102,11 @@ def _map(design: Design) -> _Layout | None:
     endsystems, providers = design.instance.endsystems, [p.provider for p in design.providers]
     if not positions.keys() >= {*endsystems, *providers}:
         return None
-    return _Layout(*({s: positions[s] for s in sites} for sites in (endsystems, providers)), True)
+    return _Layout(
+        {site: positions[site] for site in endsystems},
+        {site: positions[site] for site in providers},
+        is_map=True,
+    )
 
 
 def _rings(design: Design) -> _Layout:
@@ -120,8 +135,8 @@ def _draw_transport(axes: "Axes", design: Design, layout: _Layout) -> None:
             ends = tuple(sorted((link.source, link.target)))
             both_ways[ends] = both_ways.get(ends, 0) + link.bandwidth
     if both_ways:
-        widest = 6 if len(both_ways) < MOST_LABELS else 2
-        widths = 0.3 + widest * np.array([*both_ways.values()]) / max(both_ways.values())
+        thinnest = min(0.3, 40 / len(both_ways))
+        widths = thinnest + 6 * np.array([*both_ways.values()]) / max(both_ways.values())
         lines = [[layout.providers[end] for end in ends] for ends in both_ways]
         axes.add_collection(LineCollection(lines, linewidths=widths, colors="0.25", alpha=0.55))
         axes.plot([], [], color="0.55", linewidth=4, label="transport, by bandwidth")
@@ -150,22 +165,33 @@ def _draw_sites(axes: "Axes", design: Design, layout: _Layout) -> None:
 
 
 def _draw_labels(axes: "Axes", design: Design, layout: _Layout) -> None:
-    def label(name: str, at: Point, offset: Point, **style: object) -> None:
-        text = name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…"
-        axes.annotate(printable(text), at, offset, textcoords="offset points", zorder=5, **style)
-
-    backing = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.75}
-    if len(layout.providers) <= MOST_LABELS / 2:
-        for used in design.providers:
-            style = {"size": 9, "weight": "bold"} if used.endsystems else {"size": 7}
-            at = layout.providers[used.provider]
-            label(used.provider, at, (0, 8), ha="center", bbox=backing, **style)
+    """Name the providers, the busiest first, and then the endsystems, while there is room."""
+    taken: list[Bbox] = []
+    for used in sorted(design.providers, key=lambda p: -len(p.endsystems))[: MOST_LABELS // 2]:
+        style = {"size": 9, "weight": "bold"} if used.endsystems else {"size": 7}
+        _label_beside(axes, used.provider, layout.providers[used.provider], taken, **style)
     if len(layout.endsystems) > MOST_LABELS:
         return
     for site, (x, y) in layout.endsystems.items():
         if not layout.is_map:
             side = {"ha": "left" if x >= 0 else "right", "va": "center", "rotation_mode": "anchor"}
             turn = (np.degrees(np.arctan2(y, x)) + 90) % 180 - 90
-            label(site, (x, y), (6 * x, 6 * y), size=7, rotation=turn, **side)
+            _label(axes, site, (x, y), (6 * x, 6 * y), size=7, rotation=turn, **side)
         elif site not in layout.providers:
-            label(site, (x, y), (0, 5), size=7, ha="center")
+            _label_beside(axes, site, (x, y), taken, size=7)
+
+
+def _label_beside(axes: "Axes", name: str, at: Point, taken: list["Bbox"], **style: Any) -> None:
+    halo = {"boxstyle": "square,pad=0", "color": "white", "alpha": 0.7}
+    for offset, across, up in _SIDES:
+        label = _label(axes, name, at, offset, ha=across, va=up, bbox=halo, **style)
+        extent = label.get_window_extent()
+        if not extent.count_overlaps(taken):
+            taken.append(extent)
+            return
+        label.remove()
+
+
+def _label(axes: "Axes", name: str, at: Point, offset: Point, **style: Any) -> "Text":
+    text = name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…"
+    return axes.annotate(printable(text), at, offset, textcoords="offset points", zorder=5, **style)

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -19,6 +19,7 @@ from son_meta.overlay.formats import design_file
 from son_meta.overlay.instance import Instance
 from son_meta.overlay.orders import Link, ProviderLoad
 from son_meta.search.budget import Budget
+from son_meta.search.observer import Observer
 from son_meta.search.problem import Problem
 from son_meta.search.result import Result
 
@@ -72,13 +73,18 @@ class Design:
         """The providers that carry traffic but have no endsystem."""
         return tuple(used.provider for used in self.providers if not used.endsystems)
 
-    def saving(self, current: DesignSource | None = None) -> Saving:
+    def saving(
+        self, current: DesignSource | None = None, *, observers: Iterable[Observer] = ()
+    ) -> Saving:
         """Compare with the `current` design, or without one, with what `nearest` finds.
 
-        The current design may break the provider limit and the capacities.
+        The current design may break the provider limit and the capacities. `observers` watch
+        the run of `nearest`.
         """
-        instance = self.instance
-        baseline = _nearest(instance) if current is None else price_current(instance, current)
+        if current is None:
+            over, baseline = "nearest", _nearest(self.instance, observers)
+        else:
+            over, baseline = "current", price_current(self.instance, current)
         moves = (
             Reattachment(site, baseline.assignment[site], provider)
             for site, provider in self.assignment.items()
@@ -86,7 +92,6 @@ class Design:
         )
         amount = baseline.cost - self.cost
         share = amount / baseline.cost if baseline.cost else None
-        over = "nearest" if current is None else "current"
         return Saving(over, baseline.cost, amount, share, tuple(moves))
 
     def to_dict(self) -> dict[str, Any]:
@@ -152,12 +157,12 @@ def price_current(instance: Instance, current: DesignSource) -> Design:
         raise InputError(f"cannot compare with the current design, as {error}") from error
 
 
-def _nearest(instance: Instance) -> Design:
+def _nearest(instance: Instance, observers: Iterable[Observer]) -> Design:
     from son_meta.host.run import Run
 
     # Not through `solve`: plugins' observers would report a run that the user did not ask for.
     nearest = registry().algorithm("nearest")
-    run = Run(instance, nearest, Budget(), seed=0, observers=[])
+    run = Run(instance, nearest, Budget(), seed=0, observers=[*observers])
     return evaluate(instance, run.execute(checked(nearest.parameters, {}), None, None, False))
 
 

@@ -54,7 +54,7 @@ def read(
             f"Prices are modelled from distance: access {collection:g}, transport {transfer:g} "
             f"and egress {distribution:g} for each {DISTANCE_UNIT:,} units."
         ],
-        positions=dict(zip(names, map(tuple, points.tolist()))),
+        positions={name: (x, y) for name, (x, y) in zip(names, points.tolist())},
     )
 
 

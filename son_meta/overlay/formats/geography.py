@@ -53,13 +53,13 @@ def locate(graph: "nx.Graph", names: Sequence[str], coordinates: str | None) -> 
     missing = np.isnan(points).any(axis=1)
     if missing.all():
         return None
-    outside = np.flatnonzero((np.abs(points) > (180, 90)).any(axis=1))
+    outside = [i for i, (x, y) in enumerate(points) if abs(x) > 180 or abs(y) > 90]
     if coordinates is None:
         # NetworkX's layouts lie within ±1, and screen positions run past the range of degrees.
-        plausible = len(outside) == 0 and np.nanmax(np.abs(points)) > 1
+        plausible = not outside and np.nanmax(np.abs(points)) > 1
         coordinates = "degrees" if named_degrees or plausible else "plane"
     degrees = coordinates == "degrees"
-    if degrees and len(outside):
+    if degrees and outside:
         x, y = points[outside[0]]
         raise InputError(
             f"node {names[outside[0]]!r} is at ({x:g}, {y:g}), which is not a longitude and a "

@@ -38,7 +38,7 @@ def _graph(source: str, _: Callable[[], str]) -> "nx.Graph":
     name = known.get(source.casefold())
     if name is None:
         nearest = suggestion(source if "/" in source else f"sndlib/{source}", known.values())
-        raise InputError(f"no such file or named network{nearest}")
+        raise InputError(f"{source}: no such file or named network{nearest}")
     graph = nx.node_link_graph(topohub.get(name), edges="edges")
     graph.name = name
     positions = (position for _, position in graph.nodes(data="pos"))

@@ -76,7 +76,7 @@ def from_networkx(
     priced = sum(edge.price is not None for edge in edges)
     notes.append(
         f"Prices are modelled from distance: access {access_rate:g} and transport "
-        f"{transport_rate:g} a unit of bandwidth and {unit}"
+        f"{transport_rate:g} per {unit}"
         + (f", except on the {priced:,} links that state a price." if priced else ".")
     )
     reachable = np.isfinite(distance)
