@@ -5,12 +5,13 @@ from son_meta import Search, compiled
 
 @compiled
 def descend(search: Search) -> None:
-    """Make improving moves until a scan shows none.
+    """Make improving moves until a scan shows none, or several do if scans are only samples.
 
     One scan serves many moves: each promising one is priced again, as earlier ones change it.
     Taking only those near the best keeps most of the merit of steepest descent.
     """
-    while search.running():
+    idle, patience = 0, 0 if search.exhaustive else 3 + search.size // 8
+    while idle <= patience and search.running():
         deltas, before, least = search.scan(), search.cost, 0.0
         for delta in deltas:
             least = min(least, delta)
@@ -20,5 +21,4 @@ def descend(search: Search) -> None:
                 move = search.move(index)
                 if search.delta(move) < noise:
                     search.apply(move)
-        if search.cost >= before:
-            return
+        idle = 0 if search.cost < before else idle + 1

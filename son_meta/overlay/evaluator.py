@@ -9,6 +9,7 @@ from son_meta.overlay.builder import CHEAPEST, RANDOM, Builder
 from son_meta.overlay.model import BLOCKED, Model
 from son_meta.overlay.occupancy import Occupancy
 from son_meta.overlay.price_table import PriceTable
+from son_meta.overlay.recombination import Recombination
 from son_meta.search.evaluator import Evaluator
 from son_meta.search.random import Random
 
@@ -25,6 +26,7 @@ class OverlayEvaluator(Evaluator):
     _model: Model
     _current: Occupancy
     _builder: Builder
+    _recombination: Recombination
     _table: PriceTable
     _debt: int
     """The deltas to work out in full before it pays to bring `_table` up to date. At 0, it is.
@@ -44,6 +46,7 @@ class OverlayEvaluator(Evaluator):
         size, self.choices = model.attachment.shape
         self._model, self._current = model, Occupancy(model)
         self._builder, self._table = Builder(model), PriceTable(model)
+        self._recombination = Recombination(model)
         self.solution, self._wish = self._current.design, np.zeros(size, np.int64)
         self._dense = not model.gaps and _GATHER_COST * len(model.partners) >= size * self.choices
         move_debt = 1 + (len(model.partners) // size if self._dense else self.choices // 3)
@@ -135,16 +138,7 @@ class OverlayEvaluator(Evaluator):
         self._build(CHEAPEST, rng)
 
     def recombine(self, first: Ints, second: Ints, rng: Random) -> None:
-        """Take the second parent's choice around one of its providers, and the first's elsewhere.
-
-        Providers near each other are chosen together, so a region is worth more than a scatter.
-        Where the parents share their providers, a scatter is all that there is to exchange.
-        """
-        distance = self._model.route[second[rng.below(len(first))]]
-        radius, scatter = distance[first[rng.below(len(first))]], rng.uniform() < 0.3
-        for i in range(len(first)):
-            near = min(distance[first[i]], distance[second[i]]) <= radius
-            self._wish[i] = second[i] if (rng.uniform() < 0.5 if scatter else near) else first[i]
+        self._recombination.cross(first, second, self._wish, rng)
         self._build(CHEAPEST, rng)
 
     def _build(self, rule: int, rng: Random) -> None:

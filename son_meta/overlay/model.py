@@ -107,12 +107,31 @@ class Model:
         cost = self.outgoing[e] * self.route[own, other]
         return cost + self.incoming[e] * self.back[own, other] if self.directed else cost
 
+    @compiled(reorder=True)
+    def share_of_change(self, i: int, before: Ints, after: Ints) -> float:
+        """Return the change in the transport cost of i's demand, for an i that moves.
+
+        A pair that moves at both ends counts half, so that the shares add up to the whole.
+        """
+        old, new, total = before[i], after[i], 0.0
+        for e in range(self.starts[i], self.starts[i + 1]):
+            k = self.partners[e]
+            change = self.pair_cost(e, new, after[k]) - self.pair_cost(e, old, before[k])
+            total += change if after[k] == before[k] else 0.5 * change
+        return total
+
     @compiled(inline=True)
     def may_gain(self, i: int, old: int, new: int) -> bool:
         """Whether moving i could pay. Routes obey the triangle inequality, which caps the gain."""
         saving = self.total_outgoing[i] * self.route[old, new]
         saving += self.total_incoming[i] * self.back[old, new]
         return self.attachment[i, new] - self.attachment[i, old] < saving
+
+    @compiled(inline=True)
+    def cheap_option(self, i: int, uniform: float) -> int:
+        """Turn a uniform number into one of i's providers: half fall in the cheapest eighth."""
+        first, count = self.option_starts[i], self.option_starts[i + 1] - self.option_starts[i]
+        return int(self.options[first + int(count * uniform * uniform * uniform)])
 
     def prices(self, design: Ints, i: int, costs: Floats) -> None:
         """Fill `costs` with i's cost on each provider. Partners at -1 count for nothing."""

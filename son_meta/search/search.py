@@ -69,6 +69,11 @@ class Search:
         """The number of moves in the most used neighbourhood."""
         return self._mix.moves
 
+    @property
+    def exhaustive(self) -> bool:
+        """Whether a scan holds every move, or only a sample of some."""
+        return self._mix.exhaustive
+
     def running(self) -> bool:
         """Return whether any budget is left."""
         ledger = self._ledger

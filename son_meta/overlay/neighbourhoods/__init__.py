@@ -4,10 +4,11 @@ from son_meta.overlay.model import Model
 from son_meta.overlay.neighbourhoods.expansion import Expand
 from son_meta.overlay.neighbourhoods.large import Gather, Merge
 from son_meta.overlay.neighbourhoods.location import Close, Open, Relocate
-from son_meta.overlay.neighbourhoods.small import Reassign, Swap
+from son_meta.overlay.neighbourhoods.small import Nearby, Reassign, Swap
 
 NEIGHBOURHOODS = {
     "reassign": Reassign,
+    "nearby": Nearby,
     "swap": Swap,
     "merge": Merge,
     "gather": Gather,

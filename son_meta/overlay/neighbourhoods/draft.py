@@ -32,11 +32,7 @@ class Draft:
                 continue
             moved = True
             total += model.attachment[i, new] - model.attachment[i, old]
-            for e in range(model.starts[i], model.starts[i + 1]):
-                k = model.partners[e]
-                change = model.pair_cost(e, new, after[k]) - model.pair_cost(e, old, before[k])
-                # A pair that moves at both ends is met twice.
-                total += change if after[k] == before[k] else 0.5 * change
+            total += model.share_of_change(i, before, after)
         return total if moved and total < BLOCKED else math.inf
 
     def commit(self) -> None:

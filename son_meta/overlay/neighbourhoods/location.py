@@ -48,8 +48,7 @@ class Relocate(Planned):
         model, current = self.model, self.draft.evaluator._current
         old = current.opened[rng.below(current.used)]
         i = _member(current.design, old, rng.below(current.members[old]))
-        first, count = model.option_starts[i], model.option_starts[i + 1] - model.option_starts[i]
-        return old, np.int64(model.options[first + int(count * rng.uniform() ** 3)])
+        return old, model.cheap_option(i, rng.uniform())
 
     def plan(self, move: Move) -> bool:
         old, new = move

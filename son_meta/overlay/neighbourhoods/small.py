@@ -59,6 +59,15 @@ class Reassign(Neighbourhood):
 
 
 @compiled
+class Nearby(Reassign):
+    """The moves of `reassign`, sampled mostly among the providers with the cheapest access."""
+
+    def sample(self, rng: Random) -> Move:
+        i = rng.below(self.rows)
+        return i, self.evaluator._model.cheap_option(i, rng.uniform())
+
+
+@compiled
 class Swap(Neighbourhood):
     """Exchange the providers of two endsystems."""
 
