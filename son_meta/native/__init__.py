@@ -3,7 +3,7 @@
 Importing it does not import Numba; the first compiled call does.
 """
 
-from son_meta.native.annotations import Bools, FloatMatrix, Floats, Indices, IntMatrix, Ints, Word
+from son_meta.native.annotations import Bools, FloatMatrix, Floats, Indices, IntMatrix, Ints
 from son_meta.native.callbacks import Callback, call_back, interpreted
 from son_meta.native.decorators import compiled, interface
 from son_meta.native.structs import implements, is_native
@@ -16,7 +16,6 @@ __all__ = [
     "Indices",
     "IntMatrix",
     "Ints",
-    "Word",
     "call_back",
     "compiled",
     "implements",

@@ -18,4 +18,3 @@ IntMatrix = Annotated[NDArray[np.int64], ArraySpec("int64", 2)]
 Bools = Annotated[NDArray[np.bool_], ArraySpec("bool", 1)]
 Indices = Annotated[NDArray[np.uint32], ArraySpec("uint32", 1)]
 """Unsigned, so that indexing by them skips the test for a negative index."""
-Word = Annotated[int, "uint64"]

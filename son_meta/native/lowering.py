@@ -24,13 +24,13 @@ from numba.extending import (
 from numpy import dtype
 
 from son_meta.native import callbacks, clock
-from son_meta.native.annotations import ArraySpec, Word
+from son_meta.native.annotations import ArraySpec
 from son_meta.native.decorators import CompiledFunction
 from son_meta.native.fingerprint import fingerprint
 from son_meta.native.structs import Field, is_interface, kind_of
 
 WORD = ir.IntType(64)
-_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean, Word: types.uint64}
+_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 _classes: dict[str, type] = {}
 
 

@@ -14,10 +14,10 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 
 from son_meta.errors import PluginError
-from son_meta.native.annotations import ArraySpec, Word
+from son_meta.native.annotations import ArraySpec
 
 ENABLED = os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0")
-SCALAR_CODES = {int: "q", bool: "q", float: "d", Word: "Q"}
+SCALAR_CODES = {int: "q", bool: "q", float: "d"}
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Block:
     def __init__(self, fields: list[Field]) -> None:
         self.memory = (ctypes.c_uint64 * (1 + sum(field.words for field in fields)))()
         raw = memoryview(self.memory).cast("B")
-        self.views = {"q": raw.cast("q"), "d": raw.cast("d"), "Q": raw.cast("Q")}
+        self.views = {"q": raw.cast("q"), "d": raw.cast("d")}
         self.objects: dict[str, Any] = {}
         self.unusable = {field.name for field in fields if field.kind not in SCALAR_CODES}
         """Fields that are unset or hold plain Python objects, so that machine code cannot run."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from son_meta.native import Ints, Word, compiled
+from son_meta.native import Ints, compiled
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST = np.uint64(0xBF58476D1CE4E5B9)
@@ -13,10 +13,10 @@ _SECOND = np.uint64(0x94D049BB133111EB)
 class Random:
     """SplitMix64 (Steele, Lea and Flood, 2014)."""
 
-    _state: Word
+    _state: int
 
     def __init__(self, seed: int) -> None:
-        self._state = seed % 2**64
+        self._state = (seed + 2**63) % 2**64 - 2**63
 
     def uniform(self) -> float:
         """Return a number in [0, 1)."""
@@ -38,8 +38,8 @@ class Random:
 @compiled
 def _advance(state: int) -> tuple[int, int]:
     """Return the next state and 53 random bits."""
-    z = following = np.uint64(state) + _STEP
+    z = following = np.uint64(np.int64(state)) + _STEP
     z = (z ^ (z >> np.uint64(30))) * _FIRST
     z = (z ^ (z >> np.uint64(27))) * _SECOND
     z ^= z >> np.uint64(31)
-    return following, np.int64(z >> np.uint64(11))  # type: ignore[return-value]
+    return int(np.int64(following)), int(np.int64(z >> np.uint64(11)))
