@@ -8,7 +8,7 @@ from typing import Any
 from son_meta.errors import InfeasibleError, InputError, SonMetaError, unknown
 from son_meta.files import StrPath
 from son_meta.host.hooks import Reader
-from son_meta.host.registry import blaming, registry
+from son_meta.host.registry import blaming, registry, sparing
 from son_meta.search.problem import Problem
 
 
@@ -48,11 +48,13 @@ def _reader(source: str, format: str | None) -> Reader:
         return readers[format]
     # The latest plugin comes first, so that it can claim files which a built-in would misread.
     for reader in reversed(readers.values()):
-        with blaming(f"reader {reader.name!r}", passing=(SonMetaError, OSError)):
+        with sparing(f"reader {reader.name!r}", passing=(SonMetaError, OSError)):
             if reader.accepts(source):
                 return reader
     if not os.path.exists(source):
         raise InputError("no such file or folder")
+    if os.path.isfile(source) and not os.path.getsize(source):
+        raise InputError("the file is empty")
     raise InputError(f"cannot tell the format; name one with --format: {', '.join(readers)}")
 
 
