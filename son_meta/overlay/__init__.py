@@ -1,7 +1,9 @@
 """The service overlay network design problem."""
 
 from son_meta.overlay.description import Description, describe
+from son_meta.overlay.bounds import LowerBound, lower_bound
 from son_meta.overlay.design import Design, Reattachment, Saving, evaluate
+from son_meta.overlay.evaluator import OverlayEvaluator
 from son_meta.overlay.formats.json_file import write as write_instance
 from son_meta.overlay.formats.named import network_names
 from son_meta.overlay.formats.network import from_networkx
@@ -16,6 +18,8 @@ __all__ = [
     "Design",
     "Instance",
     "Link",
+    "LowerBound",
+    "OverlayEvaluator",
     "ProviderLoad",
     "Reattachment",
     "Saving",
@@ -24,6 +28,7 @@ __all__ = [
     "evaluate",
     "from_networkx",
     "generate",
+    "lower_bound",
     "network_names",
     "sweep",
     "write_instance",

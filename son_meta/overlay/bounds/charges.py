@@ -1,0 +1,74 @@
+"""What providers charge endsystems, so that beliefs account for fees, capacities and the limit."""
+
+import math
+
+import numpy as np
+
+from son_meta.native import FloatMatrix, Ints
+from son_meta.overlay.bounds.location import Location
+from son_meta.overlay.bounds.steps import PASS, STEP, Steps
+from son_meta.overlay.model import Model
+
+BID_ITERATIONS = 100
+LEAST_PACE = 1e-3
+
+
+class Charges:
+    """On any feasible design, the charges and `offset` add up to no more than the fees."""
+
+    def __init__(self, model: Model, ceiling: float) -> None:
+        self.matrix = np.zeros(model.attachment.shape)
+        self.offset = 0.0
+        self.bound = -math.inf
+        self.design = model.anchor
+        self.slack: FloatMatrix = self.matrix
+        """What each choice adds to `bound`, at least."""
+        self._model, self._ceiling = model, ceiling
+        self._location = Location(model, np.arange(len(model.route)), ceiling)
+
+    def narrow(self, kept: Ints, providers: Ints) -> None:
+        """Keep only some columns, which stand for `providers`."""
+        self.matrix, pace = self.matrix.take(kept, axis=1), self._location.pace
+        self._location = Location(self._model, providers, self._ceiling)
+        self._location.pace = pace
+
+    def revise(self, beliefs: FloatMatrix, upper: float) -> Steps:
+        """Choose the charges anew, and replace the old ones in `beliefs`."""
+        location, one_pass = self._location, PASS * beliefs.size
+        location.bids = beliefs.min(axis=1)
+        beliefs -= self.matrix
+        yield one_pass
+        location.costs = beliefs.T
+        yield 2 * one_pass
+        yield from self._raise_bids(upper)
+        opened = location.ranking[: location.opened]
+        threshold = location.profit[opened[-1]]
+        if location.opened < location.most:
+            threshold = min(threshold, 0.0)
+        self.slack = slack = np.outer(location.sent, location.toll)
+        yield one_pass
+        slack += beliefs
+        self.design = opened[slack[:, opened].argmin(axis=1)]
+        yield one_pass
+        slack -= location.bids[:, None]
+        np.maximum(slack, 0, out=slack)
+        slack += np.maximum(threshold - location.profit, 0)
+        yield one_pass
+        for p in range(beliefs.shape[1]):
+            location.charge(p, threshold, self.matrix)
+            yield 50 * (len(beliefs) + 100)
+        self.offset = self.bound - location.bids.sum()
+        beliefs += self.matrix
+
+    def _raise_bids(self, upper: float) -> Steps:
+        location = self._location
+        location.best, location.pace = -math.inf, min(1.0, max(4 * location.pace, LEAST_PACE))
+        providers, size = location.costs.shape
+        effort = (6 if self._model.capacitated else 2) * providers * (size + 100)
+        batch = min(BID_ITERATIONS, 1 + STEP // effort)
+        for _ in range(BID_ITERATIONS // batch):
+            location.ascend(batch, upper)
+            yield batch * effort
+        location.bids = location.best_bids.copy()
+        self.bound = location.evaluate()
+        yield effort

@@ -1,0 +1,167 @@
+"""Fees, capacities and the provider limit, as a Lagrangian relaxation of facility location."""
+
+import math
+
+import numpy as np
+
+from son_meta.native import FloatMatrix, Floats, Ints, compiled
+from son_meta.overlay.instance import CAPACITY_SLACK
+from son_meta.overlay.model import Model
+
+PATIENCE = 10
+DEFLECTION = 0.3
+LEVELLING_PASSES = 30
+
+
+@compiled
+class Location:
+    """Each endsystem bids for being attached, instead of having to be attached exactly once.
+
+    A provider's profit is the most that it can earn from the bids within its capacity, less its
+    fee. The bound is the sum of the bids less the profits of the best providers.
+    """
+
+    costs: FloatMatrix
+    """N×M cost of each endsystem on each provider, with its messages."""
+    fee: Floats
+    capacity: Floats
+    sent: Floats
+    weights: Floats
+    """The scale of each endsystem's costs."""
+    fewest: int
+    most: int
+    bids: Floats
+    best_bids: Floats
+    best: float
+    direction: Floats
+    pace: float
+    failures: int
+    profit: Floats
+    toll: Floats
+    """Each provider's price for a unit of capacity."""
+    ranking: Ints
+    opened: int
+    """So many providers, from the start of `ranking`, are in use."""
+
+    def __init__(self, model: Model, providers: Ints, ceiling: float) -> None:
+        demand, total = model.total_outgoing + model.total_incoming + model.sent, model.sent.sum()
+        self.sent, self.most = model.sent, model.limit
+        self.weights = demand / (demand.sum() or 1) + 0.01 / len(demand)
+        self.fee = np.minimum(model.fee[providers], 2 * ceiling)
+        self.capacity = np.minimum(model.capacity[providers], total) * (1 + CAPACITY_SLACK)
+        self.fewest = 1 + (np.sort(self.capacity)[::-1].cumsum()[:-1] < total).sum()
+        self.bids, self.best_bids, self.direction = np.zeros((3, len(demand)))
+        self.profit, self.toll = np.zeros((2, len(providers)))
+        self.ranking, self.pace = np.arange(len(providers)), 1.0
+
+    def ascend(self, iterations: int, upper: float) -> None:
+        """Move the bids along deflected subgradients, with Polyak's step toward `upper`."""
+        bids, direction = self.bids, self.direction
+        for _ in range(iterations):
+            bound = self.evaluate()
+            self.failures += 1
+            if bound > self.best:
+                self.best, self.failures, self.pace = bound, 0, min(1.0, 1.1 * self.pace)
+                for i in range(len(bids)):
+                    self.best_bids[i] = bids[i]
+            elif self.failures % PATIENCE == 0:
+                self.pace *= 0.6
+            for i in range(len(bids)):
+                direction[i] += DEFLECTION * (1 - direction[i])
+            for rank in range(self.opened):
+                self._discourage(self.ranking[rank])
+            norm = 0.0
+            for i in range(len(bids)):
+                norm += self.weights[i] * direction[i] * direction[i]
+            step = self.pace * max(0.0, upper - self.best) / max(norm, 0.01 / len(bids))
+            for i in range(len(bids)):
+                bids[i] += step * self.weights[i] * direction[i]
+
+    def evaluate(self) -> float:
+        """Open the most profitable providers, and return the bound of the current bids."""
+        profit, ranking, bound = self.profit, self.ranking, 0.0
+        for p in range(len(self.costs)):
+            self.toll[p] = 0.0
+            earned, load = self._earnings(p, 0.0, 0.0)
+            if load > self.capacity[p]:
+                self.toll[p] = self._clearing_toll(p)
+                earned = self._earnings(p, self.toll[p], 0.0)[0] + self.toll[p] * self.capacity[p]
+            profit[p] = earned - self.fee[p]
+        # The order changes little between calls, which suits an insertion sort.
+        for rank in range(1, len(self.costs)):
+            while rank and profit[ranking[rank]] > profit[ranking[rank - 1]]:
+                ranking[rank], ranking[rank - 1] = ranking[rank - 1], ranking[rank]
+                rank -= 1
+        self.opened = 0
+        for rank in range(min(self.most, len(self.costs))):
+            if rank < self.fewest or profit[ranking[rank]] > 0:
+                self.opened, bound = rank + 1, bound - profit[ranking[rank]]
+        for bid in self.bids:
+            bound += bid
+        return bound
+
+    def charge(self, p: int, threshold: float, charges: FloatMatrix) -> None:
+        """Fill column p with what the provider can charge and keep its profit at `threshold`.
+
+        What a closed provider has to spare goes to the endsystems that are nearest to wanting it.
+        """
+        costs, toll, level = self.costs[p], self.toll[p], 0.0
+        budget = self._earnings(p, toll, 0.0)[0] + threshold - self.profit[p]
+        if self.profit[p] < threshold:
+            # Newton's method from above; the scale takes off what is left of its error.
+            level = math.inf
+            for i in range(len(costs)):
+                margin = costs[i] + toll * self.sent[i] - self.bids[i]
+                level = min(level, (budget + margin) / self.weights[i])
+            for _ in range(LEVELLING_PASSES if level < math.inf else 0):
+                earned, slope = 0.0, 0.0
+                for i in range(len(costs)):
+                    gain = self.bids[i] + level * self.weights[i] - costs[i] - toll * self.sent[i]
+                    if gain > 0:
+                        earned, slope = earned + gain, slope + self.weights[i]
+                if earned <= budget * 1.001 or slope == 0:
+                    break
+                level -= (earned - budget) / slope
+        level = level if level < math.inf else 0.0
+        earned = self._earnings(p, toll, level)[0]
+        scale = budget / earned if level > 0 and earned > budget else 1.0
+        for i in range(len(costs)):
+            gain = self.bids[i] + level * self.weights[i] - costs[i] - toll * self.sent[i]
+            charges[i, p] = toll * self.sent[i] + scale * max(gain, 0.0)
+
+    @compiled(reorder=True)
+    def _earnings(self, p: int, toll: float, level: float) -> tuple[float, float]:
+        """Return what p earns above a toll if bids rise by `level`, and the load that brings."""
+        costs, bids, sent, weights = self.costs[p], self.bids, self.sent, self.weights
+        earned, load = 0.0, 0.0
+        for i in range(len(costs)):
+            size = sent[i]
+            gain = bids[i] + level * weights[i] - costs[i] - toll * size
+            earned += gain if gain > 0 else 0.0
+            load += size if gain > 0 else 0.0
+        return earned, load
+
+    def _clearing_toll(self, p: int) -> float:
+        """Return the least toll at which the bidders fit: the dual of a fractional knapsack."""
+        low, high = 0.0, math.inf
+        for i in range(len(self.bids)):
+            gain, size = self.bids[i] - self.costs[p, i], self.sent[i]
+            if low * size < gain < high * size:
+                toll = gain / size * (1 + 1e-13)
+                if self._earnings(p, toll, 0.0)[1] > self.capacity[p]:
+                    low = toll
+                else:
+                    high = toll
+        return high if high < math.inf else low
+
+    def _discourage(self, p: int) -> None:
+        """Take the endsystems that p would serve out of the direction."""
+        costs, toll = self.costs[p], self.toll[p]
+        room = self.capacity[p] - self._earnings(p, toll, 0.0)[1] if toll > 0 else 0.0
+        for i in range(len(costs)):
+            gain, size = self.bids[i] - costs[i], self.sent[i]
+            if gain > toll * size:
+                self.direction[i] -= DEFLECTION
+            elif room > 0 and gain > toll * size * (1 - 1e-9):
+                self.direction[i] -= DEFLECTION * min(1.0, room / size)
+                room -= size
