@@ -20,7 +20,7 @@ def test_limits(capsys, flags, limits):
 
 def test_table_and_image(capsys, tmp_path):
     assert main([*SWEEP, "--providers", "1-2", "--figure", str(tmp_path / "s.png")]) == 0
-    assert "█" in capsys.readouterr().out
+    assert "provider limit" in capsys.readouterr().out
     assert (tmp_path / "s.png").read_bytes().startswith(b"\x89PNG")
 
 

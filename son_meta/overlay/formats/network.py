@@ -17,6 +17,7 @@ from son_meta.overlay.formats.network_demand import network_demand
 from son_meta.overlay.formats.tables.sheet import listing
 from son_meta.overlay.formats.text import read_text
 from son_meta.overlay.formats.values import amount
+from son_meta.overlay.formats.xml_file import declared_encoding
 from son_meta.overlay.instance import Instance
 
 if TYPE_CHECKING:
@@ -103,7 +104,8 @@ def graph_reader(
 
     def read(source: str, **options: Any) -> Instance:
         notes: list[str] = []
-        text = partial(read_text, source, encoding=options.get("encoding"), notes=notes)
+        encoding = options.get("encoding") or declared_encoding(source)
+        text = partial(read_text, source, encoding=encoding, notes=notes)
         instance = from_networkx(parse(source, text), **options)
         return instance.replace(notes=[*notes, *instance.notes]) if notes else instance
 

@@ -19,6 +19,11 @@ def root_name(source: str) -> str | None:
     return match[1] if match else None
 
 
+def declared_encoding(source: str) -> str | None:
+    match = re.match(r"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", opening(source))
+    return match[1] if match else None
+
+
 def parse(text: str) -> Element:
     from defusedxml import DefusedXmlException, ElementTree
 

@@ -69,6 +69,11 @@ def test_each_format_gives_the_same_network(read, text, encoding):
     assert instance.demand.toarray().tolist() == [[0, 6.5 if own else 500], [0 if own else 500, 0]]
 
 
+def test_xml_is_read_in_the_encoding_that_it_declares(read):
+    text = XML.replace("8859-1", "8859-2").replace("Köln", "Łódź")
+    assert read(text, "iso-8859-2").endsystems == ("Łódź", "Ulm")
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
