@@ -5,14 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from son_meta.errors import InfeasibleError, InputError, PluginError, SonMetaError
-    from son_meta.experiments.compare import compare
+    from son_meta.experiments.compare import Comparison, Entry, compare
     from son_meta.experiments.reproduce import reproduce
     from son_meta.experiments.tune import tune
     from son_meta.host.hooks import Algorithm, NeighbourhoodType, ProblemType, Reader, hookimpl
+    from son_meta.host.listing import list_plugins
     from son_meta.host.loading import load
     from son_meta.host.parameters import Param
     from son_meta.host.registry import register
     from son_meta.host.running import solve
+    from son_meta.host.scaffold import new_plugin
     from son_meta.native import Bools, FloatMatrix, Floats, IntMatrix, Ints, compiled
     from son_meta.search.evaluator import Evaluator, Move, Neighbourhood
     from son_meta.search.observer import Observer, Progress
@@ -25,14 +27,16 @@ if TYPE_CHECKING:
 # Names load on first use, so that `son-meta --help` and plugins import only what they need.
 _HOMES = {
     "errors": ("InfeasibleError", "InputError", "PluginError", "SonMetaError"),
-    "experiments.compare": ("compare",),
+    "experiments.compare": ("Comparison", "Entry", "compare"),
     "experiments.reproduce": ("reproduce",),
     "experiments.tune": ("tune",),
     "host.hooks": ("Algorithm", "NeighbourhoodType", "ProblemType", "Reader", "hookimpl"),
+    "host.listing": ("list_plugins",),
     "host.loading": ("load",),
     "host.parameters": ("Param",),
     "host.registry": ("register",),
     "host.running": ("solve",),
+    "host.scaffold": ("new_plugin",),
     "native": ("Bools", "FloatMatrix", "Floats", "IntMatrix", "Ints", "compiled"),
     "search.evaluator": ("Evaluator", "Move", "Neighbourhood"),
     "search.observer": ("Observer", "Progress"),
@@ -46,6 +50,8 @@ _HOMES = {
 __all__ = [
     "Algorithm",
     "Bools",
+    "Comparison",
+    "Entry",
     "Evaluator",
     "FloatMatrix",
     "Floats",
@@ -72,7 +78,9 @@ __all__ = [
     "compare",
     "compiled",
     "hookimpl",
+    "list_plugins",
     "load",
+    "new_plugin",
     "register",
     "reproduce",
     "solve",

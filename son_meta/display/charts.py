@@ -10,6 +10,7 @@ from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
 from son_meta.display.console import plain
+from son_meta.experiments.wording import compact
 
 COLOURS = (39, 214, 78, 205, 141, 203, 44, 184, 173, 109)
 """Terminal colour numbers that show on dark and light backgrounds."""
@@ -30,14 +31,6 @@ def colour(look: int) -> str:
 def mark(look: int, ascii_only: bool = False) -> str:
     # Past the first ten, marks shift against colours so that no pair comes twice.
     return (ASCII_MARKS if ascii_only else MARKS)[(look + look // len(MARKS)) % len(MARKS)]
-
-
-def compact(value: float) -> str:
-    """Return a number in few characters, such as 0.25, 40k or 1.5M."""
-    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if 0.9995 * size <= abs(value) < 999.5 * size:
-            return f"{value / size:.3g}{suffix}"
-    return f"{value:.3g}"
 
 
 class Series(NamedTuple):

@@ -1,0 +1,141 @@
+"""`son-meta compare`."""
+
+import contextlib
+import os
+from typing import TYPE_CHECKING, Any
+
+import click
+from click.core import ParameterSource
+
+from son_meta.cli import options
+from son_meta.cli.reporting import check_outputs
+from son_meta.errors import InputError
+from son_meta.files import json_text
+
+if TYPE_CHECKING:
+    from son_meta.experiments.compare import Comparison
+
+_SCORING = ("within", "alpha")
+
+
+@click.command("compare")
+@click.argument("instances", nargs=-1, metavar="INSTANCE...")
+@click.option(
+    "--algorithms",
+    multiple=True,
+    metavar="A,B,...",
+    help="The entries.  [default: sa,tabu,ga,greedy]",
+)
+@click.option(
+    "--runs", type=int, metavar="N", help="Runs of each entry on each instance.  [default: 10]"
+)
+@options.time_limit_option
+@options.evaluations_option
+@options.seed_option
+@click.option(
+    "--reference",
+    multiple=True,
+    metavar="COST|NAME=COST|FILE.csv|bound",
+    help="Measure gaps from this, not from the best cost found.",
+)
+@click.option("--within", type=float, metavar="PERCENT", help="Count a run this close as a hit.")
+@click.option(
+    "--alpha", type=float, metavar="LEVEL", help="The significance level.  [default: 0.05]"
+)
+@click.option("--store", metavar="FILE", help="Keep each run in a SQLite file, and resume from it.")
+@click.option("--retry-failed", is_flag=True, help="Run again what the store holds as failed.")
+@click.option("--export", multiple=True, metavar="FILE", help="Save as .csv, .json, .md or .html.")
+@options.jobs_option
+@options.scheduler_option
+@click.option(
+    "--patience",
+    type=float,
+    metavar="SECONDS",
+    help="With no time limit, fail a run that evaluates nothing for this long.  [default: 20]",
+)
+@options.json_option
+@options.reader_options
+@options.plugin_option
+def command(
+    instances: tuple[str, ...],
+    algorithms: tuple[str, ...],
+    reference: tuple[str, ...],
+    store: str | None,
+    export: tuple[str, ...],
+    as_json: bool,
+    reading: dict[str, Any],
+    **settings: Any,
+) -> int:
+    """Run algorithms under equal budgets, and say which is better.
+
+    Each run has 0.25 seconds unless --time-limit or --evaluations is given. With --store and no
+    INSTANCE, it shows the stored comparison again.
+
+    \b
+    An entry is [LABEL=]NAME[:KEY=VALUE]..., or has a parameter file for NAME:
+      --algorithms sa,slow=sa:r_c=0.99,tuned.toml
+      --algorithms tabu,tabu:neighbourhoods=reassign=8+swap
+    """
+    if not instances and store is None:
+        raise click.UsageError("name an INSTANCE to run on, or a --store to show")
+    from son_meta.display.comparison import print_report
+    from son_meta.display.comparison_dashboard import Dashboard
+    from son_meta.experiments.compare import Comparison, compare
+    from son_meta.experiments.comparing.exports import check_name
+
+    source = click.get_current_context().get_parameter_source
+    given = {k: v for k, v in settings.items() if source(k) is not ParameterSource.DEFAULT}
+    given |= {"algorithms": ",".join(algorithms)} if algorithms else {}
+    for path in export:
+        check_name(path)
+    check_outputs(
+        [*export, store if instances else None],
+        [*instances, *reference, None if instances else store],
+        reading,
+    )
+    interrupted = False
+    if store is not None and not instances:
+        if unused := sorted({*given, *reading} - {*_SCORING}):
+            raise click.UsageError(f"--{unused[0].replace('_', '-')} needs an INSTANCE to run on")
+        comparison = Comparison.load(store, reference=_reference(reference), **given)
+    else:
+        given |= {"reference": _reference(reference), "store": store, "reading": reading}
+        with Dashboard() as dashboard:
+            try:
+                comparison = compare(instances, on_progress=dashboard.update, **given)
+            except KeyboardInterrupt:
+                if not dashboard.comparison:
+                    raise
+                comparison, interrupted = dashboard.comparison, True
+    if as_json:
+        click.echo(json_text(comparison.to_dict()), nl=False)
+    else:
+        print_report(comparison)
+    if interrupted and store is not None:
+        click.echo("Interrupted. The same command resumes from the store.", err=True)
+        return 130
+    for path in export:
+        comparison.export(path)
+    return 130 if interrupted else _status(comparison)
+
+
+def _reference(given: tuple[str, ...]) -> Any:
+    if len(given) == 1:
+        with contextlib.suppress(ValueError):
+            return float(given[0])
+        if "=" not in given[0] or os.path.exists(given[0]):
+            return given[0]
+    if not all("=" in item for item in given):
+        raise InputError("--reference can be repeated only as NAME=COST")
+    return dict(item.rsplit("=", 1) for item in given) or None
+
+
+def _status(comparison: "Comparison") -> int:
+    """Some failed runs are a finding; nothing but failed runs is an error."""
+    from son_meta.experiments.comparing.record import FAILURES
+
+    runs = comparison.runs
+    if not runs or any(run.cost is not None for run in runs):
+        return 0
+    click.echo(f"Error: every run failed: {runs[0].error}", err=True)
+    return min(FAILURES[run.stop].exit_status for run in runs)

@@ -1,0 +1,124 @@
+"""A comparison in the terminal: its leaderboard, its convergence chart and its final report."""
+
+from rich import box
+from rich.console import Console
+from rich.panel import Panel
+from rich.table import Table
+from rich.text import Text
+
+from son_meta.display.charts import Axis, Chart, Series, colour, mark
+from son_meta.display.console import out, plain
+from son_meta.experiments.comparing import tables, verdict
+from son_meta.experiments.comparing.comparison import Comparison
+from son_meta.experiments.comparing.standings import Standing
+from son_meta.experiments.wording import compact, duration, percent
+
+FRAME = "grey50"
+PIPED_WIDTH = 160
+_HIT_BAR = 10
+
+
+def leaderboard(comparison: Comparison, console: Console, width: int, rows: int) -> Table:
+    """Return the leading entries, a line each. It is the legend of the chart too."""
+    standings = comparison.standings[:rows]
+    cells = [tables.summary(standing) for standing in standings]
+    columns = ["best", "median", "IQR", "worst", "hits", "to target", "evals/s"]
+    names = [_name(comparison, standing.algorithm, console) for standing in standings]
+    for name, standing in zip(names, standings):
+        if standing.failed:
+            name.append(f" {standing.failed} failed", "bold red")
+
+    def room() -> int:
+        sizes = [max(len(column), *(len(row[column]) for row in cells)) for column in columns]
+        return width - sum(sizes) - 2 * len(sizes)
+
+    longest = max(len("algorithm"), *(name.cell_len for name in names))
+    for column in ("IQR", "worst", "evals/s", "best"):
+        if room() < min(longest, width // 2):
+            columns.remove(column)
+    barred = room() - longest >= _HIT_BAR + 2 and not console.options.ascii_only
+    table = Table(box=None, expand=True, pad_edge=False, header_style="dim")
+    table.add_column("algorithm", no_wrap=True, max_width=max(4, room()))
+    for column in columns:
+        table.add_column(column, justify="right", no_wrap=True)
+    for name, standing, row in zip(names, standings, cells):
+        texts = {column: Text(row[column]) for column in columns}
+        texts["median"].stylize("bold")
+        if barred:
+            count = row["hits"].rjust(max(len(other["hits"]) for other in cells))
+            texts["hits"] = _hit_bar(standing, _look(comparison, standing.algorithm)) + f" {count}"
+        table.add_row(name, *texts.values())
+    return table
+
+
+def convergence(comparison: Comparison, height: int, legend: bool = False) -> Chart:
+    grid, curves = comparison.scores.curves(comparison.timed)
+    series = [
+        Series(label, grid.tolist(), curve.median.tolist(), look=_look(comparison, label))
+        for label, curve in curves.items()
+    ]
+    x = Axis(log=True, format=duration if comparison.timed else compact)
+    return Chart(series, x=x, y=Axis(log=True, format=percent), height=height, legend=legend)
+
+
+def chart_title(comparison: Comparison) -> str:
+    return f"median gap against {'time' if comparison.timed else 'evaluations'}"
+
+
+def print_report(comparison: Comparison) -> None:
+    console = out if out.is_terminal else Console(width=PIPED_WIDTH, highlight=False)
+    heading = plain(tables.subject(comparison), "bold")
+    console.print(heading + Text(f": {tables.conditions(comparison)}", "not bold"))
+    if console.is_terminal and any(run.cost is not None for run in comparison.runs):
+        console.print(_heading(chart_title(comparison).capitalize()))
+        console.print(convergence(comparison, 15, legend=True), width=100)
+    for table in tables.report_tables(comparison):
+        console.print(_heading(table.title))
+        console.print(_table(table, comparison))
+        if table.caption:
+            console.print(Text(table.caption, "dim"), soft_wrap=not console.is_terminal)
+    console.print()
+    for note in verdict.notes(comparison):
+        console.print(plain(note), soft_wrap=not console.is_terminal)
+    words = plain(comparison.verdict)
+    if console.is_terminal:
+        style = "green" if comparison.winner else "yellow"
+        console.print(
+            Panel(words, title="Verdict", title_align="left", border_style=style), width=100
+        )
+    else:
+        console.print(Text("\nVerdict: ") + words, soft_wrap=True)
+
+
+def _heading(title: str) -> Text:
+    return Text(f"\n{title}", "bold")
+
+
+def _table(table: tables.Table, comparison: Comparison) -> Table:
+    drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    drawn.border_style, drawn.header_style = FRAME, "dim"
+    for place, title in enumerate(table.header):
+        drawn.add_column(
+            plain(title), justify="left" if place < table.names else "right", overflow="fold"
+        )
+    for row in table.rows:
+        texts = [plain(cell) for cell in row]
+        for text, cell in zip(texts[: table.names], row):
+            if cell in comparison.scores.runs:
+                text.stylize(colour(_look(comparison, cell)))
+        drawn.add_row(*texts)
+    return drawn
+
+
+def _look(comparison: Comparison, label: str) -> int:
+    return list(comparison.scores.runs).index(label)
+
+
+def _name(comparison: Comparison, label: str, console: Console) -> Text:
+    look = _look(comparison, label)
+    return plain(f"{mark(look, console.options.ascii_only)} {label}", f"bold {colour(look)}")
+
+
+def _hit_bar(standing: Standing, look: int) -> Text:
+    full = round(_HIT_BAR * standing.hits / max(1, standing.runs))
+    return Text.assemble(("━" * full, colour(look)), ("┄" * (_HIT_BAR - full), FRAME))

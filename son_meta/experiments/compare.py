@@ -1,0 +1,151 @@
+"""Running algorithms against each other under equal budgets."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from son_meta.errors import InfeasibleError, InputError
+from son_meta.experiments.comparing.comparison import ALPHA, Comparison
+from son_meta.experiments.comparing.entries import Entry, numbered, read_entries
+from son_meta.experiments.comparing.plan import Case, Plan
+from son_meta.experiments.comparing.record import RunRecord
+from son_meta.experiments.comparing.references import Reference
+from son_meta.experiments.comparing.store import Store
+from son_meta.experiments.executors import PATIENCE, Task, check_count, open_executor
+from son_meta.files import StrPath
+from son_meta.host.loading import load
+from son_meta.host.registry import blaming, registry
+from son_meta.host.running import check_seed
+from son_meta.search.budget import Budget
+from son_meta.search.mix import Catalogue
+from son_meta.search.problem import Problem
+
+__all__ = ["Comparison", "Entry", "compare"]
+
+ALGORITHMS = ("sa", "tabu", "ga", "greedy")
+TIME_LIMIT = 0.25
+
+Instances = Problem | StrPath | Iterable[Problem | StrPath] | Mapping[str, Problem | StrPath]
+
+
+def compare(
+    instances: Instances,
+    algorithms: Entry | StrPath | Iterable[Entry | StrPath] = ALGORITHMS,
+    *,
+    runs: int = 10,
+    seed: int = 0,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    reference: Reference = None,
+    within: float = 0.0,
+    alpha: float = ALPHA,
+    store: StrPath | None = None,
+    retry_failed: bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    patience: float = PATIENCE,
+    reading: Mapping[str, Any] | None = None,
+    on_progress: Callable[[Comparison, str | None], None] = lambda comparison, status: None,
+) -> Comparison:
+    """Run every algorithm on every instance from several seeds, and judge the outcome.
+
+    Args:
+        instances: Problems or what `load` reads: one, several, or a mapping from their names.
+        algorithms: Entries, or text such as "sa", "slow=sa:r_c=0.99" or "tuned.toml".
+        runs: For each entry on each instance.
+        seed: Every run's own seed is derived from it.
+        time_limit: Seconds for each run; 0.25 if `evaluations` is not given either.
+        evaluations: For each run. With no time limit, the results are repeatable.
+        reference: What gaps are measured from, if not the best cost found: a cost, costs by
+            instance, the path of a CSV file of them, or "bound" for the runs' best lower bound.
+        within: A run is a hit within this many percent of the reference.
+        alpha: The greatest chance of any false finding.
+        store: A SQLite file that keeps each run, and supplies those that it already holds.
+        retry_failed: Run again what the store holds as failed.
+        jobs: Local processes.
+        scheduler: The address of a Dask scheduler to run on instead.
+        patience: With no time limit, the seconds without an evaluation after which a run fails.
+        reading: Options of `load`, for the instances that are given by path or name.
+        on_progress: Called after each run, and a few times a second in between, with the
+            comparison so far and, in words, anything that holds it up.
+    """
+    check_count("runs", runs)
+    check_seed(seed)
+    if time_limit is None and evaluations is None:
+        time_limit = TIME_LIMIT
+    Budget(time_limit=time_limit)  # Refuses what is no number, before 1 and 1.0 are made the same.
+    budget = Budget(time_limit=time_limit and float(time_limit), evaluations=evaluations)
+    entries = read_entries(algorithms)
+    problems = _problems(instances, reading or {})
+    _check_neighbourhoods(entries, problems.values())
+    plan = Plan(list(problems), entries, int(runs), int(seed), budget)
+    comparison = Comparison(plan, reference, within, alpha)
+    with (
+        open_executor(jobs=jobs, scheduler=scheduler, patience=patience) as executor,
+        contextlib.nullcontext() if store is None else Store(store, writing=True) as opened,
+    ):
+        if opened:
+            opened.begin(
+                plan, {"reference": comparison.reference, "within": within, "alpha": alpha}
+            )
+            found = filter(None, map(opened.find, plan))
+            comparison.add(run for run in found if not (retry_failed and run.error))
+            comparison.reused = len(comparison)
+        done = {(run.instance, run.algorithm, run.repeat) for run in comparison.runs}
+        tasks = (
+            Task(
+                problems[slot.case],
+                slot.entry.algorithm,
+                budget,
+                slot.seed,
+                params=slot.entry.params,
+                neighbourhoods=slot.entry.neighbourhoods,
+                tag=slot,
+            )
+            for slot in plan
+            if (slot.case.name, slot.entry.label, slot.repeat) not in done
+        )
+        on_progress(comparison, None)
+        for outcome in executor.run(tasks, lambda: on_progress(comparison, executor.status)):
+            slot = outcome.task.tag
+            if isinstance(outcome.error, InfeasibleError) and outcome.error.proven:
+                raise InfeasibleError(f"{slot.case.name}: {outcome.error}", proven=True)
+            run = RunRecord.of(slot, outcome)
+            if opened:
+                opened.save(slot, run)
+            comparison.add([run])
+            on_progress(comparison, None)
+    return comparison
+
+
+def _problems(instances: Instances, reading: Mapping[str, Any]) -> dict[Case, Problem]:
+    """Load the instances. One that is given twice counts once, lest it weigh double."""
+    given: Iterable[tuple[str | None, Problem | StrPath]]
+    if isinstance(instances, Problem | str | os.PathLike):
+        instances = [instances]
+    given = instances.items() if isinstance(instances, Mapping) else ((None, i) for i in instances)
+    found: dict[tuple[str, str], tuple[Case, Problem]] = {}
+    for name, instance in given:
+        problem = instance if isinstance(instance, Problem) else load(instance, **reading)
+        source = None if isinstance(instance, Problem) else os.fspath(instance)
+        with blaming(f"problem {problem.name!r}"):
+            digest, limit = problem.digest(), getattr(problem, "max_providers", None)
+        case = Case(str(name or problem.name), source, digest, limit)
+        found.setdefault((case.name, digest), (case, problem))
+    if not found:
+        raise InputError("name at least one instance")
+    names = numbered(name for name, _ in found)
+    return {case._replace(name=n): problem for n, (case, problem) in zip(names, found.values())}
+
+
+def _check_neighbourhoods(entries: list[Entry], problems: Iterable[Problem]) -> None:
+    """Refuse a misspelt neighbourhood now, not in each of an entry's runs."""
+    for problem in {type(problem): problem for problem in problems}.values():
+        for entry in entries:
+            if entry.neighbourhoods is not None:
+                added = {
+                    n: kind.make for n, kind in registry().neighbourhoods(problem.kind).items()
+                }
+                makers = {**added, **problem.neighbourhoods()}
+                Catalogue(problem, problem.evaluator(), makers, entry.neighbourhoods)

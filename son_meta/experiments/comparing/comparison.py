@@ -1,0 +1,153 @@
+"""A comparison: its runs so far, and what follows from them."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, Self
+
+from son_meta.errors import InputError
+from son_meta.experiments import statistics
+from son_meta.experiments.comparing import exports, verdict
+from son_meta.experiments.comparing.plan import Plan
+from son_meta.experiments.comparing.record import RunRecord
+from son_meta.experiments.comparing.references import Reference, resolve
+from son_meta.experiments.comparing.standings import Pair, Scores, Standing
+from son_meta.experiments.comparing.store import Store
+from son_meta.files import StrPath
+
+FORMAT = "son-meta-comparison/1"
+ALPHA = 0.05
+_DERIVED = ("runs", "scores", "standings", "pairs")
+
+
+class Comparison:
+    """What `compare` returns."""
+
+    def __init__(self, plan: Plan, reference: Reference, within: float, alpha: float) -> None:
+        if not 0 < alpha < 1:
+            raise InputError(f"alpha must be above 0 and below 1, not {alpha!r}")
+        if not 0 <= within < math.inf:
+            raise InputError(f"within must be a percentage of at least 0, not {within!r}")
+        self.plan, self.within, self.alpha = plan, within, alpha
+        self.reference = resolve(reference, plan.cases)
+        self.reused = 0
+        """How many of the runs came from the store."""
+        self._runs: list[RunRecord] = []
+
+    def __len__(self) -> int:
+        return len(self._runs)
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {len(self)} runs: {self.verdict}>"
+
+    @classmethod
+    def load(
+        cls,
+        store: StrPath,
+        *,
+        reference: Reference = None,
+        within: float | None = None,
+        alpha: float | None = None,
+    ) -> Self:
+        """Return the latest comparison in a store, scored as it was unless told otherwise."""
+        given = {"reference": reference, "within": within, "alpha": alpha}
+        with Store(store, writing=False) as opened:
+            scoring = opened.latest()
+            scoring.update({name: value for name, value in given.items() if value is not None})
+            comparison = cls(opened.plan, **scoring)
+            comparison.add(filter(None, map(opened.find, opened.plan)))
+        comparison.reused = len(comparison)
+        return comparison
+
+    def add(self, runs: Iterable[RunRecord]) -> None:
+        try:
+            self._runs.extend(runs)
+        finally:
+            for name in _DERIVED:
+                vars(self).pop(name, None)
+
+    @cached_property
+    def runs(self) -> list[RunRecord]:
+        """The finished runs, by instance, entry and repeat."""
+        cases = {case.name: place for place, case in enumerate(self.plan.cases)}
+        entries = {entry.label: place for place, entry in enumerate(self.plan.entries)}
+        return sorted(self._runs, key=lambda r: (cases[r.instance], entries[r.algorithm], r.repeat))
+
+    @cached_property
+    def scores(self) -> Scores:
+        labels = [entry.label for entry in self.plan.entries]
+        return Scores(self.runs, labels, self.reference, self.within)
+
+    @cached_property
+    def standings(self) -> list[Standing]:
+        """A summary of each entry, best first."""
+        return self.scores.standings(self.timed)
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        return self.scores.pairs([standing.algorithm for standing in self.standings], self.alpha)
+
+    @property
+    def timed(self) -> bool:
+        """Whether effort is counted in seconds, not in evaluations."""
+        return self.plan.budget.evaluations is None
+
+    @property
+    def winner(self) -> str | None:
+        """The entry that is significantly better than each of the others, if there is one."""
+        beaten = [pair.first for pair in self.pairs if pair.significant]
+        return next((a for a in beaten if beaten.count(a) == len(self.plan.entries) - 1), None)
+
+    @property
+    def verdict(self) -> str:
+        return " ".join(verdict.sentences(self))
+
+    def intervals(self, standing: Standing) -> tuple[statistics.Interval | None, ...]:
+        """Return the confidence intervals of an entry's median gap and of its hit rate."""
+        gaps = self.scores.gaps(self.scores.runs[standing.algorithm])
+        return (
+            statistics.median_interval(gaps, self.alpha),
+            statistics.rate_interval(standing.hits, standing.runs, self.alpha),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the comparison as a JSON document, with null for what is not finite."""
+        scores, plan = self.scores, self.plan.to_dict()
+        measures = {name: measure._asdict() for name, measure in scores.yardsticks.items()}
+        intervals = ("median_gap_interval", "hit_rate_interval")
+        document = {
+            "format": FORMAT,
+            "complete": len(self) == len(self.plan),
+            "verdict": self.verdict,
+            "winner": self.winner,
+            "notes": verdict.notes(self),
+            "alpha": self.alpha,
+            "seed": plan["seed"],
+            "budget": plan["budget"],
+            "entries": plan["entries"],
+            "instances": [case | measures.get(case["name"], {}) for case in plan["cases"]],
+            "standings": [
+                standing._asdict()
+                | {"hit_rate": standing.hits / (standing.runs or math.nan)}
+                | dict(zip(intervals, self.intervals(standing)))
+                for standing in self.standings
+            ],
+            "pairs": [pair._asdict() for pair in self.pairs],
+            "runs": [
+                run.to_dict() | {"gap": gap, "hit": scores.is_hit(run)}
+                for run, gap in zip(self.runs, scores.gaps(self.runs).tolist())
+            ],
+        }
+        return _strict(document)
+
+    def export(self, path: StrPath) -> None:
+        """Write the runs as .csv, the document as .json, or the report as .md or .html."""
+        exports.write(self, path)
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,43 @@
+"""A comparison as a file, in the format that the file's name asks for."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from son_meta.errors import InputError
+from son_meta.experiments.comparing.exports.html import html_text
+from son_meta.experiments.comparing.exports.markdown import markdown_text
+from son_meta.files import StrPath, csv_text, json_text, write_text
+
+if TYPE_CHECKING:
+    from son_meta.experiments.comparing.comparison import Comparison
+
+COLUMNS = (
+    *("instance", "algorithm", "repeat", "seed", "cost", "gap", "hit", "lower_bound", "optimal"),
+    *("evaluations", "seconds", "stop", "error"),
+)
+
+
+def _csv_text(comparison: "Comparison") -> str:
+    runs = comparison.to_dict()["runs"]
+    return csv_text([COLUMNS, *([run[column] for column in COLUMNS] for run in runs)])
+
+
+_WRITERS: dict[str, Callable[["Comparison"], str]] = {
+    ".csv": _csv_text,
+    ".json": lambda comparison: json_text(comparison.to_dict()),
+    ".md": markdown_text,
+    ".html": html_text,
+}
+
+
+def check_name(path: StrPath) -> None:
+    if Path(path).suffix.lower() not in _WRITERS:
+        raise InputError(f"{path}: an export's name must end in {', '.join(_WRITERS)}")
+
+
+def write(comparison: "Comparison", path: StrPath) -> None:
+    check_name(path)
+    text = _WRITERS[Path(path).suffix.lower()](comparison)
+    # A name taken from a file's may hold bytes that UTF-8 cannot.
+    write_text(path, text.encode(errors="replace").decode())

@@ -1,0 +1,86 @@
+"""The figures of the HTML report, as SVG."""
+
+import io
+import math
+import textwrap
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from son_meta.native import Floats
+
+if TYPE_CHECKING:
+    from son_meta.experiments.comparing.comparison import Comparison
+
+_STYLE: Any = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "son-meta",
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "grid.alpha": 0.25,
+}
+_MARKERS = "os^DvP*X<>"
+
+
+def figures(comparison: "Comparison") -> list[tuple[str, str, bytes]]:
+    """Return the title, caption and image of each figure."""
+    if all(run.cost is None for run in comparison.runs):
+        return []
+    drawings = (
+        ("Convergence", "The median gap as a run goes on, between its quartiles.", _convergence),
+        ("Final gaps", "A dot for each run that did not fail, and a box of quartiles.", _spread),
+    )
+    drawn = []
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # The browser draws the text, in its own fonts.
+        for title, caption, draw in drawings:
+            figure, image = Figure((9, 4.2), layout="constrained"), io.BytesIO()
+            draw(figure.add_subplot(), comparison)
+            figure.savefig(image, format="svg", metadata={"Date": None})
+            drawn.append((title, caption, image.getvalue()))
+    return drawn
+
+
+def _convergence(axes: Axes, comparison: "Comparison") -> None:
+    grid, curves = comparison.scores.curves(comparison.timed)
+    _scale_gaps(axes, np.concatenate([curve.median for curve in curves.values()]))
+    lines = []
+    for place, curve in enumerate(curves.values()):
+        look: Any = {"marker": _MARKERS[place % len(_MARKERS)], "markevery": (place % 12, 12)}
+        lines += axes.plot(grid, curve.median, color=f"C{place}", **look)
+        axes.fill_between(grid, curve.low, curve.high, color=f"C{place}", alpha=0.15, linewidth=0)
+    axes.set(xscale="log", xlabel="seconds" if comparison.timed else "evaluations")
+    axes.xaxis.set_major_formatter("{x:,.9g}")
+    axes.xaxis.set_minor_formatter("")
+    labels = [textwrap.fill(label, 28) for label in curves]
+    axes.legend(lines, labels, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _spread(axes: Axes, comparison: "Comparison") -> None:
+    scores = comparison.scores
+    labels = [label for label, runs in scores.runs.items() if runs]
+    _scale_gaps(axes, scores.gaps(comparison.runs))
+    for place, label in enumerate(labels):
+        gaps = scores.gaps(run for run in scores.runs[label] if run.cost is not None)
+        across = place + np.linspace(-0.2, 0.2, len(gaps) + 2)[1:-1]
+        axes.scatter(across, gaps, 18, f"C{place}", alpha=0.6, rasterized=len(gaps) > 300)
+        axes.boxplot(gaps, positions=[place], widths=0.5, sym="", medianprops={"color": "black"})
+    width = max(8, 90 // len(labels))
+    axes.set_xticks(range(len(labels)), [textwrap.fill(label, width) for label in labels])
+
+
+def _scale_gaps(axes: Axes, gaps: Floats) -> None:
+    """Use a logarithmic axis that is linear close to zero."""
+    sizes = np.abs(gaps[np.isfinite(gaps) & (gaps != 0)])
+    if len(sizes):
+        knee = 10.0 ** math.floor(math.log10(max(sizes.min(), sizes.max() / 1e4)))
+        axes.set_yscale("symlog", linthresh=knee, linscale=0.6)
+    axes.yaxis.set_major_formatter("{x:g}%")
+    axes.set_ylabel("gap")

@@ -1,0 +1,87 @@
+"""Which runs make up a comparison, and the seed of each."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+from son_meta.experiments.comparing.entries import Entry
+from son_meta.search.budget import Budget
+
+SEED_DIGITS = 12
+"""In hexadecimal: few enough for JavaScript and spreadsheets, too many for two runs to share."""
+
+
+class Case(NamedTuple):
+    """What a comparison remembers of an instance."""
+
+    name: str
+    """Unique within the comparison."""
+    source: str | None
+    digest: str
+    max_providers: int | None
+    """Tells apart the reference costs of one file under several limits."""
+
+
+class Slot(NamedTuple):
+    """One planned run."""
+
+    case: Case
+    entry: Entry
+    repeat: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    cases: list[Case]
+    entries: list[Entry]
+    runs: int
+    """For each entry on each instance."""
+    seed: int
+    budget: Budget
+
+    def __len__(self) -> int:
+        return len(self.cases) * len(self.entries) * self.runs
+
+    def __iter__(self) -> Iterator[Slot]:
+        """Entries take turns, so that a change in the machine's load falls on all alike."""
+        for case in self.cases:
+            for repeat in range(self.runs):
+                for entry in self.entries:
+                    # No place in a list enters the seed, so a larger plan holds the same runs.
+                    text = hashed(self.seed, case.name, self.settings[entry.label], repeat)
+                    yield Slot(case, entry, repeat, int(text[:SEED_DIGITS], 16))
+
+    @cached_property
+    def settings(self) -> dict[str, str]:
+        """By label, a hash of all that an entry is besides its label. Twins differ."""
+        seen: Counter[str] = Counter()
+        settings = {}
+        for entry in self.entries:
+            setting = hashed(entry.algorithm, entry.params, entry.neighbourhoods)
+            seen[setting] += 1
+            settings[entry.label] = hashed(setting, seen[setting])
+        return settings
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "cases": [case._asdict() for case in self.cases],
+            "entries": [asdict(entry) for entry in self.entries],
+            "runs": self.runs,
+            "seed": self.seed,
+            "budget": asdict(self.budget),
+        }
+
+    @classmethod
+    def from_dict(cls, document: dict[str, Any]) -> Self:
+        cases = [Case(**case) for case in document["cases"]]
+        entries = [Entry(**entry) for entry in document["entries"]]
+        return cls(cases, entries, document["runs"], document["seed"], Budget(**document["budget"]))
+
+
+def hashed(*values: Any) -> str:
+    return hashlib.sha256(json.dumps(values, sort_keys=True, default=float).encode()).hexdigest()

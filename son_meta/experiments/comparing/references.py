@@ -1,0 +1,126 @@
+"""The costs from which gaps are measured."""
+
+import csv
+import io
+import math
+import os
+import re
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from son_meta.errors import InputError, unknown
+from son_meta.experiments.comparing.plan import Case
+from son_meta.experiments.comparing.record import RunRecord
+from son_meta.files import StrPath
+from son_meta.overlay.formats.text import read_text
+
+TIE = 1e-9
+"""Costs this close, relatively, differ only in how their sums were rounded."""
+
+Reference = float | Mapping[str, float] | StrPath | None
+Resolved = dict[str, float] | Literal["bound"]
+
+
+class Yardstick(NamedTuple):
+    """How the costs on one instance become gaps and hits."""
+
+    kind: str
+    """given reference, lower bound, proven optimum, or best cost found."""
+    reference: float
+    scale: float
+    """A gap of 100%: the size of the reference, or of the worst cost if the reference is 0."""
+    slack: float
+    """A cost this close to the reference has no gap."""
+    target: float
+    best: float
+    lower_bound: float | None
+
+
+def yardstick(runs: Sequence[RunRecord], given: float | str | None, within: float) -> Yardstick:
+    """Return the measure of one instance's runs. `within` widens the target, in percent."""
+    costs = [run.cost for run in runs if run.cost is not None] or [math.nan]
+    bound = max((run.lower_bound for run in runs if run.lower_bound is not None), default=None)
+    best = reference = aim = min(costs)
+    kind = "proven optimum" if any(run.optimal for run in runs) else "best cost found"
+    rounding = 0.0
+    if isinstance(given, float):
+        # Published costs have two decimals, which says little about a small cost.
+        kind, reference, aim, rounding = "given reference", given, given, 1e-5 * abs(given)
+    elif given == "bound" and bound is not None and kind != "proven optimum":
+        kind, reference = "lower bound", bound
+    scale = abs(reference) or max(map(abs, costs)) or 1.0
+    slack = TIE * scale + min(0.01, rounding)
+    target = aim + slack + within / 100 * (abs(aim) or scale)
+    return Yardstick(kind, reference, scale, slack, target, best, bound)
+
+
+def resolve(reference: Reference, cases: Sequence[Case]) -> Resolved:
+    """Return "bound", or the reference costs by instance name."""
+    if reference is None:
+        return {}
+    if reference == "bound":
+        return "bound"
+    if isinstance(reference, str | os.PathLike):
+        return _from_table(reference, cases)
+    if not isinstance(reference, Mapping):
+        if len(cases) > 1:
+            raise InputError("one reference cost cannot serve several instances; name each one's")
+        reference = {cases[0].name: reference}
+    names = {case.source or case.name: case.name for case in cases}
+    names |= {case.name: case.name for case in cases}
+    for key in reference:
+        if key not in names:
+            raise unknown("instance", str(key), names)
+    return {names[key]: _cost(cost, f"the reference of {key}") for key, cost in reference.items()}
+
+
+def _from_table(path: StrPath, cases: Sequence[Case]) -> dict[str, float]:
+    rows = _rows(path)
+    found = {}
+    for case in cases:
+        named = [row for row in rows if _names(row, case)]
+        limited = [row for row in named if _limit(row) == case.max_providers]
+        fitting = limited or [row for row in named if _limit(row) is None]
+        costs = {_cost(row["cost"], f"{path}: the cost of {case.name}") for row in fitting}
+        if len(costs) > 1:
+            raise InputError(f"{path}: {case.name} has several costs: {sorted(costs)}")
+        if costs:
+            found[case.name] = costs.pop()
+    if not found:
+        raise InputError(f"{path}: no row names an instance such as {cases[0].name!r}")
+    return found
+
+
+def _rows(path: StrPath) -> list[dict[str, str]]:
+    try:
+        reader = csv.DictReader(io.StringIO(read_text(path)), restval="", skipinitialspace=True)
+        columns = reader.fieldnames = [name.strip().lower() for name in reader.fieldnames or ()]
+        rows = list(reader)
+    except (OSError, csv.Error) as error:
+        raise InputError(f"{path}: cannot read: {getattr(error, 'strerror', error)}") from error
+    if "cost" not in columns or not {"instance", "file"} & set(columns):
+        raise InputError(f"{path}: it needs the columns instance (or file) and cost")
+    return rows
+
+
+def _names(row: dict[str, str], case: Case) -> bool:
+    if row.get("instance"):
+        return row["instance"] in (case.name, case.source)
+    parts = Path(row.get("file", "")).parts
+    return bool(parts) and Path(case.source or "").absolute().parts[-len(parts) :] == parts
+
+
+def _limit(row: dict[str, str]) -> int | None:
+    match = re.search(r"--max-providers[ =](\d+)", row.get("arguments", ""))
+    return int(match[1]) if match else None
+
+
+def _cost(value: object, what: str) -> float:
+    try:
+        if isinstance(value, Real | str) and math.isfinite(cost := float(value)):
+            return cost
+    except ValueError:
+        pass
+    raise InputError(f"{what} must be a finite number, not {value!r}")

@@ -1,0 +1,196 @@
+"""Gaps, hits and ranks: cheap enough to work out again while a comparison runs."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from son_meta.experiments import statistics
+from son_meta.experiments.comparing.record import RunRecord
+from son_meta.experiments.comparing.references import TIE, Resolved, yardstick
+from son_meta.native import Floats
+
+CURVE_POINTS = 64
+
+
+class Standing(NamedTuple):
+    """One entry's summary. Gaps are in percent, and infinite where a failed run decides them."""
+
+    algorithm: str
+    runs: int
+    failed: int
+    rank: float
+    """The mean over instances: 1, plus its chance of losing to each other entry."""
+    best_gap: float
+    median_gap: float
+    worst_gap: float
+    quartiles: tuple[float, float]
+    hits: int
+    seconds_to_target: float
+    """The expected time with restarts: all time spent short of the target, over the hits."""
+    evaluations_to_target: float
+    evaluations_per_second: float
+
+
+class Pair(NamedTuple):
+    """A test between two entries. `first` is the one whose runs win more often."""
+
+    first: str
+    second: str
+    test: str
+    effect: float
+    p_value: float
+    adjusted_p_value: float
+    significant: bool
+
+
+class Curve(NamedTuple):
+    """An entry's gap over its runs, as the quartiles at each point of the budget."""
+
+    low: Floats
+    median: Floats
+    high: Floats
+
+
+class Scores:
+    """Runs measured against the reference of their instance."""
+
+    def __init__(
+        self, runs: Iterable[RunRecord], labels: Sequence[str], reference: Resolved, within: float
+    ) -> None:
+        self.runs: dict[str, list[RunRecord]] = {label: [] for label in labels}
+        self.by_instance: dict[str, list[RunRecord]] = defaultdict(list)
+        for run in runs:
+            self.runs[run.algorithm].append(run)
+            self.by_instance[run.instance].append(run)
+        self.yardsticks = {
+            name: yardstick(own, reference if reference == "bound" else reference.get(name), within)
+            for name, own in self.by_instance.items()
+        }
+        self._levels = [_levels(own) for own in self.by_instance.values()]
+
+    def gaps(self, runs: Iterable[RunRecord]) -> Floats:
+        return np.array([self.gap(run.instance, run.score) for run in runs])
+
+    def gap(self, instance: str, cost: float) -> float:
+        if cost == math.inf:
+            return cost
+        measure = self.yardsticks[instance]
+        excess = cost - measure.reference
+        return 100 * excess / measure.scale if abs(excess) > measure.slack else 0.0
+
+    def is_hit(self, run: RunRecord) -> bool:
+        return run.score <= self.yardsticks[run.instance].target
+
+    def standings(self, timed: bool) -> list[Standing]:
+        """Return the entries, best first. Of equals, the sooner at the target leads."""
+        ranks = self._ranks()
+
+        def merit(standing: Standing) -> tuple[float, float]:
+            effort = standing.seconds_to_target if timed else standing.evaluations_to_target
+            return round(standing.rank, 9), effort
+
+        found = [self._standing(label, ranks.get(label, math.inf)) for label in self.runs]
+        return sorted(found, key=merit)
+
+    def pairs(self, order: Sequence[str], alpha: float) -> list[Pair]:
+        """Test every two entries that have met on an instance."""
+        meetings = {
+            (a, b): samples
+            for place, a in enumerate(order)
+            for b in order[place + 1 :]
+            if (samples := [(own[a], own[b]) for own in self._levels if a in own and b in own])
+        }
+        over_instances = statistics.suits_instances(len(self._levels), len(meetings), alpha)
+        tests = [statistics.rank_test(samples, over_instances) for samples in meetings.values()]
+        adjusted = statistics.holm([test.p_value for test in tests])
+        pairs = []
+        for (a, b), (name, p_value, effect), p in zip(meetings, tests, adjusted):
+            first, second = (a, b) if effect >= 0.5 else (b, a)
+            pairs.append(Pair(first, second, name, max(effect, 1 - effect), p_value, p, p <= alpha))
+        return pairs
+
+    def curves(self, timed: bool) -> tuple[Floats, dict[str, Curve]]:
+        """Return points of the budget, in seconds or evaluations, and each entry's gap at them."""
+        column = 1 if timed else 0
+        traced = [run for runs in self.runs.values() for run in runs if len(run.trace)]
+        if not traced:
+            return np.empty(0), {}
+        end = max(max(run.seconds if timed else run.evaluations for run in traced), 1e-6)
+        start = float(np.quantile([run.trace[0, column] for run in traced], 0.25))
+        grid = np.geomspace(min(max(start, 1e-6 if timed else 1), end / 10), end, CURVE_POINTS)
+        curves = {}
+        for label, runs in self.runs.items():
+            if runs:
+                gaps = [self._gaps_at(run, grid, column) for run in runs]
+                curves[label] = Curve(*quartiles(np.array(gaps)))
+        return grid, curves
+
+    def _gaps_at(self, run: RunRecord, grid: Floats, column: int) -> Floats:
+        if not len(run.trace):
+            return np.full(len(grid), math.inf)
+        measure = self.yardsticks[run.instance]
+        excess = np.append(math.inf, run.trace[:, 2]) - measure.reference
+        excess[np.abs(excess) <= measure.slack] = 0
+        return 100 / measure.scale * excess[np.searchsorted(run.trace[:, column], grid, "right")]
+
+    def _ranks(self) -> dict[str, float]:
+        ranks = defaultdict(list)
+        for own in self._levels:
+            places = stats.rankdata(np.concatenate(list(own.values())))
+            edges = np.cumsum([len(levels) for levels in own.values()])[:-1]
+            for label, part in zip(own, np.split(places, edges)):
+                ranks[label].append(0.5 + (part.mean() - 0.5) * len(own) / len(places))
+        return {label: math.fsum(found) / len(found) for label, found in ranks.items()}
+
+    def _standing(self, label: str, rank: float) -> Standing:
+        runs = self.runs[label]
+        gaps = self.gaps(runs) if runs else np.array([math.inf])
+        low, median, high = map(float, quartiles(gaps))
+        hits, failed = sum(map(self.is_hit, runs)), sum(run.cost is None for run in runs)
+        spent = [self._spent(run) for run in runs if run.cost is not None]
+        if failed:  # Each is charged what the longest of the other runs took.
+            spent += [(max(r.evaluations for r in runs), max(r.seconds for r in runs))] * failed
+        to_target = np.sum(spent, axis=0) / hits if hits else (math.inf, math.inf)
+        seconds = sum(run.seconds for run in runs)
+        return Standing(
+            algorithm=label,
+            runs=len(runs),
+            failed=failed,
+            rank=rank,
+            best_gap=float(gaps.min()),
+            median_gap=median,
+            worst_gap=float(gaps.max()),
+            quartiles=(low, high),
+            hits=hits,
+            seconds_to_target=float(to_target[1]),
+            evaluations_to_target=float(to_target[0]),
+            evaluations_per_second=sum(run.evaluations for run in runs) / (seconds or math.inf),
+        )
+
+    def _spent(self, run: RunRecord) -> tuple[float, float]:
+        """Return the evaluations and seconds until the target, or until the end of the run."""
+        reached = run.trace[run.trace[:, 2] <= self.yardsticks[run.instance].target]
+        return (reached[0, 0], reached[0, 1]) if len(reached) else (run.evaluations, run.seconds)
+
+
+def quartiles(values: np.ndarray) -> list[Floats]:
+    """Return NumPy's three quartiles along the first axis, but keep infinities infinite."""
+    ordered = np.sort(values, axis=0)
+    found = []
+    for place in np.array([0.25, 0.5, 0.75]) * (len(ordered) - 1):
+        below, above, share = ordered[math.floor(place)], ordered[math.ceil(place)], place % 1
+        found.append((1 - share) * below + share * above if share else below)
+    return found
+
+
+def _levels(runs: Sequence[RunRecord]) -> dict[str, Floats]:
+    """Return each entry's costs on one instance, with those that tie made exactly equal."""
+    levels, level = defaultdict(list), -math.inf
+    for run in sorted(runs, key=lambda run: run.score):
+        level = level if math.isclose(run.score, level, rel_tol=TIE) else run.score
+        levels[run.algorithm].append(level)
+    return {label: np.array(own) for label, own in levels.items()}

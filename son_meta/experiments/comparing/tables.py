@@ -1,0 +1,111 @@
+"""The report's tables as plain text, for the terminal, Markdown and HTML alike."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from son_meta.experiments.comparing.standings import Standing, quartiles
+from son_meta.experiments.statistics import Interval, effect_size
+from son_meta.experiments.wording import NOTHING, compact, counted, duration, percent
+
+if TYPE_CHECKING:
+    from son_meta.experiments.comparing.comparison import Comparison
+
+
+class Table(NamedTuple):
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    caption: str = ""
+    names: int = 1
+    """How many columns, from the left, hold names and not numbers."""
+
+
+def subject(comparison: "Comparison") -> str:
+    cases = comparison.plan.cases
+    return cases[0].name if len(cases) == 1 else counted(len(cases), "instance")
+
+
+def conditions(comparison: "Comparison") -> str:
+    plan, budget = comparison.plan, comparison.plan.budget
+    limits = [] if budget.evaluations is None else [counted(budget.evaluations, "evaluation")]
+    limits += [] if budget.time_limit is None else [f"{budget.time_limit:g} s"]
+    each = "each" if len(plan.cases) == 1 else "each on each instance"
+    return f"{counted(plan.runs, 'run')} {each}, of {' or '.join(limits)}"
+
+
+def summary(standing: Standing) -> dict[str, str]:
+    """Return the cells that the leaderboard and the report share, by column."""
+    low, high = standing.quartiles
+    speed = standing.evaluations_per_second
+    cells = {
+        "best": percent(standing.best_gap),
+        "median": percent(standing.median_gap),
+        "IQR": percent(high - low),
+        "worst": percent(standing.worst_gap),
+        "hits": f"{standing.hits}/{standing.runs}",
+        "to target": duration(standing.seconds_to_target),
+        "evals/s": compact(speed) if speed else NOTHING,
+    }
+    return cells if standing.runs else dict.fromkeys(cells, NOTHING)
+
+
+def report_tables(comparison: "Comparison") -> list[Table]:
+    tables = [_standings(comparison), _intervals(comparison), _pairs(comparison)]
+    if len(comparison.plan.cases) > 1:
+        tables.append(_instances(comparison))
+    return [table for table in tables if table.rows]
+
+
+def _standings(comparison: "Comparison") -> Table:
+    standings = comparison.standings
+    rows = [[standing.algorithm, *summary(standing).values()] for standing in standings]
+    caption = "To target: the time spent short of the target in all runs, divided by the hits."
+    return Table("Gaps and speed", ["algorithm", *summary(standings[0])], rows, caption)
+
+
+def _intervals(comparison: "Comparison") -> Table:
+    rows = []
+    for standing in comparison.standings:
+        if standing.runs:
+            median, rate = comparison.intervals(standing)
+            spans = [_span(median, percent), _span(rate, "{:.0%}".format)]
+            rows.append([standing.algorithm, f"{standing.rank:.2f}", *spans, str(standing.failed)])
+    title = f"Ranks and {100 * (1 - comparison.alpha):g}% confidence intervals"
+    return Table(title, ["algorithm", "mean rank", "median gap", "hit rate", "failed"], rows)
+
+
+def _pairs(comparison: "Comparison") -> Table:
+    pairs = comparison.pairs
+    rows = [
+        [
+            pair.first,
+            pair.second,
+            f"{pair.effect:.2f} {effect_size(pair.effect)}",
+            f"{pair.adjusted_p_value:.2g}",
+            "better" if pair.significant else "cannot tell",
+        ]
+        for pair in pairs
+    ]
+    tests = " and ".join(sorted({pair.test for pair in pairs}))
+    caption = (
+        f"Two-sided {tests} tests of the final costs, with Holm's correction. "
+        "A: the chance that a run of the first beats one of the second, with a tie as half."
+    )
+    header = ["first", "second", "effect A", "adjusted p", "first is"]
+    return Table("Head to head", header, rows, caption, names=2)
+
+
+def _instances(comparison: "Comparison") -> Table:
+    scores, rows = comparison.scores, []
+    labels = [standing.algorithm for standing in comparison.standings]
+    for name, runs in scores.by_instance.items():
+        gaps = [scores.gaps(run for run in runs if run.algorithm == label) for label in labels]
+        medians = [percent(float(quartiles(own)[1])) if len(own) else NOTHING for own in gaps]
+        reference = scores.yardsticks[name].reference
+        rows.append([name, NOTHING if math.isnan(reference) else f"{reference:,.10g}", *medians])
+    return Table("Median gap by instance", ["instance", "reference", *labels], rows)
+
+
+def _span(interval: Interval | None, written: Callable[[float], str]) -> str:
+    return "too few runs" if interval is None else " to ".join(map(written, interval))

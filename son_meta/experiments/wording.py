@@ -1,0 +1,36 @@
+"""Numbers and lists as every form of the report writes them."""
+
+import math
+from collections.abc import Sequence
+
+NOTHING = "-"
+
+
+def percent(gap: float) -> str:
+    if not math.isfinite(gap):
+        return "failed"
+    return f"{gap:.0f}%" if 100 <= abs(gap) < 1e6 else f"{gap:.{3 if abs(gap) >= 1 else 2}g}%"
+
+
+def duration(seconds: float) -> str:
+    if not math.isfinite(seconds):
+        return NOTHING
+    if seconds < 0.9995:
+        return f"{1000 * seconds:.{3 if seconds >= 0.0995 else 2}g} ms"
+    return f"{seconds:.3g} s" if seconds < 999 else f"{seconds:,.0f} s"
+
+
+def compact(value: float) -> str:
+    """Return a number in few characters, such as 0.25, 40k or 1.5M."""
+    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if 0.9995 * size <= abs(value) < 999.5 * size:
+            return f"{value / size:.3g}{suffix}"
+    return f"{value:.3g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str], word: str = "and") -> str:
+    return f" {word} ".join(filter(None, (", ".join(names[:-1]), names[-1])))
