@@ -1,7 +1,7 @@
 """The service overlay network design problem."""
 
-from son_meta.overlay.description import Description, describe
 from son_meta.overlay.bounds import LowerBound, lower_bound
+from son_meta.overlay.description import Description, describe
 from son_meta.overlay.design import Design, Reattachment, Saving, evaluate
 from son_meta.overlay.evaluator import OverlayEvaluator
 from son_meta.overlay.formats.json_file import write as write_instance

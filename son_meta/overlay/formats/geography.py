@@ -1,6 +1,7 @@
 """Where the nodes of a graph are, and how far apart."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -67,7 +68,7 @@ def locate(graph: "nx.Graph", names: Sequence[str], coordinates: str | None) -> 
         )
     if missing.any():
         points[missing] = _estimates(graph, names, points, degrees)[missing]
-    return Geography(points, degrees, [names[i] for i in np.flatnonzero(missing)])
+    return Geography(points, degrees, [*compress(names, missing)])
 
 
 def lower_keys(data: Mapping[Any, Any]) -> dict[str, Any]:
