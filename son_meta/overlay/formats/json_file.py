@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterable, Mapping
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ FORMAT = "son-meta/1"
 ALWAYS_DENSE = 1_000
 """Up to this many endsystems, demand is written as a matrix however sparse it is."""
 
+_ALL_BUT_BRACKETS = re.compile(r'(?:"(?:[^"\\]|\\.)*+"?|[^][{}"]++)++')
 _REQUIRED = ("endsystems", "providers", "access", "transport", "demand")
 _OPTIONAL = (
     *("name", "egress", "provider_fee", "provider_capacity", "max_providers"),
@@ -108,13 +110,14 @@ def parse(text: str) -> Any:
     """Parse strict JSON, in which no key may be repeated."""
     if not text.strip():
         raise InputError("the file is empty")
+    brackets = _ALL_BUT_BRACKETS.sub("", text)
+    for depth in accumulate(1 if bracket in "[{" else -1 for bracket in brackets):
+        limits.check_nesting(depth)
     try:
         return json.loads(text, object_pairs_hook=_unique, parse_float=_finite, parse_constant=str)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: not valid JSON: {error.msg}") from None
-    except RecursionError:
-        limits.check_nesting(limits.MOST_NESTING + 1)
     except InputError:
         raise
     except ValueError:

@@ -12,6 +12,8 @@ MOST_ROWS = 25_000_000
 MOST_CELLS = 100_000_000
 MOST_COLUMNS = 16_384
 MOST_ARCHIVE_MEMBERS = 10_000
+MOST_ELEMENT_BYTES = 20_000_000
+"""Of one row, or the like, in a workbook's XML."""
 MOST_COMPRESSION = 200
 """Real workbooks unpack to about ten times their size."""
 _ALWAYS_UNPACKED = 10_000_000

@@ -1,35 +1,40 @@
 """The zipped XML parts of a workbook, read within the limits.
 
 openpyxl's reader is several times slower on large sheets, and shows a formula that was never
-calculated as an empty cell. So the parts are streamed through expat.
+calculated as an empty cell. So the parts are streamed here.
 """
 
 import os
 import posixpath
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 from xml.parsers import expat
 
 from son_meta.errors import InputError
 from son_meta.overlay.formats import limits
 
-Attributes = dict[str, str]
-OnElement = Callable[[str, Attributes, str, list[str]], None]
-
 _DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, RuntimeError),
+    *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, expat.ExpatError, ParseError),
     *(LookupError, ValueError, TypeError),
 )
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-_CHUNK = 1 << 22
+_CHUNK = 4096
+"""So few elements live at once that the garbage collector seldom runs."""
+
+
+def local(name: str) -> str:
+    """Return a tag or attribute without its namespace, which differs in strict workbooks."""
+    return name.rpartition("}")[2]
 
 
 class Archive:
     def __init__(self, path: str) -> None:
         self.path = path
-        with self._opened() as archive:
+        with self.blaming_damage(), zipfile.ZipFile(path) as archive:
             members = archive.infolist()
         limits.check(path, len(members), limits.MOST_ARCHIVE_MEMBERS, "parts")
         # The standard library unpacks other methods in one piece, whatever size they state.
@@ -38,67 +43,73 @@ class Archive:
         most = limits.most_unpacked(os.path.getsize(path))
         limits.check(path, sum(member.file_size for member in members), most, "unpacked bytes")
 
-    def parse(self, part: str, on_element: OnElement) -> None:
-        """Report each element as it ends: its tag, attributes, text and the tags around it."""
-        tags: list[str] = []
-        attributes: list[Attributes] = []
-        text: list[str] = []
+    @contextmanager
+    def blaming_damage(self) -> Iterator[None]:
+        """Report whatever a malformed part makes its reader raise."""
+        try:
+            yield
+        except InputError:
+            raise
+        except _DAMAGE as error:
+            raise InputError(
+                f"{self.path} is damaged, has a password, or is no .xlsx workbook ({error!s:.80})"
+            ) from None
 
-        def start(tag: str, given: Attributes) -> None:
-            tags.append(tag.rpartition(":")[2] if ":" in tag else tag)
-            attributes.append(given)
-            text.clear()
-            if len(tags) > limits.MOST_NESTING:
-                limits.check_nesting(len(tags))
-
-        def end(_: str) -> None:
-            on_element(tags.pop(), attributes.pop(), "".join(text), tags)
-            text.clear()
-
-        def refuse_doctype(*_: object) -> None:
-            raise InputError(f"{self.path} declares XML entities, which no workbook needs")
-
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartDoctypeDeclHandler = refuse_doctype
-        parser.StartElementHandler = start
-        parser.CharacterDataHandler = text.append
-        parser.EndElementHandler = end
-        with self._opened() as archive, archive.open(part) as file:
-            while chunk := file.read(_CHUNK):
-                parser.Parse(chunk)
-            parser.Parse(b"", True)
-
-    def find(self, part: str, parent: str, *keys: str) -> list[list[str]]:
-        """Return the named attributes of each element directly inside `parent`."""
-        found = []
-
-        def collect(_: str, attributes: Attributes, __: str, around: list[str]) -> None:
-            if around[-1:] == [parent]:
-                local = {key.rpartition(":")[2]: value for key, value in attributes.items()}
-                found.append([local.get(key, "") for key in keys])
-
-        self.parse(part, collect)
-        return found
+    def elements(self, part: str, depth: int = 1) -> Iterator[Element]:
+        """Yield each element that lies `depth` below a part's root, and then let go of it."""
+        builder = TreeBuilder()
+        # The parser's events cost more than the parsing, so the tree is read as it grows.
+        top, parser, pending = builder.start("", {}), XMLParser(target=builder), 0
+        with zipfile.ZipFile(self.path) as archive, archive.open(part) as file:
+            for chunk in self._without_entities(iter(partial(file.read, _CHUNK), b"")):
+                parser.feed(chunk)
+                limits.check_nesting(_open_depth(top))
+                finished = _take_finished(top, depth + 1, growing=True)
+                pending = 0 if finished else pending + len(chunk)
+                limits.check(self.path, pending, limits.MOST_ELEMENT_BYTES, "bytes in one element")
+                yield from finished
+        parser.close()
+        yield from _take_finished(top, depth + 1, growing=False)
 
     def related(self, part: str, kind: str) -> dict[str, str]:
         """Return, by id, the parts of one kind that `part` refers to. The root is ""."""
         folder, name = posixpath.split(part)
         index = posixpath.join(folder, "_rels", f"{name}.rels")
         return {
-            key: posixpath.normpath(posixpath.join(folder, target)).lstrip("/")
-            for key, stated, target in self.find(index, "Relationships", "Id", "Type", "Target")
-            if stated.endswith(f"/{kind}")
+            link["Id"]: posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/")
+            for link in (element.attrib for element in self.elements(index))
+            if link["Type"].endswith(f"/{kind}")
         }
 
-    @contextmanager
-    def _opened(self) -> Iterator[zipfile.ZipFile]:
-        try:
-            with zipfile.ZipFile(self.path) as archive:
-                yield archive
-        except InputError:
-            raise
-        except _DAMAGE as error:
-            raise InputError(
-                f"{self.path} is damaged, has a password, or is no .xlsx workbook ({error})"
-            ) from None
+    def _without_entities(self, chunks: Iterator[bytes]) -> Iterable[bytes]:
+        """Entities can be declared only before the first element, so only that much is vetted."""
+
+        def refuse(*_: object) -> None:
+            raise InputError(f"{self.path} declares XML entities, which no workbook needs")
+
+        begun: list[str] = []
+        vetting = expat.ParserCreate()
+        vetting.StartDoctypeDeclHandler = refuse
+        vetting.StartElementHandler = lambda tag, _: begun.append(tag)
+        for chunk in chunks:
+            if not begun:
+                vetting.Parse(chunk)
+            yield chunk
+
+
+def _open_depth(element: Element) -> int:
+    depth = 0
+    while len(element):
+        element, depth = element[-1], depth + 1
+    return depth
+
+
+def _take_finished(parent: Element, depth: int, growing: bool) -> list[Element]:
+    """Remove and return the elements `depth` below. Only a last child can still be growing."""
+    done = slice(None, -1 if growing else None)
+    finished = parent[done]
+    del parent[done]
+    if depth == 1:
+        return finished
+    below = [element for child in finished for element in _take_finished(child, depth - 1, False)]
+    return below + (_take_finished(parent[0], depth - 1, True) if len(parent) else [])

@@ -1,15 +1,12 @@
 """Finding a table's header, below any title."""
 
-import re
 from dataclasses import dataclass
 from itertools import pairwise
 
 from son_meta.errors import InputError, suggestion
-from son_meta.overlay.formats.tables.numbers import ABSENT, NO_LINK
+from son_meta.overlay.formats.tables.numbers import ABSENT, NO_LINK, is_number
 from son_meta.overlay.formats.tables.schema import NUMBER_COLUMNS, Schema
 from son_meta.overlay.formats.tables.sheet import Cell, Row, Sheet, listing, text_of
-
-_HAS_DIGIT = re.compile(r"\d")
 
 
 @dataclass(frozen=True)
@@ -42,13 +39,19 @@ def _header(row: Row, schema: Schema) -> Header:
 
 def matrix_header(head: list[Row], schema: Schema) -> tuple[Row, int] | None:
     """Return the row of a matrix's column labels, and the column of its row labels."""
-    for place, (row, (_, below)) in enumerate(pairwise(head)):
+    for place, ((number, cells), (_, below)) in enumerate(pairwise(head)):
         corner = next(column for column, cell in enumerate(below) if cell != "")
-        width = max(len(cells) for _, cells in head[place : place + 10])
-        labels = row[1][corner + 1 :]
-        spans = len(row[1]) == width and labels and "" not in labels
-        if spans and all(map(_could_be_value, below[corner + 1 :])):
-            return None if any(_is_heading(label, schema) for label in labels) else (row, corner)
+        later = [row for _, row in head[place + 1 :]]
+        labels = cells[corner + 1 :]
+        if not labels or "" in labels or len(cells) < max(map(len, later[:10])):
+            continue
+        title = cells[corner]
+        # In a list without a header, the first cell is a site, and names stand beside numbers.
+        site = title not in ABSENT and any(title in row[corner : corner + 2] for row in later)
+        values = sum(map(_could_be_value, below[corner + 1 :])) + len(cells) - len(below)
+        if (title == "" and len(labels) > 1) or 2 * values > len(labels):
+            listed = site or any(_is_heading(label, schema) for label in labels)
+            return None if listed else ((number, cells), corner)
     return None
 
 
@@ -59,9 +62,7 @@ def _is_heading(label: Cell, schema: Schema) -> bool:
 
 
 def _could_be_value(cell: Cell) -> bool:
-    if not isinstance(cell, str):
-        return True
-    return cell.casefold() in ABSENT | NO_LINK or bool(_HAS_DIGIT.search(cell))
+    return not isinstance(cell, str) or cell.casefold() in ABSENT | NO_LINK or is_number(cell)
 
 
 def no_header(sheet: Sheet, header: Header, schema: Schema) -> InputError:

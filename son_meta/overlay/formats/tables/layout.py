@@ -2,8 +2,9 @@
 
 import re
 from array import array
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, count, islice
 
 import numpy as np
 
@@ -55,7 +56,7 @@ class _Layout:
     def __init__(self, sheet: Sheet, schema: Schema, notes: list[str]) -> None:
         self.sheet, self.schema, self.notes = sheet, schema, notes
         self.skipped: list[str] = []
-        self._index: dict[Cell, int] = {}
+        self._index: dict[Cell, int] = defaultdict(count().__next__)
         self._remarks = False
 
     def as_list(self, header: Header, rows: Iterable[Row]) -> Table:
@@ -67,7 +68,7 @@ class _Layout:
             # Few rows fail this quick test, so only they pay for the thorough one.
             usual = cells[names[0]] != "" != cells[names[-1]] and cells != headings
             if (usual and len(names) > 1) or not self._is_aside(cells, headings, names):
-                codes.extend([index.setdefault(cells[pick], len(index)) for pick in picks])
+                codes.extend([index[cells[pick]] for pick in picks])
                 numbers.append(number)
             else:
                 self._skip(number, cells)
@@ -85,21 +86,18 @@ class _Layout:
             end -= 1
             self.skipped.append(f"column {headings[-1]}")
         index, codes, numbers = self._index, array("i"), array("i")
-        codes.extend(index.setdefault(cell, len(index)) for cell in headings[corner:end])
+        codes.extend(index[cell] for cell in headings[corner:end])
         for number, cells in self._below(header, rows):
             if self._is_aside(cells, [], [corner]):
                 self._skip(number, cells)
             else:
-                codes.extend([index.setdefault(cell, len(index)) for cell in cells[corner:end]])
+                codes.extend([index[cell] for cell in cells[corner:end]])
                 numbers.append(number)
         grid, values = np.asarray(codes).reshape(-1, end - corner), list(index)
         down, across, body = np.asarray(numbers)[:, None], np.arange(corner + 1, end), grid[1:, 1:]
         parts = ((grid[1:, :1], down, corner), (grid[:1, 1:], top, across), (body, down, across))
-        labelled = [
-            Column(name, self.sheet, values, *part) for name, part in zip(self.schema.needed, parts)
-        ]
-        for labels in labelled[:2]:
-            _check_unique(labels)
+        for name, part in zip(self.schema.needed, parts[:2]):
+            _check_unique(Column(name, self.sheet, values, *part))
         columns = {
             name: Column(name, self.sheet, values, np.broadcast_to(own, body.shape), *where)
             for name, (own, *where) in zip(self.schema.needed, parts)

@@ -19,6 +19,7 @@ NO_LINK = frozenset({"none", "no link", "n/a", "inf", "infinity", "∞"})
 
 _SIGN = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺]|zł|Kč|kr\.?|USD|EUR|GBP|CHF|JPY|CNY|INR|BRL|CAD|AUD|PLN|SEK)"
 _MONEY = re.compile(rf"({_SIGN}) ?(.+)|(.+?) ?({_SIGN})")
+_PLAIN = re.compile(r"\d+(\.(\d\d?|\d{4,}))?", re.ASCII)
 _FORMS = {
     mark: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}([{other} '’])(?:\d{{3}}\1|\d\d\1)*\d{{3}})"
@@ -46,6 +47,10 @@ def _without_currency(text: str) -> tuple[str, str | None]:
         text = text.replace("−", "-")
     money = _MONEY.fullmatch(text) if not (text[:1] + text[-1:]).isdigit() else None
     return (money[2] or money[3], money[1] or money[4]) if money else (text, None)
+
+
+def is_number(text: str) -> bool:
+    return bool(_readings(_without_currency(text)[0]))
 
 
 class Numbers:
@@ -85,6 +90,8 @@ class Numbers:
         return value
 
     def _parse(self, column: Column, entry: int, cell: str) -> float:
+        if _PLAIN.fullmatch(cell):
+            return float(cell)
         if not cell:
             raise column.error(entry, "the cell is empty, but needs a number")
         text, currency = _without_currency(cell)

@@ -34,6 +34,7 @@ class Sites:
         }
         self.names = dict(zip(columns, read_names(list(columns.values()), notes)))
         self._notes = notes
+        self._matrix = "transport" in tables and tables["transport"].matrix
         self._listed = self._found("providers.provider")
         self._check_listed_once()
         if "isps" in tables and not self._listed:
@@ -114,11 +115,15 @@ class Sites:
                 raise offering[name].unknown(name, [other], _LIST_IT)
 
     def _check_relays(self, relays: Found, known: Found, unlinked: list[str]) -> None:
-        """Refuse a misspelt provider in the transport table. A relay has two neighbours."""
+        """Refuse a misspelt provider in the transport table.
+
+        A true relay has two neighbours, and in a matrix both a row and a column.
+        """
         neighbours = self._neighbours()
-        ends = [name for name in relays if neighbours[name] < 2]
-        through = [name for name in relays if neighbours[name] >= 2]
-        for name, other in (slips(ends, [*known, *through]) | slips(through, unlinked)).items():
+        axes = [self._found("transport.from"), self._found("transport.to")] if self._matrix else []
+        through = {n for n in relays if neighbours[n] > 1 and all(n in axis for axis in axes)}
+        ends = [name for name in relays if name not in through]
+        for name, other in (slips(ends, [*known, *relays]) | slips(through, unlinked)).items():
             raise relays[name].unknown(name, [other], _LIST_IT)
         for name in ends if self._listed else ():
             raise relays[name].unknown(name, known, _LIST_IT)

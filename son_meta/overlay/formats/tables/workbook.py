@@ -3,13 +3,16 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
+from itertools import pairwise
+from xml.etree.ElementTree import Element
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils import column_index_from_string
 from openpyxl.utils.escape import unescape
 
 from son_meta.overlay.formats import limits
-from son_meta.overlay.formats.tables.archive import Archive, Attributes
+from son_meta.overlay.formats.tables.archive import Archive, local
 from son_meta.overlay.formats.tables.sheet import Cell, Row, Sheet, Unusable
 
 _DATE = Unusable("is a date; format the column as text or as a number, and type it again")
@@ -20,21 +23,20 @@ _DOWN_ONE_COLUMN = re.compile(r"([A-Z])(\d+):\1(\d+)")
 class Workbook:
     def __init__(self, path: str) -> None:
         self._archive = archive = Archive(path)
-        book = next(iter(archive.related("", "officeDocument").values()), "xl/workbook.xml")
-        parts = archive.related(book, "worksheet")
-        listed = archive.find(book, "sheets", "name", "id")
-        self._parts = {name: parts[key] for name, key in listed if key in parts}
-        # Libraries that cannot calculate store nothing, or 0 with a request to recalculate.
-        stale = ["1"] in archive.find(book, "workbook", "fullCalcOnLoad")
-        self._no_result = ("", "0") if stale else ("",)
+        self._local = cache(local)
+        self._parts: dict[str, str] = {}
+        self._no_result = {""}
         self._strings: list[str] = []
         self._dates: set[str] = set()
         self._digits: dict[str, int] = {}
         """For styles such as 000, which shows the number 7 as the name 007."""
-        for part in archive.related(book, "sharedStrings").values():
-            self._read_strings(part)
-        for part in archive.related(book, "styles").values():
-            self._read_styles(part)
+        with archive.blaming_damage():
+            (book,) = archive.related("", "officeDocument").values()
+            self._read_contents(book)
+            for part in archive.related(book, "sharedStrings").values():
+                self._strings = list(map(self._text, archive.elements(part)))
+            for part in archive.related(book, "styles").values():
+                self._read_styles(part)
 
     @property
     def names(self) -> list[str]:
@@ -42,35 +44,57 @@ class Workbook:
 
     def sheet(self, name: str) -> Sheet:
         place = f"{self._archive.path}, sheet {name!r}"
-        return Sheet(place, self._rows(place, self._parts[name]))
+        with self._archive.blaming_damage():
+            return Sheet(place, self._rows(place, self._parts[name]))
 
-    def _read_strings(self, part: str) -> None:
-        runs: list[str] = []
-
-        def on_element(tag: str, _: Attributes, text: str, around: list[str]) -> None:
-            # rPh holds the pronunciation of Japanese text.
-            if tag == "t" and around[-1] != "rPh":
-                runs.append(text)
-            elif tag == "si":
-                self._strings.append(unescape("".join(runs)).strip())
-                runs.clear()
-
-        self._archive.parse(part, on_element)
+    def _read_contents(self, book: str) -> None:
+        parts = self._archive.related(book, "worksheet")
+        for section in self._archive.elements(book):
+            # Libraries that cannot calculate store nothing, or 0 with a request to recalculate.
+            if section.get("fullCalcOnLoad") in ("1", "true"):
+                self._no_result.add("0")
+            for sheet in section.iterfind("{*}sheet"):
+                attributes = {local(key): value for key, value in sheet.items()}
+                if attributes["id"] in parts:
+                    self._parts[attributes["name"]] = parts[attributes["id"]]
 
     def _read_styles(self, part: str) -> None:
+        sections = {local(section.tag): section for section in self._archive.elements(part)}
         codes = {str(key): code for key, code in BUILTIN_FORMATS.items()}
-        for key, code in self._archive.find(part, "numFmts", "numFmtId", "formatCode"):
-            codes[key] = code
-        for style, (key,) in enumerate(self._archive.find(part, "cellXfs", "numFmtId")):
-            code = codes.get(key, "")[:255]
+        for custom in sections.get("numFmts", ()):
+            codes[custom.attrib["numFmtId"]] = custom.attrib["formatCode"][:255]
+        for index, style in enumerate(sections.get("cellXfs", ())):
+            code = codes.get(style.get("numFmtId", ""), "")
             if is_date_format(code):
-                self._dates.add(str(style))
+                self._dates.add(str(index))
             elif re.fullmatch("00+", code):
-                self._digits[str(style)] = len(code)
+                self._digits[str(index)] = len(code)
 
-    def _value(self, cell: Attributes, text: str, formula: bool) -> Cell:
-        kind, style = cell.get("t", "n"), cell.get("s")
-        if formula and kind != "str" and text in self._no_result:
+    def _text(self, item: Element) -> str:
+        """Join the runs of formatted text, leaving out the pronunciation that Japanese has."""
+        text = ""
+        for child in item:
+            tag = self._local(child.tag)
+            if tag == "t":
+                text += child.text or ""
+            elif tag == "r":
+                text += child.findtext("{*}t", "")
+        return (unescape(text) if "_x" in text else text).strip()
+
+    def _value(self, cell: Element) -> Cell:
+        text, formula = "", False
+        for child in cell:
+            tag = self._local(child.tag)
+            if tag == "v":
+                text = child.text or ""
+            elif tag == "is":
+                return self._text(child)
+            elif tag == "f":
+                formula = True
+        kind = cell.get("t")
+        if kind == "str":
+            return unescape(text).strip()
+        if formula and text in self._no_result:
             return _UNCALCULATED
         if not text:
             return ""
@@ -80,8 +104,7 @@ class Workbook:
             return "TRUE" if text == "1" else "FALSE"
         if kind == "e":
             return Unusable(f"is the spreadsheet error {text!r:.20}")
-        if kind in ("str", "inlineStr"):
-            return (unescape(text) if "_x" in text else text).strip()
+        style = cell.get("s")
         if kind == "d" or style in self._dates:
             return _DATE
         if style in self._digits and text.isdigit():
@@ -89,48 +112,44 @@ class Workbook:
         return float(text)
 
     def _rows(self, place: str, part: str) -> Iterator[Row]:
-        rows: dict[int, list[Cell]] = {}
-        merged: dict[int, dict[int, int]] = defaultdict(dict)
+        # Merged cells are listed after the rows, so these wait. In one flat list they cost the
+        # garbage collector nothing.
         cells: list[Cell] = []
-        texts: list[str] = []
-        formula, row, column, total = False, 0, 0, 0
-
-        def on_element(tag: str, attributes: Attributes, text: str, around: list[str]) -> None:
-            nonlocal cells, formula, row, column, total
-            if tag == "v" or (tag == "t" and around[-1] != "rPh"):
-                texts.append(text)
-            elif tag == "c":
-                letters = attributes.get("r", "").rstrip("0123456789")
-                column = column_index_from_string(letters) if letters else column + 1
-                value = self._value(attributes, "".join(texts), formula)
-                if value != "":
-                    cells += [""] * (column - len(cells))
-                    cells[column - 1] = value
-                texts.clear()
-                formula = False
-            elif tag == "f":
-                formula = around[-1] == "c"
-            elif tag == "row" and around[-1] == "sheetData":
-                row, column, total = int(attributes.get("r", row + 1)), 0, total + len(cells)
-                limits.check(place, total, limits.MOST_CELLS, "cells")
-                if cells:
-                    rows[row], cells = cells, []
-            elif tag == "mergeCell" and (span := _DOWN_ONE_COLUMN.fullmatch(attributes["ref"])):
+        numbers, ends, number = [], [0], 0
+        merged: dict[int, dict[int, int]] = defaultdict(dict)
+        for element in self._archive.elements(part, depth=2):
+            tag = self._local(element.tag)
+            if tag == "row":
+                number = int(element.get("r", number + 1))
+                self._append(element, cells)
+                if len(cells) > ends[-1]:
+                    numbers.append(number)
+                    ends.append(len(cells))
+                    limits.check(place, len(cells), limits.MOST_CELLS, "cells")
+            elif tag == "mergeCell" and (span := _DOWN_ONE_COLUMN.fullmatch(element.attrib["ref"])):
                 merged[int(span[2])][column_index_from_string(span[1]) - 1] = int(span[3])
+        rows = zip(numbers, (cells[start:end] for start, end in pairwise(ends)))
+        return _spread(rows, merged) if merged else rows
 
-        self._archive.parse(part, on_element)
-        yield from _spread(rows, merged)
+    def _append(self, row: Element, cells: list[Cell]) -> None:
+        start, column = len(cells), 0
+        for cell in row:
+            letters = cell.get("r", "").rstrip("0123456789")
+            column = column_index_from_string(letters) if letters else column + 1
+            if len(cell) and (value := self._value(cell)) != "":
+                if gap := start + column - 1 - len(cells):
+                    cells += [""] * gap
+                cells.append(value)
 
 
-def _spread(rows: dict[int, list[Cell]], merged: dict[int, dict[int, int]]) -> Iterator[Row]:
+def _spread(rows: Iterator[Row], merged: dict[int, dict[int, int]]) -> Iterator[Row]:
     """Repeat the value of cells merged down a column, as one name for several rows often is."""
     carried: dict[int, tuple[int, Cell]] = {}
-    for number in sorted(rows):
-        cells = rows.pop(number)
-        carried = {column: span for column, span in carried.items() if span[0] >= number}
-        for column, (_, value) in carried.items():
-            cells += [""] * (column + 1 - len(cells))
-            cells[column] = value
+    for number, cells in rows:
+        for column, (last, value) in carried.items():
+            if number <= last:
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = value
         for column, last in merged.get(number, {}).items():
             if column < len(cells) and cells[column] != "":
                 carried[column] = last, cells[column]

@@ -1,0 +1,59 @@
+import json
+
+import son_meta
+from son_meta.cli.main import main
+from son_meta.overlay import describe, generate, write_instance
+from tests.planning import EXAMPLE, TABLES, assert_stated, save_folder
+
+
+def test_json_facts_and_conversion(tmp_path, capsys):
+    folder, out = save_folder(tmp_path / "plan"), tmp_path / "plan.json"
+    assert main(["describe", str(folder), "--json", "--out", str(out), "--max-providers", "2"]) == 0
+    facts = json.loads(capsys.readouterr().out)
+    assert (facts["endsystems"], facts["providers"], facts["max_providers"]) == (3, 3, 2)
+    assert facts["demands"] == {"count": 3, "least": 3, "most": 12345.5, "total": 13548.75}
+    assert (facts["isps"], facts["relay_only"]) == (["Blue", "Red"], ["Relay"])
+    assert (facts["feasible"], facts["pieces"], facts["lemma_applies"]) == (True, 1, False)
+    assert_stated(son_meta.load(out))
+    assert son_meta.load(out).max_providers == 2
+
+
+def test_the_example_is_clean(capsys):
+    assert main(["describe", str(EXAMPLE)]) == 0
+    shown = capsys.readouterr().out
+    assert "Hexalink" in shown and "Note" not in shown
+
+
+def test_an_impossible_instance_is_described_and_exits_with_3(tmp_path, capsys):
+    folder = save_folder(tmp_path, TABLES | {"transport": "from,to,price"})
+    assert main(["describe", str(folder)]) == 3
+    shown = capsys.readouterr()
+    assert "3 separate groups" in shown.out and "proven impossible" in shown.err
+    assert describe(folder).feasible is False
+
+
+def test_lemma_1_and_zero_demand():
+    assert describe(generate(5, 4, c2=True)).network.lemma_applies
+    assert describe(generate(1, 1)).network.demands.least is None
+
+
+def test_users_text_stays_text(tmp_path, capsys):
+    path = tmp_path / "a.json"
+    write_instance(generate(2, 2).replace(name="[red]x", notes=["\x1b[2J"]), path)
+    assert main(["describe", str(path)]) == 0
+    shown = capsys.readouterr().out
+    assert "[red]x" in shown and "\x1b" not in shown
+
+
+def test_another_problem_is_described_but_not_converted(tmp_path, capsys):
+    path = tmp_path / "two.dat"
+    path.write_text("2\n\n0 1\n1 0\n\n0 3\n3 0\n")
+    assert main(["describe", str(path), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["kind"] == "qap"
+    assert main(["describe", str(path), "--out", str(tmp_path / "two.json")]) == 2
+
+
+def test_json_does_not_replace_a_table(tmp_path):
+    folder = save_folder(tmp_path)
+    assert main(["describe", str(folder), "--out", str(folder / "demand.csv")]) == 2
+    assert_stated(son_meta.load(folder))
