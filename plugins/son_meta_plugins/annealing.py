@@ -4,6 +4,7 @@ import math
 from typing import Annotated
 
 from son_meta import Algorithm, InputError, Param, Search, compiled, hookimpl
+from son_meta_plugins.descent import descend
 
 COOLING = 0.95
 SPAN = 1e4
@@ -58,7 +59,7 @@ def anneal(
             low=0,
             exclusive=True,
             unit="delta",
-            tune=(0.01, 10),
+            tune=(0.01, 3),
             log=True,
         ),
     ] = None,
@@ -76,7 +77,7 @@ def anneal(
             "evaluations at each temperature; unset, twice the moves",
             low=1,
             unit="moves",
-            tune=(0.02, 5),
+            tune=(0.005, 2),
             log=True,
         ),
     ] = None,
@@ -104,6 +105,11 @@ def anneal(
         used["r_c"] = max(r_c ** ((levels - skipped) / visited), math.ulp(0))
     if search.budget.limits_effort or search.budget.target is not None:
         while search.running() and search.progress() < 1:
+            # Descent finishes what a short schedule leaves. A fresh start reaches other basins
+            # even from a t_0 too low to melt this one.
+            descend(search)
+            if not search.resumed and search.running():
+                search.randomise()
             cool(search, t_0, r_c, levels, rep_max, SHORTEN, search.progress())
     return used
 
