@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from son_meta.errors import InputError
+from son_meta.errors import InputError, PluginError
 
 Command = Callable[..., Any]
 
@@ -57,10 +57,13 @@ def reader_options(command: Command) -> Command:
 def _load_plugins(context: click.Context, option: click.Parameter, paths: Iterable[str]) -> None:
     from son_meta.host.registry import register, registry
 
+    for path in paths:
+        try:
+            register(path)
+        except PluginError as error:
+            registry().failures.append(str(error))
     for failure in registry().failures:
         click.echo(f"Warning: {failure}", err=True)
-    for path in paths:
-        register(path)
 
 
 plugin_option = click.option(
@@ -85,5 +88,11 @@ jobs_option = click.option(
 )
 scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="Run on the Dask scheduler at this address."
+)
+patience_option = click.option(
+    "--patience",
+    type=float,
+    metavar="SECONDS",
+    help="With no time limit, fail a run that evaluates nothing for this long.  [default: 20]",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")

@@ -1,6 +1,5 @@
 """The hooks that a plugin can implement, and the records that they return."""
 
-import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
@@ -48,7 +47,7 @@ class Algorithm:
     @property
     def summary(self) -> str:
         """The first line of the function's docstring."""
-        return (inspect.getdoc(self.function) or "").partition("\n")[0]
+        return summary_of(self.function)
 
 
 @dataclass(frozen=True)
@@ -68,6 +67,10 @@ class ProblemType:
     name: str
     samples: Callable[[], Iterable[Problem]]
 
+    def neighbourhoods(self) -> dict[str, Callable[[Any], Neighbourhood]]:
+        """Return the problem's own neighbourhoods, as its samples offer them."""
+        return {k: make for sample in self.samples() for k, make in sample.neighbourhoods().items()}
+
 
 @dataclass(frozen=True)
 class Reader:
@@ -79,6 +82,11 @@ class Reader:
     name: str
     accepts: Callable[[str], bool]
     read: Callable[..., Problem]
+
+
+def summary_of(documented: object) -> str:
+    """Return the first line of an object's own docstring."""
+    return (documented.__doc__ or "").strip().partition("\n")[0]
 
 
 @_hookspec

@@ -115,6 +115,8 @@ def declared(function: Callable[..., Any]) -> dict[str, Parameter]:
     arguments = list(inspect.signature(source).parameters.values())
     if not arguments:
         raise PluginError("a search function must take the search as its first argument")
+    if inspect.isgeneratorfunction(source) or inspect.iscoroutinefunction(source):
+        raise PluginError("a search function must not yield or be async; its body would never run")
     return {argument.name: _declare(argument, source.__globals__) for argument in arguments[1:]}
 
 

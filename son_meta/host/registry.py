@@ -4,6 +4,7 @@ import contextlib
 import functools
 import hashlib
 import importlib
+import logging
 import os
 import re
 import sys
@@ -40,6 +41,7 @@ class Plugin(NamedTuple):
     origin: str
     """The package, file or Python call that it came from."""
     records: tuple[Record, ...]
+    observes: bool
 
 
 class SourceFile(NamedTuple):
@@ -55,7 +57,7 @@ class Registry:
     def __init__(self) -> None:
         self.plugins: dict[str, Plugin] = {}
         self.failures: list[str] = []
-        """One message for each installed plugin that could not be loaded."""
+        """One message for each plugin, installed or given by --plugin, that failed to load."""
         self.added: dict[str, object] = {}
         """What `register` was given, by plugin name; workers register the same."""
         self._manager = pluggy.PluginManager(PROJECT)
@@ -80,14 +82,17 @@ class Registry:
     def algorithm(self, name: str) -> Algorithm:
         algorithms = self.algorithms
         if name not in algorithms:
-            raise unknown("algorithm", name, algorithms)
+            broken = "; some plugins failed to load, see `son-meta plugins list`"
+            error = unknown("algorithm", name, algorithms)
+            raise InputError(f"{error}{broken}") if self.failures else error
         return algorithms[name]
 
     def observers(self) -> list[Observer]:
         observers: list[Observer] = []
         for implementation in self._manager.hook.son_meta_observers.get_hookimpls():
-            with blaming(f"plugin {implementation.plugin_name!r}"):
-                observers += _returned(implementation, Observer)
+            culprit = f"an observer of plugin {implementation.plugin_name!r}"
+            with sparing(culprit):
+                observers += [_Spared(o, culprit) for o in _returned(implementation, Observer)]
         return observers
 
     def discover(self) -> None:
@@ -116,7 +121,9 @@ class Registry:
             if earlier is not None:
                 self._manager.register(earlier, name)
             raise
-        self.plugins[name] = Plugin(name, origin, records)
+        observing = self._manager.hook.son_meta_observers.get_hookimpls()
+        observes = any(implementation.plugin is plugin for implementation in observing)
+        self.plugins[name] = Plugin(name, origin, records, observes)
 
     def _records(self, kind: type[Record]) -> list[Any]:
         return [r for p in self.plugins.values() for r in p.records if isinstance(r, kind)]
@@ -154,6 +161,11 @@ class Registry:
                 owner = taken[key(record)]
                 raise PluginError(f"the name {record.name!r} is taken by plugin {owner!r}")
             taken[key(record)] = name
+            if isinstance(record, NeighbourhoodType) and record.problem in self.problems:
+                own = self.problems[record.problem].neighbourhoods()
+                if record.name in own:
+                    owner = record.problem
+                    raise PluginError(f"the name {record.name!r} is taken by problem {owner!r}")
 
 
 class _OneRecord:
@@ -162,6 +174,22 @@ class _OneRecord:
     def __init__(self, record: Record) -> None:
         hook = next(name for name, kind in _RECORD_HOOKS.items() if isinstance(record, kind))
         setattr(self, hook, hooks.hookimpl(lambda: [record]))
+
+
+class _Spared(Observer):
+    """A plugin's observer. If it raises, the run goes on without it."""
+
+    def __init__(self, observer: Observer, culprit: str) -> None:
+        self._observer, self._culprit = observer, culprit
+        for event in vars(Observer):
+            if not event.startswith("_"):
+                setattr(self, event, functools.partial(self._tell, event))
+
+    def _tell(self, event: str, *arguments: object) -> None:
+        observer, self._observer = self._observer, Observer()
+        with sparing(self._culprit):
+            getattr(observer, event)(*arguments)
+            self._observer = observer
 
 
 @functools.cache
@@ -240,6 +268,16 @@ def blaming(culprit: str, passing: tuple[type[Exception], ...] = ()) -> Iterator
         raise PluginError(f"{culprit} failed: {cause}{place}") from error
 
 
+@contextlib.contextmanager
+def sparing(culprit: str, passing: tuple[type[Exception], ...] = ()) -> Iterator[None]:
+    """Like `blaming`, but only warn: for code that runs although nobody asked for its plugin."""
+    try:
+        with blaming(culprit, passing):
+            yield
+    except PluginError as error:
+        logging.getLogger(PROJECT).warning("Warning: %s", error)
+
+
 def _with_hooks(plugin: object) -> object:
     if isinstance(plugin, Record):
         return _OneRecord(plugin)
@@ -248,6 +286,9 @@ def _with_hooks(plugin: object) -> object:
     module = ModuleType(f"son_meta_file_{hashlib.sha256(plugin.path.encode()).hexdigest()[:12]}")
     module.__file__ = plugin.path
     sys.modules[module.__name__] = module
+    # Like a script, it may import its neighbours; unlike one's, they cannot hide a library.
+    if (folder := os.path.dirname(plugin.path)) not in sys.path:
+        sys.path.append(folder)
     exec(compile(plugin.text, plugin.path, "exec", dont_inherit=True), vars(module))
     return module
 

@@ -1,7 +1,6 @@
 """Makes Numba dispatchers for compiled functions, and method tables for compiled classes."""
 
 import functools
-import re
 from types import FunctionType
 from typing import Any
 
@@ -13,6 +12,7 @@ from son_meta.native import clock
 from son_meta.native.cache import DiskCache
 from son_meta.native.callbacks import Callback
 from son_meta.native.decorators import CompiledFunction
+from son_meta.native.explaining import explained
 from son_meta.native.fingerprint import fingerprint, names_in
 from son_meta.native.lowering import StructType, struct_type, table_methods
 from son_meta.native.structs import implements
@@ -39,7 +39,7 @@ class _Dispatcher(registry.CPUDispatcher):
             try:
                 return super()._compile_for_args(*args, **kws)
             except (errors.NumbaError, errors.UnsupportedBytecodeError) as error:
-                raise _explained(self.py_func, error) from error
+                raise explained(self.py_func, error) from error
 
 
 class _PauseTheClock(event.Listener):
@@ -106,7 +106,7 @@ class _MethodTable:
             try:
                 dispatcher.compile(signature.args)
             except (errors.NumbaError, errors.UnsupportedBytecodeError, TypeError) as error:
-                raise _explained(dispatcher.py_func, error) from error
+                raise explained(dispatcher.py_func, error) from error
             code = dispatcher.overloads[signature.args]
             self.addresses[entry] = code.library.get_pointer_to_function(code.fndesc.mangled_name)
 
@@ -117,19 +117,3 @@ _method_table = functools.cache(_MethodTable)
 @functools.cache
 def _compiled_helper(function: FunctionType) -> CompiledFunction:
     return CompiledFunction(function, {"inline": False, "reorder": False})
-
-
-def _explained(function: FunctionType, error: Exception) -> PluginError:
-    """Cut Numba's report down to its first cause and the line that it points at."""
-    report = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-    lines = [line.strip() for line in report.splitlines()]
-    causes = [line for line in lines if line and not line.startswith("Failed in ")]
-    cause = " ".join(causes[:2]) if causes[0].endswith(":") else causes[0]
-    cause = re.sub(r"#[0-9a-f]{20}", "", cause)
-    code = function.__code__
-    place = re.search(r'File "(.+)", line (\d+)', report)
-    path, line = place.groups() if place else (code.co_filename, code.co_firstlineno)
-    return PluginError(
-        f"{code.co_qualname} does not compile: {cause} ({path}, line {line}). "
-        "Without @compiled it runs as plain Python"
-    )

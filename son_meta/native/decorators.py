@@ -6,6 +6,8 @@ from collections.abc import Callable
 from types import FunctionType, MethodType, ModuleType
 from typing import Any, TypeVar, overload
 
+import numpy as np
+
 from son_meta.native import clock, structs
 from son_meta.native.callbacks import CallbackFailed, pending_error
 
@@ -33,7 +35,10 @@ class CompiledFunction:
         return self.dispatcher._numba_type_
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        if self.embedded or not (structs.ENABLED and all(map(_suits_machine_code, args))):
+        if not structs.ENABLED:
+            with np.errstate(over="ignore"):  # Machine words wrap round in silence.
+                return self.__wrapped__(*args, **kwargs)
+        if self.embedded or not all(map(_suits_machine_code, args)):
             return self.__wrapped__(*args, **kwargs)
         dispatcher = self.dispatcher
         try:

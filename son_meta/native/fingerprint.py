@@ -101,5 +101,6 @@ def _class_parts(cls: Any, seen: set[int]) -> Iterator[str]:
     for name in dir(cls):
         member = inspect.getattr_static(cls, name)
         member = member.fget if isinstance(member, property) else member
-        if isinstance(member, CompiledFunction | FunctionType) and not name.endswith("_"):
+        plumbing = name.endswith("__") or name == "_numba_type_"
+        if isinstance(member, CompiledFunction | FunctionType) and not plumbing:
             yield from _parts((name, member), seen)

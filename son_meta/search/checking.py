@@ -13,6 +13,10 @@ from son_meta.search.problem import Problem
 from son_meta.search.random import Random
 
 
+class WrongDelta(PluginError):
+    """A move changes the cost by something other than its delta."""
+
+
 class Checked(Neighbourhood):
     """A neighbourhood that proves each delta by making the move on a second evaluator.
 
@@ -69,7 +73,7 @@ class Checked(Neighbourhood):
     def _compare(self, move: Move, delta: float, source: str, before: float, after: float) -> None:
         scale = max(abs(before), abs(after), abs(delta))
         if not (after < math.inf and abs(after - before - delta) <= 1e-9 * scale + 1e-9):
-            raise PluginError(
+            raise WrongDelta(
                 f"wrong delta in neighbourhood {self._name!r}: for move {tuple(map(int, move))}, "
                 f"{source} gave {delta:.12g}, but the cost goes from {before:.12g} to "
                 f"{after:.12g}, a change of {after - before:.12g}"

@@ -36,7 +36,7 @@ class Random:
 
 
 @compiled
-def _advance(state: np.uint64) -> tuple[int, int]:
+def _advance(state: int) -> tuple[int, int]:
     """Return the next state and 53 random bits."""
     z = following = np.uint64(np.int64(state)) + _STEP
     z = (z ^ (z >> np.uint64(30))) * _FIRST

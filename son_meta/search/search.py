@@ -117,6 +117,8 @@ class Search:
                 ledger.leave()
             mix.apply(move)
             ledger.arrive(ledger.cost + delta)
+        else:
+            mix.forget()  # Or trying it again would be free, and a loop of tries would never end.
 
     def scan(self) -> Floats:
         """Return the deltas of all small moves and of a sample of large ones.

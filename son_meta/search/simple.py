@@ -55,7 +55,10 @@ class _FullCost(Evaluator):
 
 
 class _Neighbours(Neighbourhood):
-    """A move is the seed from which the problem draws its neighbour, so it can be made again."""
+    """The problem's own random move.
+
+    A move is the seed from which the problem draws its neighbour, so it can be made again.
+    """
 
     rows, columns = 2**30, 2**30
 

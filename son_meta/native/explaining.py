@@ -1,0 +1,43 @@
+"""Numba's long reports, cut down to a cause and a line of the author's own code."""
+
+import os
+import re
+from pathlib import Path
+from types import FunctionType
+
+import numba
+
+from son_meta.errors import PluginError
+
+_PLUMBING = tuple(f"{folder}{os.sep}" for folder in (*numba.__path__, Path(__file__).parents[1]))
+_NOISE = ("Failed in ", "- Resolution failure")
+_METHOD = re.compile(r"During: resolving callee type: BoundFunction.*'(\w+)'\) for (\w+)")
+
+
+def explained(function: FunctionType, error: Exception) -> PluginError:
+    """Return the error to show when a function does not compile."""
+    code = function.__code__
+    report = re.sub(r"\x1b\[[0-9;]*m|#[0-9a-f]{20}", "", str(error))
+    places = [
+        (os.path.abspath(match[1]), match[2], match.start())
+        for match in re.finditer(r'File "(.+)", line (\d+)', report)
+    ]
+    own = (place for place in places if not place[0].startswith(_PLUMBING))
+    path, line, end = next(own, (code.co_filename, code.co_firstlineno, len(report)))
+    return PluginError(
+        f"{code.co_qualname} does not compile: {_cause(report[:end])} ({path}, line {line}). "
+        "Without @compiled it runs as plain Python"
+    )
+
+
+def _cause(report: str) -> str:
+    lines = [line.strip() for line in report.splitlines()]
+    causes = [line for line in lines if line and not line.startswith(_NOISE)] or ["unknown cause"]
+    cause = " ".join(causes[:2]) if causes[0].endswith(":") else causes[0]
+    cause = re.sub(r"Function\(<(?:built-in )?function (\w+).*?>\)| Raised from .*", r"\1", cause)
+    if calls := _METHOD.findall(report):
+        method, owner = calls[-1]
+        return f"it cannot call {owner}.{method}, or not with these arguments: {cause}"
+    if re.match("Unknown attribute .* of type", cause):
+        return f"{cause}; compiled code sees only methods, and fields annotated in the class"
+    return cause
