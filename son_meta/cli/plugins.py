@@ -1,0 +1,76 @@
+"""`son-meta plugins`."""
+
+import dataclasses
+import os
+import shlex
+
+import click
+
+from son_meta.cli.options import json_option, plugin_option
+from son_meta.files import json_text
+
+
+@click.group("plugins")
+def command() -> None:
+    """List, start and check plugins."""
+
+
+@command.command("list")
+@json_option
+@plugin_option
+def list_command(as_json: bool) -> None:
+    """Show algorithms with their parameters, neighbourhoods, problems and readers."""
+    from son_meta import list_plugins
+    from son_meta.display.plugins import show_plugins
+
+    if as_json:
+        click.echo(json_text(list_plugins()), nl=False)
+    else:
+        show_plugins(list_plugins())
+
+
+@command.command("new")
+@click.argument("name")
+@click.option("--dir", "folder", metavar="DIR", help="A new or empty folder.  [default: NAME]")
+def new_command(name: str, folder: str | None) -> None:
+    """Write an installable package with a working algorithm NAME, and its test."""
+    from son_meta import new_plugin
+
+    source = new_plugin(name, folder)
+    # pip takes a bare name for a package to download.
+    package = shlex.quote(os.path.join(os.curdir, source.parent))
+    click.echo(f"Wrote the package {source.parent}. The algorithm is in {source}. Next:\n")
+    click.echo(f"  pip install -e {package}")
+    click.echo(f"  son-meta plugins check {name}")
+    click.echo(f"  son-meta solve sndlib/abilene --algorithm {name} --time-limit 1")
+
+
+@command.command("check")
+@click.argument("names", metavar="NAME...", nargs=-1, required=True)
+@click.option(
+    "--timeout", default=20.0, show_default=True, metavar="SECONDS", help="When to call it a hang."
+)
+@json_option
+@plugin_option
+def check_command(names: tuple[str, ...], timeout: float, as_json: bool) -> int:
+    """Run the conformance suite; exit with 1 if a rule is broken.
+
+    NAME is an algorithm, a neighbourhood, a problem, an installed plugin or a FILE.py.
+    """
+    from son_meta import register
+    from son_meta.display.plugins import checking, show_verdicts
+    from son_meta.testing import check
+
+    for name in names:
+        if name.endswith(".py"):
+            register(name)
+    with checking() as progress:
+        verdicts = check(*names, timeout=timeout, progress=progress)
+    passed = all(verdict.status != "failed" for verdict in verdicts)
+    if as_json:
+        rows = [dataclasses.asdict(verdict) for verdict in verdicts]
+        document = {"format": "son-meta-check/1", "passed": passed, "verdicts": rows}
+        click.echo(json_text(document), nl=False)
+    else:
+        show_verdicts(verdicts)
+    return 0 if passed else 1

@@ -1,0 +1,78 @@
+"""What the loaded plugins offer, as a JSON document."""
+
+import inspect
+from collections.abc import Iterator
+from typing import Any
+
+from son_meta.errors import PluginError
+from son_meta.host.hooks import Algorithm, NeighbourhoodType, ProblemType, summary_of
+from son_meta.host.parameters import Parameter
+from son_meta.host.registry import Record, blaming, registry
+
+FORMAT = "son-meta-plugins/1"
+SECTIONS = ("algorithms", "neighbourhoods", "problems", "readers", "observers")
+
+
+def list_plugins() -> dict[str, Any]:
+    """Return every algorithm, neighbourhood, problem, reader and observer, and every failure."""
+    found = registry()
+    sections: dict[str, list[dict[str, Any]]] = {section: [] for section in SECTIONS}
+    failures = list(found.failures)
+    for plugin in found.plugins.values():
+        source = {"plugin": plugin.name, "origin": plugin.origin}
+        try:
+            with blaming(f"plugin {plugin.name!r}"):
+                for record in plugin.records:
+                    for section, entry in _entries(record):
+                        sections[section].append(entry | source)
+        except PluginError as error:
+            failures.append(str(error))
+        if plugin.observes:
+            sections["observers"].append({"name": plugin.name} | source)
+    for entries in sections.values():
+        entries.sort(key=lambda entry: entry["name"])
+    return {"format": FORMAT, **sections, "failures": failures}
+
+
+def _entries(record: Record) -> Iterator[tuple[str, dict[str, Any]]]:
+    entry = {"name": record.name}
+    if isinstance(record, Algorithm):
+        parameters = [_parameter(parameter) for parameter in record.parameters.values()]
+        details = {"summary": record.summary, "problem": record.problem, "needs": [*record.needs]}
+        yield "algorithms", entry | details | {"parameters": parameters}
+    elif isinstance(record, NeighbourhoodType):
+        yield _neighbourhood(record.name, record.make, record.problem)
+    elif isinstance(record, ProblemType):
+        yield "problems", entry
+        for name, make in record.neighbourhoods().items():
+            yield _neighbourhood(name, make, record.name)
+    else:
+        arguments = list(inspect.signature(record.read).parameters.values())[1:]
+        options = [a.name for a in arguments if a.kind is not a.VAR_KEYWORD]
+        yield "readers", entry | {"options": options}
+
+
+def _neighbourhood(name: str, make: object, problem: str) -> tuple[str, dict[str, Any]]:
+    return "neighbourhoods", {"name": name, "summary": summary_of(make), "problem": problem}
+
+
+def _parameter(parameter: Parameter) -> dict[str, Any]:
+    param, tuning = parameter.param, parameter.tuning_range
+    return {
+        "name": parameter.name,
+        "help": param.help,
+        "type": parameter.type.__name__,
+        "default": parameter.parse(parameter.default),
+        "allowed": parameter.allowed,
+        "choices": list(parameter.choices),
+        "low": _finite(param.low),
+        "high": _finite(param.high),
+        "exclusive": param.exclusive,
+        "unit": param.unit,
+        "tuning_range": tuning and [*map(_finite, tuning)],
+        "log": param.log,
+    }
+
+
+def _finite(limit: float | None) -> float | None:
+    return None if limit is None or abs(limit) == float("inf") else float(limit)

@@ -1,0 +1,70 @@
+"""Writing a new plugin package."""
+
+import importlib.util
+import os
+import re
+from pathlib import Path
+from string import Template
+
+from son_meta.errors import InputError
+from son_meta.files import StrPath
+from son_meta.host.registry import registry
+
+_NAME = re.compile(r"[A-Za-z]([A-Za-z0-9_-]{0,58}[A-Za-z0-9])?")
+_TEMPLATES = Path(__file__).with_name("templates")
+_FILES = {
+    "pyproject.toml": "pyproject.toml.txt",
+    "README.md": "README.md.txt",
+    "$module.py": "plugin.py.txt",
+    "test_$module.py": "test.py.txt",
+}
+
+
+def new_plugin(name: str, folder: StrPath | None = None) -> Path:
+    """Write an installable package with a working algorithm called `name`, and its test.
+
+    `folder`, by default `name`, must be new or empty. Returns the file that holds the algorithm.
+    """
+    module = "son_meta_" + name.lower().replace("-", "_")
+    _check_name(name, module)
+    target = Path(name if folder is None else folder)
+    fields = {"name": name, "module": module, "package": module.replace("_", "-")}
+    files = {
+        target / Template(path).substitute(fields): Template(
+            (_TEMPLATES / source).read_text(encoding="utf-8")
+        ).substitute(fields)
+        for path, source in _FILES.items()
+    }
+    try:
+        _write(target, files)
+    except OSError as error:
+        raise InputError(f"{target}: cannot write: {error.strerror}") from error
+    return target / f"{module}.py"
+
+
+def _check_name(name: str, module: str) -> None:
+    if not _NAME.fullmatch(name):
+        raise InputError(
+            f"{name!r} is not a usable name: use up to 60 letters, digits, _ and -, "
+            "beginning with a letter and ending with a letter or digit"
+        )
+    found = registry()
+    if name in found.algorithms or name in found.plugins or importlib.util.find_spec(module):
+        raise InputError(f"the name {name!r} is taken; see `son-meta plugins list`")
+
+
+def _write(folder: Path, files: dict[Path, str]) -> None:
+    """Write all the files or none."""
+    existed = os.path.lexists(folder)
+    if existed and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder} already exists; name a new or empty folder with --dir")
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        for path, text in files.items():
+            path.write_text(text, encoding="utf-8")
+    except OSError:
+        for path in files:
+            path.unlink(missing_ok=True)
+        if not existed:
+            folder.rmdir()
+        raise
