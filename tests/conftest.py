@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -17,3 +18,14 @@ def shared():
     if not folder:
         pytest.skip("SON_META_DATA is not set")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def fresh_registry(monkeypatch):
+    """Forget, before and after a test, the plugins that tests have registered."""
+    from son_meta.host.registry import registry
+
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    registry.cache_clear()
+    yield
+    registry.cache_clear()
