@@ -47,12 +47,7 @@ _SCORING = ("within", "alpha")
 @click.option("--export", multiple=True, metavar="FILE", help="Save as .csv, .json, .md or .html.")
 @options.jobs_option
 @options.scheduler_option
-@click.option(
-    "--patience",
-    type=float,
-    metavar="SECONDS",
-    help="With no time limit, fail a run that evaluates nothing for this long.  [default: 20]",
-)
+@options.patience_option
 @options.json_option
 @options.reader_options
 @options.plugin_option

@@ -1,0 +1,160 @@
+"""What a tuning shows while it runs, and what it found."""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import metadata
+from typing import Any, NamedTuple
+
+from son_meta.experiments.tuning.plan import Plan
+from son_meta.experiments.tuning.trials import Trial
+from son_meta.experiments.tuning.validation import CONFIDENCE, Finalist, Validation
+from son_meta.experiments.wording import percent
+from son_meta.files import StrPath
+from son_meta.host.parameter_file import write_params
+from son_meta.host.parameters import Value
+
+FORMAT = "son-meta-tuning/1"
+
+
+class Snapshot(NamedTuple):
+    """A tuning in progress."""
+
+    plan: Plan
+    trials: Sequence[Trial]
+    resumed: int
+    """How many of the trials came from the store."""
+    other_studies: int
+    phase: str
+    """trials, race or validation."""
+    done: int
+    total: int
+    """With `done`, the phase's trials or runs."""
+    status: str | None
+    """What holds the work up."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    """The trials of a tuning, its winner, and whether that holds on unseen runs."""
+
+    plan: Plan = field(repr=False)
+    trials: Sequence[Trial] = field(repr=False)
+    finalists: Sequence[Finalist] = field(repr=False)
+    """The race's standing, or the Pareto front from cheapest to best."""
+    winner: Finalist
+    validation: Validation
+    importances: Mapping[str, float]
+    gap: float | None
+    """The gap that was asked for, in percent."""
+    warnings: Sequence[str]
+
+    @property
+    def algorithm(self) -> str:
+        return self.plan.algorithm.name
+
+    @property
+    def improved(self) -> bool:
+        """Whether validation showed the winner to be better than the defaults."""
+        return self.validation.improved
+
+    @property
+    def params(self) -> dict[str, Value]:
+        """The values to give `solve`: the winner's if it is better, else the defaults."""
+        chosen = self.winner.trial.setting.params if self.improved else self.plan.defaults
+        return {name: value for name, value in chosen.items() if value is not None}
+
+    @property
+    def evaluations(self) -> int | None:
+        """The evaluation budget for which `params` were chosen."""
+        return self.winner.trial.setting.evaluations
+
+    @property
+    def verdict(self) -> str:
+        """The outcome in plain words."""
+        duels, kept = self.validation.duels, "The defaults are kept."
+        if self.validation.error:
+            return f"The tuned setting could not be validated: {self.validation.error}. {kept}"
+        if self.winner.trial.setting.params == self.plan.defaults:
+            return f"No tuned setting is better at this budget. {kept}"
+        if worse := [name for name, duel in duels.items() if duel.low > 0]:
+            where = "the held-out instances" if "held out" in worse else "fresh seeds"
+            return f"The tuned setting is not better: it is worse on {where}. {kept}"
+        if not self.improved:
+            return f"The tuned setting is not better: these runs cannot tell the two apart. {kept}"
+        overall = list(duels.values())[-1]
+        better = (
+            f"The tuned setting is better: a mean gap of {percent(overall.tuned)} "
+            f"against {percent(overall.defaults)} on runs that had no part in choosing it."
+        )
+        if "held out" not in duels:
+            return f"{better} No instance was held out, so others may differ."
+        if duels["held out"].high < 0:
+            return f"{better} It holds on the held-out instances."
+        return f"{better} The held-out instances alone cannot tell the two apart."
+
+    def save(self, path: StrPath) -> None:
+        """Write the parameter file that `solve` and `compare` take."""
+        write_params(path, self.algorithm, self.params, _for_toml(self._summary()))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return everything as a JSON document."""
+        finalists = [
+            _described(f.trial) | {"gap": f.gap, "runs": f.runs, "evaluations_used": f.evaluations}
+            for f in self.finalists
+        ]
+        return {
+            "format": FORMAT,
+            "algorithm": self.algorithm,
+            "params": self.params,
+            **self._summary(),
+            "front" if self.plan.pareto else "race": finalists,
+            "warnings": list(self.warnings),
+            "trials": [_described(trial) for trial in self.trials],
+        }
+
+    def _summary(self) -> dict[str, Any]:
+        plan, validation = self.plan, self.validation
+        duels = {
+            name.replace(" ", "_"): dataclasses.asdict(duel) | {"difference": duel.difference}
+            for name, duel in validation.duels.items()
+        }
+        used = validation.absolute.get("tuned" if self.improved else "defaults", {})
+        return {
+            "verdict": self.verdict,
+            "improved": self.improved,
+            "version": metadata.version("son-meta"),
+            "study": plan.study_name,
+            "trial_count": len(self.trials),
+            "seed": plan.seed,
+            "evaluations": self.evaluations,
+            "time_limit": plan.budget.time_limit,
+            "gap_asked": self.gap,
+            "gap_reached": None if self.gap is None else self.winner.gap <= self.gap,
+            "instances": [problem.name for problem in plan.training],
+            "held_out": [problem.name for problem in plan.held_out],
+            "absolute": {name: median for name, (_, median, _) in used.items()},
+            "winner": dict(self.winner.trial.setting.params),
+            "validation": {"confidence": CONFIDENCE, **duels},
+            "importances": dict(self.importances),
+        }
+
+
+def _described(trial: Trial) -> dict[str, Any]:
+    return {
+        "number": trial.number,
+        "state": trial.state,
+        "params": dict(trial.setting.params),
+        "evaluations": trial.setting.evaluations,
+        "evaluations_used": trial.measurement.evaluations,
+        "runs": len(trial.gaps),
+        "gap": trial.gap if math.isfinite(trial.gap) else None,
+        "error": trial.error,
+    }
+
+
+def _for_toml(table: Mapping[str, Any]) -> dict[str, Any]:
+    """TOML has no null."""
+    given = {key: value for key, value in table.items() if value is not None}
+    return {key: _for_toml(v) if isinstance(v, Mapping) else v for key, v in given.items()}

@@ -1,0 +1,181 @@
+"""Choosing among the best trials on fresh seeds, and testing the choice against the defaults."""
+
+import copy
+import math
+import statistics
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scipy import stats
+
+from son_meta.experiments.statistics import LEAST_INSTANCES
+from son_meta.experiments.tuning.plan import Case, Plan, Setting, Stream, short_hash
+from son_meta.experiments.tuning.scoring import Measurement, RunFailed, Runner
+from son_meta.experiments.tuning.study import Study
+from son_meta.experiments.tuning.trials import History, Trial, pareto_front
+
+CONFIDENCE = 0.95
+MOST_FINALISTS = 8
+TRIALS_A_FINALIST = 10
+DUEL_TRIALS, FEWEST_DUEL_RUNS = 2, 16
+"""Each side of a duel runs as much as this many trials do."""
+
+
+class Finalist(NamedTuple):
+    """A trial, measured again on fresh seeds."""
+
+    trial: Trial
+    gap: float
+    evaluations: float
+    """The mean that a run used."""
+    runs: int
+
+
+@dataclass(frozen=True)
+class Duel:
+    """The winner against the defaults on the same runs. Gaps are in percent."""
+
+    instances: int
+    runs: int
+    defaults: float
+    tuned: float
+    low: float
+    high: float
+    """With `low`, the confidence interval of the difference."""
+
+    @property
+    def difference(self) -> float:
+        """Below zero if the winner has the smaller gap."""
+        return self.tuned - self.defaults
+
+
+class Validation(NamedTuple):
+    """Whether the winner holds on runs that had no part in choosing it."""
+
+    duels: dict[str, Duel]
+    """Under "fresh seeds" and, if instances were held out, "held out" and "together"."""
+    absolute: dict[str, dict[str, list[object]]]
+    """Under "defaults" and "tuned", each parameter's lowest, median and highest value."""
+    error: str | None = None
+
+    @property
+    def improved(self) -> bool:
+        """Whether the winner is surely better over all the runs, and surely worse in no duel."""
+        duels = list(self.duels.values())
+        return bool(duels) and duels[-1].high < 0 and not any(duel.low > 0 for duel in duels)
+
+
+class Judge:
+    """Runs what follows the trials. Measurements are stored, so resuming gives the same verdict."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        history: History,
+        runner: Runner,
+        study: Study,
+        begin: Callable[[str, int], None],
+    ) -> None:
+        """`begin` is told the name of each phase and the most runs that it takes."""
+        self.failures: list[str] = []
+        self._plan, self._runner, self._study, self._begin = plan, runner, study, begin
+        self._trials, self._references = history.trials, copy.deepcopy(history.references)
+
+    def race(self) -> list[Finalist]:
+        """Run the best trials again, dropping the worse half each round. The winner is first."""
+        plan = self._plan
+        rivals = sorted((t for t in self._trials[1:] if t.gaps), key=lambda trial: trial.rank)
+        count = min(MOST_FINALISTS, max(2, len(self._trials) // TRIALS_A_FINALIST), len(rivals))
+        sizes = [math.ceil(count / 2**k) for k in range(max(1, (count - 1).bit_length()))]
+        self._begin("race", sum(sizes) * plan.size)
+        costs: dict[int, list[float]] = {trial.number: [] for trial in rivals}
+        standing: list[Finalist] = []
+        for done, size in enumerate(sizes):
+            racing = [finalist.trial for finalist in standing[:size]] if done else rivals[:size]
+            ahead = self._round(racing, costs, done)
+            standing = sorted(ahead, key=_pooled_gap) + standing[size:]
+        return standing
+
+    def front(self) -> list[Finalist]:
+        """Run the trials of the Pareto front again, and return those that stay on it."""
+        trials = [trial for trial in self._trials if trial.gaps]
+        places = pareto_front((t.measurement.evaluations, t.gap) for t in trials)
+        self._begin("race", len(places) * self._plan.size)
+        again = self._round([trials[k] for k in places], {t.number: [] for t in trials}, 0)
+        return [again[k] for k in pareto_front((f.evaluations, f.gap) for f in again)]
+
+    def validate(self, winner: Setting) -> Validation:
+        plan, defaults = self._plan, winner._replace(params=self._plan.defaults)
+        count = max(FEWEST_DUEL_RUNS, DUEL_TRIALS * plan.size)
+        arenas = {"fresh seeds": plan.cases(Stream.FRESH, count)}
+        if plan.held_out:
+            arenas["held out"] = plan.cases(Stream.HELD_OUT, count)
+        self._begin("validation", 2 * sum(map(len, arenas.values())))
+        sides = {"defaults": defaults, "tuned": winner}
+        costs: dict[str, dict[Case, float]] = {side: {} for side in sides}
+        absolute: dict[str, dict[str, list[object]]] = {}
+        for cases in arenas.values():
+            for side, setting in sides.items():
+                try:
+                    measurement = self._measure(setting, cases)
+                except RunFailed as failure:
+                    return Validation({}, absolute, f"a run of the {side} side failed: {failure}")
+                costs[side].update(zip(cases, measurement.costs))
+                absolute.setdefault(side, measurement.absolute)
+        if plan.held_out:
+            arenas["together"] = [*arenas["fresh seeds"], *arenas["held out"]]
+        duels = {}
+        for name, cases in arenas.items():
+            gaps = [self._references.gaps(cases, [c[k] for k in cases]) for c in costs.values()]
+            # An interval over instances speaks of others like them, but needs enough of them.
+            by_instance = name == "held out" and len(plan.held_out) >= LEAST_INSTANCES
+            duels[name] = duel(cases, gaps[0], gaps[1], by_instance)
+        return Validation(duels, absolute)
+
+    def _round(
+        self, trials: Sequence[Trial], costs: dict[int, list[float]], done: int
+    ) -> list[Finalist]:
+        """Add a round of runs to `costs`, after `done` others. A trial that fails drops out."""
+        cases = self._plan.cases(Stream.RACE, (done + 1) * self._plan.size)
+        ended = []
+        for trial in trials:
+            try:
+                measurement = self._measure(trial.setting, cases[done * self._plan.size :])
+            except RunFailed as failure:
+                self.failures.append(f"trial {trial.number} failed in the race: {failure}")
+                continue
+            costs[trial.number] += measurement.costs
+            ended.append((trial, measurement.evaluations))
+        gaps = {t.number: self._references.gaps(cases, costs[t.number]) for t, _ in ended}
+        return [Finalist(t, statistics.fmean(gaps[t.number]), e, len(cases)) for t, e in ended]
+
+    def _measure(self, setting: Setting, cases: Sequence[Case]) -> Measurement:
+        held_out = [problem.digest() for problem in self._plan.held_out]
+        key = f"runs-{short_hash([setting, cases, held_out])}"
+        if key not in self._study.notes:
+            self._study.note({key: Measurement.of(self._runner.run(setting, cases))._asdict()})
+        measurement = Measurement(**self._study.notes[key])
+        self._references.see(cases, measurement.costs)
+        return measurement
+
+
+def duel(
+    cases: Sequence[Case], defaults: Sequence[float], tuned: Sequence[float], by_instance: bool
+) -> Duel:
+    """Compare gaps on the same cases, by Student's interval over runs or over instances."""
+    groups: dict[object, list[float]] = {}
+    for case, before, after in zip(cases, defaults, tuned):
+        groups.setdefault(case.instance if by_instance else case, []).append(after - before)
+    differences = [statistics.fmean(group) for group in groups.values()]
+    error = statistics.stdev(differences) / math.sqrt(len(differences))
+    margin = error * float(stats.t.ppf((1 + CONFIDENCE) / 2, len(differences) - 1))
+    means = statistics.fmean(defaults), statistics.fmean(tuned)
+    difference, instances = means[1] - means[0], len({case.instance for case in cases})
+    return Duel(instances, len(cases), *means, difference - margin, difference + margin)
+
+
+def _pooled_gap(finalist: Finalist) -> float:
+    """The mean over the trial's runs and the race's: more runs choose better."""
+    earlier = finalist.trial.gaps
+    return (finalist.gap * finalist.runs + math.fsum(earlier)) / (finalist.runs + len(earlier))
