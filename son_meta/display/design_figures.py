@@ -75,7 +75,7 @@ def draw_sweep(points: Sequence[SweepPoint], path: StrPath) -> None:
             heights = np.array([getattr(design, part) for design in designs.values()])
             if heights.any():
                 axes.bar([*designs], heights, bottom=bottom, label=part.removesuffix("_cost"))
-                axes.legend(frameon=False)
+                axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
             bottom += heights
         name = printable(next(iter(designs.values())).instance.name)
         axes.set(title=name, xlabel="most providers in use", ylabel="cost")

@@ -51,7 +51,7 @@ def locate(graph: "nx.Graph", names: Sequence[str], coordinates: str | None) -> 
     named_degrees = not np.isnan(geographic).all()
     others = [("pos", 0, 1), (None, "x", "y"), ("graphics", "x", "y")]
     points = geographic if named_degrees else _points(nodes, names, others)
-    missing = np.isnan(points).any(axis=1)
+    missing = np.isnan(points[:, 0])
     if missing.all():
         return None
     outside = [i for i, (x, y) in enumerate(points) if abs(x) > 180 or abs(y) > 90]
