@@ -59,7 +59,9 @@ class Run:
                 self._ledger = Ledger(evaluator, self._budget)
                 report = functools.partial(self._tell, "progressed")
                 self._supervisor = Supervisor(self._ledger, self._budget, clock.now(), report)
-                catalogue = Catalogue(problem, evaluator, self._makers(check), neighbourhoods)
+                with clock.paused():  # A problem may import its neighbourhoods on first use.
+                    makers = self._makers(check)
+                catalogue = Catalogue(problem, evaluator, makers, neighbourhoods)
                 search = self._begin(catalogue, start)
             try:
                 used = self._search(search, values)
