@@ -17,6 +17,7 @@ from son_meta.overlay.formats.tables.spelling import folded, slips
 from son_meta.overlay.formats.tables.table import Column, Table
 
 _TOTALS = {"total", "totals", "subtotal", "grand total", "sum"}
+_REMARKS = {"remark", "remarks", "note", "notes", "comment", "comments"}
 _COMMENT = re.compile(r"#(?!\d)|//|```")
 
 
@@ -40,7 +41,9 @@ def read_table(sheet: Sheet, schema: Schema, notes: list[str]) -> Table:
     else:
         raise no_header(sheet, header, schema)
     if layout.skipped:
-        notes.append(f"{sheet.place}: skipped as titles or totals: {listing(layout.skipped)}.")
+        notes.append(
+            f"{sheet.place}: skipped as titles, totals or remarks: {listing(layout.skipped)}."
+        )
     return table
 
 
@@ -48,8 +51,8 @@ def _labels(column: Column) -> set[str]:
     return {folded(text_of(cell)) for cell, _, _ in column.distinct()}
 
 
-def _is_total(cell: Cell) -> bool:
-    return folded(text_of(cell)).rstrip(":") in _TOTALS
+def _word(cell: Cell) -> str:
+    return folded(text_of(cell)).rstrip(":")
 
 
 class _Layout:
@@ -82,9 +85,9 @@ class _Layout:
     def as_matrix(self, header: Row, corner: int, rows: Iterable[Row]) -> Table:
         top, headings = header
         end = len(headings)
-        if _is_total(headings[-1]):
+        while end > corner + 2 and _word(headings[end - 1]) in _TOTALS | _REMARKS:
             end -= 1
-            self.skipped.append(f"column {headings[-1]}")
+            self.skipped.append(f"column {headings[end]}")
         index, codes, numbers = self._index, array("i"), array("i")
         codes.extend(index[cell] for cell in headings[corner:end])
         for number, cells in self._below(header, rows):
@@ -166,8 +169,8 @@ class _Layout:
             return True
         named = [cells[position] for position in names if cells[position] != ""]
         if named:
-            return len(named) == 1 and _is_total(named[0])
-        return _is_total(filled[0]) or not any(map(str.isdigit, "".join(filled)))
+            return len(named) == 1 and _word(named[0]) in _TOTALS
+        return _word(filled[0]) in _TOTALS or not any(map(str.isdigit, "".join(filled)))
 
     def _skip(self, number: int, cells: list[Cell]) -> None:
         self.skipped.append(f"row {number}: {' '.join(filter(None, map(text_of, cells))):.40}")

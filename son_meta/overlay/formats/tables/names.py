@@ -34,10 +34,7 @@ class Names:
 
 
 def read_names(columns: list[Column], notes: list[str], *, blank: bool = False) -> list[Names]:
-    """Read columns in which names that differ only in letter case or spaces are the same.
-
-    The spelling found in most tables wins, then the commonest in the first table to have it.
-    """
+    """Read columns in which names that differ only in letter case or spaces are the same."""
     spelt = [_spellings(column, blank) for column in columns]
     counts: dict[str, dict[object, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
     for column, cells in zip(columns, spelt):
@@ -45,9 +42,8 @@ def read_names(columns: list[Column], notes: list[str], *, blank: bool = False) 
             counts[key][column.sheet][spelling] += count
     chosen, respelt = {}, []
     for key, by_sheet in counts.items():
-        sheets = Counter(name for found in by_sheet.values() for name, _ in found.most_common())
-        chosen[key] = max(sheets, key=sheets.__getitem__)
-        respelt += [f"{other} = {chosen[key]}" for other in sheets if other != chosen[key]]
+        chosen[key], *others = _ranked(list(by_sheet.values()))
+        respelt += [f"{other} = {chosen[key]}" for other in others]
     if respelt:
         notes.append(f"These spellings were read as one name: {listing(respelt)}.")
     names = []
@@ -57,6 +53,14 @@ def read_names(columns: list[Column], notes: list[str], *, blank: bool = False) 
             first.setdefault(chosen[key], entry)
         names.append(Names(column, [chosen[key] for key, *_ in cells], first))
     return names
+
+
+def _ranked(tables: list[Counter[str]]) -> list[str]:
+    """Put first the spelling in most tables, then one in mixed case, then the first table's."""
+    votes = Counter(name for counts in tables for name, _ in counts.most_common())
+    usual = (counts.most_common(1)[0][0] for counts in tables)
+    mixed = {name for name in usual if not name.isupper() and not name.islower()}
+    return sorted(votes, key=lambda name: (-votes[name], name not in mixed))
 
 
 def site_indices(column: Column, sites: Iterable[str]) -> Ints:

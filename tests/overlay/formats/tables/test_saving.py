@@ -113,7 +113,7 @@ def test_matrices_with_a_title_totals_and_empty_cells(read):
     instance = read(
         demand="Demand\n\nfrom/to;NA;007;Zürich;Total\nZürich;1.200,25;;-;1.200,25\n"
         "NA;x;12.345,5\n007;;;3;3\nTotal;1;2;3;4\n",
-        access="endsystem,North Hub,South Hub\nZürich,1.5,n/a\nNA,,2\n007,1.125,0\n",
+        access="endsystem,NORTH HUB,South Hub,Notes\nZÜRICH,1.5,n/a,new\nNA,,2\n007,1.125,0\n",
         transport=",North Hub,South Hub,Relay\nNorth Hub,-,9,1\nSouth Hub,7.5,-,2\n",
     )
     assert_stated(instance, isps=False)
