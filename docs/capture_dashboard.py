@@ -9,6 +9,7 @@ import re
 import sys
 from pathlib import Path
 
+from rich.color import parse_rgb_hex
 from rich.console import Console
 from rich.terminal_theme import TerminalTheme
 
@@ -23,7 +24,7 @@ ANSI = ("0d1117", "ff7b72", "3fb950", "d29922", "58a6ff", "bc8cff", "39c5cf", "e
 def capture(path: Path) -> None:
     problem = son_meta.load("sndlib/germany50", max_providers=5)
     son_meta.compare(problem, runs=1)  # Fills the cache of machine code, as earlier use would.
-    screen = Console(file=io.StringIO(), width=100, height=29, record=True)
+    screen = Console(file=io.StringIO(), width=100, height=31, record=True, color_system="256")
     dashboard = Dashboard(screen)
     frames = []
 
@@ -35,7 +36,7 @@ def capture(path: Path) -> None:
     son_meta.compare(problem, on_progress=watch)
     screen.export_text()  # Drops the plain progress lines.
     screen.print(frames[0])
-    colours = [tuple(bytes.fromhex(colour)) for colour in ANSI]
+    colours = [parse_rgb_hex(colour) for colour in ANSI]
     svg = screen.export_svg(title=COMMAND, theme=TerminalTheme(colours[0], colours[-1], colours))
     # An image in a README cannot fetch fonts.
     svg = re.sub(r"@font-face \{.*?\}", "", svg, flags=re.DOTALL)

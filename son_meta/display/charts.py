@@ -16,10 +16,10 @@ COLOURS = (39, 214, 78, 205, 141, 203, 44, 184, 173, 109)
 """Terminal colour numbers that show on dark and light backgrounds."""
 MARKS = "●■▲◆▼○□△◇▽"
 ASCII_MARKS = "o#^*v+x%@="
+FRAME = "grey50"
 DECADES = 4
 """How many powers of ten a logarithmic axis that reaches zero spreads out."""
 
-_FRAME = 244
 _ASCII_FRAME = str.maketrans("─│╭╮╰╯┤┬├┴", "-|++++++++")
 _drawing = threading.Lock()  # plotext has one figure for the whole process.
 
@@ -90,6 +90,9 @@ class _Scale:
             powers = [10.0**k for k in range(last, first - 1, -stride)][::-1]
             if self._knee:
                 return [*(-power for power in reversed(powers)), 0, *powers]
+            thirds = [m * 10.0**k for k in range(first - 1, last + 1) for m in (1, 3)]
+            if 2 < len(thirds := [tick for tick in thirds if low <= tick <= high]) <= room:
+                return thirds
             if len(powers) > 1:
                 return powers
         unit = 10.0 ** math.floor(math.log10((high - low) / room))
@@ -114,13 +117,7 @@ class Chart:
         width, height = options.max_width, self.height or options.height or 16
         ascii_only = options.ascii_only
         shown = [_finite(series, place) for place, series in enumerate(self.series)]
-        heading = plain(self.y.label, "dim")
-        for series in shown if self.legend else ():
-            if series.label:
-                look = series.look or 0
-                heading.append(f"  {mark(look, ascii_only)} ", colour(look))
-                heading.append(plain(series.label))
-        above = list(heading.wrap(console, width))[: max(1, height // 4)] if heading else []
+        above = self._heading(shown, width, ascii_only)[: max(1, height // 4)]
         below = [plain(self.x.label, "dim")] if self.x.label else []
         for line in below:
             line.align("right", width)
@@ -128,10 +125,24 @@ class Chart:
         if rows >= 4 and width >= 16 and any(series.x for series in shown):
             with _drawing:
                 drawn = self._plot(shown, width, rows, ascii_only)
-            body = [Text.from_ansi(line) for line in drawn.splitlines()[:rows]]
+            body = [Text.from_ansi(line, style=FRAME) for line in drawn.splitlines()[:rows]]
         else:
             body = [Text() for _ in range(rows)]
         yield Text("\n", no_wrap=True, overflow="crop").join([*above, *body, *below][:height])
+
+    def _heading(self, shown: list[Series], width: int, ascii_only: bool) -> list[Text]:
+        lines = [Text() + plain(self.y.label, "dim")] if self.y.label else []
+        for series in shown:
+            if self.legend and series.label:
+                look = series.look or 0
+                item = Text.assemble(
+                    (mark(look, ascii_only), colour(look)), " ", plain(series.label)
+                )
+                if lines and lines[-1].cell_len + 2 + item.cell_len <= width:
+                    lines[-1] += Text("  ") + item
+                else:
+                    lines.append(item)
+        return lines
 
     def _plot(self, shown: list[Series], width: int, rows: int, ascii_only: bool) -> str:
         import plotext
@@ -143,12 +154,11 @@ class Chart:
         figure.clear()
         figure.theme("colorless")
         figure.plot_size(width, rows)
-        figure.axes(style="rounded", pixel=plotext.pixel(_FRAME))
+        figure.axes(style="rounded")
         for name, scale in (("x", x), ("y", y)):
             ruler = figure.ruler(name)
             ruler.lim(0, 1)
             ruler.ticks([min(1, max(0, scale(tick))) for tick in scale.ticks], scale.labels)
-            ruler.pixel(plotext.pixel(_FRAME))
 
         def signal(points: list[tuple[float, float]], symbol: str, look: int) -> Any:
             pixel = plotext.pixel(COLOURS[look % len(COLOURS)])

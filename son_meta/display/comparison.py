@@ -1,21 +1,24 @@
 """A comparison in the terminal: its leaderboard, its convergence chart and its final report."""
 
+import math
+
 from rich import box
 from rich.console import Console
 from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
-from son_meta.display.charts import Axis, Chart, Series, colour, mark
+from son_meta.display.charts import FRAME, Axis, Chart, Series, colour, mark
 from son_meta.display.console import out, plain
 from son_meta.experiments.comparing import tables, verdict
 from son_meta.experiments.comparing.comparison import Comparison
 from son_meta.experiments.comparing.standings import Standing
 from son_meta.experiments.wording import compact, duration, percent
 
-FRAME = "grey50"
 PIPED_WIDTH = 160
+MOST_PAIRS = 15
 _HIT_BAR = 10
+_STYLES = {"median": "bold", "failed": "bold red"}
 
 
 def leaderboard(comparison: Comparison, console: Console, width: int, rows: int) -> Table:
@@ -24,9 +27,9 @@ def leaderboard(comparison: Comparison, console: Console, width: int, rows: int)
     cells = [tables.summary(standing) for standing in standings]
     columns = ["best", "median", "IQR", "worst", "hits", "to target", "evals/s"]
     names = [_name(comparison, standing.algorithm, console) for standing in standings]
-    for name, standing in zip(names, standings):
-        if standing.failed:
-            name.append(f" {standing.failed} failed", "bold red")
+    if any(standing.failed for standing in standings):
+        columns.append("failed")
+        cells = [row | {"failed": str(s.failed or "")} for row, s in zip(cells, standings)]
 
     def room() -> int:
         sizes = [max(len(column), *(len(row[column]) for row in cells)) for column in columns]
@@ -34,7 +37,7 @@ def leaderboard(comparison: Comparison, console: Console, width: int, rows: int)
 
     longest = max(len("algorithm"), *(name.cell_len for name in names))
     for column in ("IQR", "worst", "evals/s", "best"):
-        if room() < min(longest, width // 2):
+        if room() < min(longest, width * 3 // 8):
             columns.remove(column)
     barred = room() - longest >= _HIT_BAR + 2 and not console.options.ascii_only
     table = Table(box=None, expand=True, pad_edge=False, header_style="dim")
@@ -42,8 +45,7 @@ def leaderboard(comparison: Comparison, console: Console, width: int, rows: int)
     for column in columns:
         table.add_column(column, justify="right", no_wrap=True)
     for name, standing, row in zip(names, standings, cells):
-        texts = {column: Text(row[column]) for column in columns}
-        texts["median"].stylize("bold")
+        texts = {column: Text(row[column], _STYLES.get(column, "")) for column in columns}
         if barred:
             count = row["hits"].rjust(max(len(other["hits"]) for other in cells))
             texts["hits"] = _hit_bar(standing, _look(comparison, standing.algorithm)) + f" {count}"
@@ -62,7 +64,11 @@ def convergence(comparison: Comparison, height: int, legend: bool = False) -> Ch
 
 
 def chart_title(comparison: Comparison) -> str:
-    return f"median gap against {'time' if comparison.timed else 'evaluations'}"
+    title = f"Median gap against {'time' if comparison.timed else 'evaluations'}"
+    measures = list(comparison.scores.yardsticks.values())
+    if len(comparison.plan.cases) > 1 or not measures or math.isnan(measures[0].reference):
+        return title
+    return f"{title}; 0% is the {measures[0].kind}, {measures[0].reference:,.10g}"
 
 
 def print_report(comparison: Comparison) -> None:
@@ -70,9 +76,9 @@ def print_report(comparison: Comparison) -> None:
     heading = plain(tables.subject(comparison), "bold")
     console.print(heading + Text(f": {tables.conditions(comparison)}", "not bold"))
     if console.is_terminal and any(run.cost is not None for run in comparison.runs):
-        console.print(_heading(chart_title(comparison).capitalize()))
+        console.print(_heading(chart_title(comparison)))
         console.print(convergence(comparison, 15, legend=True), width=100)
-    for table in tables.report_tables(comparison):
+    for table in tables.report_tables(comparison, MOST_PAIRS if console.is_terminal else math.inf):
         console.print(_heading(table.title))
         console.print(_table(table, comparison))
         if table.caption:

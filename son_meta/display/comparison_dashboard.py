@@ -14,7 +14,8 @@ from rich.segment import Segments
 from rich.table import Table
 from rich.text import Text
 
-from son_meta.display.comparison import FRAME, chart_title, convergence, leaderboard
+from son_meta.display.charts import FRAME
+from son_meta.display.comparison import chart_title, convergence, leaderboard
 from son_meta.display.console import err, plain
 from son_meta.display.progress import PIPED_SECONDS
 from son_meta.experiments.comparing import tables
@@ -65,7 +66,8 @@ class Dashboard:
         if self._live.is_started:
             # Rendered here, or Live would draw the chart anew for each line that is printed.
             drawn = Segments(self._console.render(self.frame(comparison, status)))
-            self._live.update(drawn, refresh=True)
+            # The cursor rests on an empty line, where an echoed ^C cannot push the frame up.
+            self._live.update(Group(drawn, Text()), refresh=True)
         else:
             self._print_line(comparison, status)
         pause = FRAME_SECONDS if self._live.is_started else PIPED_SECONDS

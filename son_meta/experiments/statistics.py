@@ -87,8 +87,10 @@ def _rank_sum(first: Floats, second: Floats) -> float:
         return 1.0
     # SciPy's exact tables assume no ties, and its approximation is too bold for a few runs.
     few = min(len(first), len(second)) > 1 and math.comb(len(ranks), len(first)) < MOST_PERMUTATIONS
-    method = stats.PermutationMethod() if few and distinct < len(ranks) else "auto"
-    return float(stats.mannwhitneyu(ranks[: len(first)], ranks[len(first) :], method=method).pvalue)
+    samples = ranks[: len(first)], ranks[len(first) :]
+    if few and distinct < len(ranks):
+        return float(stats.permutation_test(samples, lambda a, b, axis: a.sum(axis)).pvalue)
+    return float(stats.mannwhitneyu(*samples).pvalue)
 
 
 def _stratified(samples: Samples, margin: float) -> float:

@@ -50,8 +50,9 @@ def summary(standing: Standing) -> dict[str, str]:
     return cells if standing.runs else dict.fromkeys(cells, NOTHING)
 
 
-def report_tables(comparison: "Comparison") -> list[Table]:
-    tables = [_standings(comparison), _intervals(comparison), _pairs(comparison)]
+def report_tables(comparison: "Comparison", most_pairs: float = math.inf) -> list[Table]:
+    """Return the tables. Of more pairs than `most_pairs`, only the leader's are listed."""
+    tables = [_standings(comparison), _intervals(comparison), _pairs(comparison, most_pairs)]
     if len(comparison.plan.cases) > 1:
         tables.append(_instances(comparison))
     return [table for table in tables if table.rows]
@@ -75,8 +76,12 @@ def _intervals(comparison: "Comparison") -> Table:
     return Table(title, ["algorithm", "mean rank", "median gap", "hit rate", "failed"], rows)
 
 
-def _pairs(comparison: "Comparison") -> Table:
-    pairs = comparison.pairs
+def _pairs(comparison: "Comparison", most: float) -> Table:
+    pairs, title = comparison.pairs, "Head to head"
+    if len(pairs) > most:
+        leader = comparison.standings[0].algorithm
+        title += f": the leader's pairs (an export has all {len(pairs)})"
+        pairs = [pair for pair in pairs if leader in (pair.first, pair.second)]
     rows = [
         [
             pair.first,
@@ -93,7 +98,7 @@ def _pairs(comparison: "Comparison") -> Table:
         "A: the chance that a run of the first beats one of the second, with a tie as half."
     )
     header = ["first", "second", "effect A", "adjusted p", "first is"]
-    return Table("Head to head", header, rows, caption, names=2)
+    return Table(title, header, rows, caption, names=2)
 
 
 def _instances(comparison: "Comparison") -> Table:

@@ -1,5 +1,7 @@
 """The program of a worker process: read requests from standard input, and answer each."""
 
+import builtins
+import contextlib
 import ctypes
 import os
 import pickle
@@ -85,6 +87,17 @@ def _listen(requests: BinaryIO, inbox: queue.SimpleQueue[Request]) -> None:
         os._exit(0)  # The parent is gone.
 
 
+def _keep_imports_off_the_clock() -> None:
+    """Or the first run of each process would pay for whatever a plugin imports lazily."""
+    importing = builtins.__import__
+
+    def paused_import(name: str, *arguments: Any, **keywords: Any) -> Any:
+        with contextlib.nullcontext() if name in sys.modules else clock.paused():
+            return importing(name, *arguments, **keywords)
+
+    builtins.__import__ = paused_import
+
+
 def main() -> None:
     if sys.platform == "linux":
         # Machine code that hangs holds the interpreter's lock, so only the kernel can end it.
@@ -93,6 +106,7 @@ def main() -> None:
     # What a plugin prints or reads must not touch the conversation with the parent.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    _keep_imports_off_the_clock()
     Child(answers).serve(requests)
 
 

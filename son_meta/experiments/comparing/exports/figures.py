@@ -77,9 +77,9 @@ def _spread(axes: Axes, comparison: "Comparison") -> None:
 
 
 def _scale_gaps(axes: Axes, gaps: Floats) -> None:
-    """Use a logarithmic axis that is linear close to zero."""
+    """Where gaps differ widely, use a logarithmic axis that is linear close to zero."""
     sizes = np.abs(gaps[np.isfinite(gaps) & (gaps != 0)])
-    if len(sizes):
+    if len(sizes) and sizes.max() > 30 * sizes.min():
         knee = 10.0 ** math.floor(math.log10(max(sizes.min(), sizes.max() / 1e4)))
         axes.set_yscale("symlog", linthresh=knee, linscale=0.6)
     axes.yaxis.set_major_formatter("{x:g}%")

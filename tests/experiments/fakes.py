@@ -1,0 +1,80 @@
+"""Comparisons made from given costs, and plugins that misbehave."""
+
+import time
+
+import numpy as np
+
+from son_meta import Comparison, Entry
+from son_meta.experiments.comparing.plan import Case, Plan
+from son_meta.experiments.comparing.record import RunRecord
+from son_meta.search.budget import Budget
+
+AWKWARD = ["[bold]x", "<script>alert(1)</script>", "=1+1", "$a^$ | _b_"]
+
+UNRULY = """
+import ctypes, os, time
+import son_meta
+
+def raises(search):
+    print("noise on standard output")
+    raise ValueError("[red]no \\x1b[31m")
+
+def crashes(search):
+    ctypes.string_at(0)
+
+def exits(search):
+    os._exit(0)
+
+def hangs(search):
+    while True:
+        pass
+
+def idles(search):
+    while search.running():
+        pass
+
+def holds_the_lock(search):
+    open(os.environ["PID_FILE"], "a").write(f"{os.getpid()}\\n")
+    ctypes.PyDLL(None).sleep(600)
+
+def dawdles(search):
+    time.sleep(0.05)
+
+@son_meta.hookimpl
+def son_meta_algorithms():
+    functions = (raises, crashes, exits, hangs, idles, holds_the_lock, dawdles)
+    return [son_meta.Algorithm(function.__name__, function) for function in functions]
+"""
+
+
+def comparison_of(*instances, name="net", reference=None, within=0.0, alpha=0.05, bound=None):
+    """Each instance maps labels to their runs' costs, with None for a failure.
+
+    A run takes 1000 evaluations and 1 s, and finds its cost after a tenth of that.
+    """
+    cases = [Case(f"{name}{k or ''}", None, str(k), None) for k in range(len(instances))]
+    entries = [Entry("sa", label=label) for label in instances[0]]
+    runs = len(next(iter(instances[0].values())))
+    plan = Plan(cases, entries, runs, 0, Budget(evaluations=1000))
+    comparison = Comparison(plan, reference, within, alpha)
+    for slot in plan:
+        cost = instances[int(slot.case.digest)][slot.entry.label][slot.repeat]
+        fields = {"stop": "failed", "error": "it broke <b>"}
+        if cost is not None:
+            trace = np.array([[1, 0.001, cost + abs(cost) + 1], [100, 0.1, cost]])
+            fields = {"stop": "evaluations", "cost": float(cost), "trace": trace}
+            fields |= {"evaluations": 1000, "seconds": 1.0, "lower_bound": bound}
+        comparison.add([RunRecord.from_dict(slot, fields)])
+    return comparison
+
+
+def essence(runs):
+    """What must not depend on where or when the runs took place."""
+    return [(r.instance, r.algorithm, r.seed, r.cost, r.evaluations, r.solution) for r in runs]
+
+
+def wait_until(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
