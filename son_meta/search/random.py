@@ -16,7 +16,7 @@ class Random:
     _state: int
 
     def __init__(self, seed: int) -> None:
-        self._state = (seed + 2**63) % 2**64 - 2**63
+        self._state = (int(seed) + 2**63) % 2**64 - 2**63
 
     def uniform(self) -> float:
         """Return a number in [0, 1)."""
