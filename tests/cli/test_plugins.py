@@ -1,0 +1,106 @@
+import json
+import runpy
+
+import pytest
+
+import son_meta
+from son_meta.cli.main import main
+from son_meta.display.console import out
+from son_meta.host.registry import registry
+from tests.installing import install
+
+pytestmark = pytest.mark.usefixtures("fresh_registry")
+
+ODD = '''
+from typing import Annotated
+from son_meta import Algorithm, Param, hookimpl
+
+def odd(search, heat: Annotated[float, Param("[red]hot", low=0, high=1e999, tune=(1, 9))] = 2):
+    """Claims \\x1b[2J too much."""
+    search.report_bound(search.cost)
+
+@hookimpl
+def son_meta_algorithms():
+    return [Algorithm("odd", odd)]
+'''
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "odd.py").write_text(ODD)
+    (tmp_path / "bad.py").write_text("import no_such_library")
+
+
+def document(capsys, *arguments, status=0):
+    capsys.readouterr()
+    assert main([*arguments, "--json"]) == status
+    return json.loads(capsys.readouterr().out)
+
+
+def test_a_new_plugin_installs_and_is_listed_checked_and_solving(tmp_path, capsys):
+    assert main(["plugins", "new", "My-idea", "--dir", "work/idea"]) == 0
+    assert "pip install -e ./work/idea" in capsys.readouterr().out
+    install(tmp_path / "work/idea", tmp_path / "site")
+    registry.cache_clear()
+
+    listed = {entry["name"]: entry for entry in document(capsys, "plugins", "list")["algorithms"]}
+    assert listed["My-idea"]["origin"] == "son-meta-my-idea 0.1.0"
+    verdicts = document(capsys, "plugins", "check", "My-idea")["verdicts"]
+    assert [verdict["status"] for verdict in verdicts] == ["passed"] * 7
+    result = document(capsys, "solve", "sndlib/abilene", "--algorithm", "My-idea")
+    assert result["cost"] < result["trace"][0][2]
+    tests = runpy.run_path("work/idea/test_son_meta_my_idea.py")
+    tests["test_it_improves_on_its_start"]()
+    tests["test_it_conforms"]()
+
+
+@pytest.mark.parametrize(
+    "name", ["", "9lives", "a b", "../up", "end-", 'q"', "naïve", "x" * 61, "sa", "qap", "plugins"]
+)
+def test_a_bad_or_taken_name_is_refused(name, tmp_path):
+    assert main(["plugins", "new", name, "--dir", "fresh"]) == 2
+    assert not (tmp_path / "fresh").exists()
+
+
+def test_only_a_new_or_empty_folder_is_written(tmp_path):
+    (tmp_path / "idea").mkdir()
+    source = son_meta.new_plugin("idea")
+    source.write_text("my work")
+    for folder in ("idea", ".", "odd.py", "odd.py/inside"):
+        assert main(["plugins", "new", "idea", "--dir", folder]) == 2
+    assert source.read_text() == "my work"
+
+
+def test_the_list_has_origins_defaults_ranges_and_failures(capsys):
+    listing = document(capsys, "plugins", "list", "--plugin", "odd.py", "--plugin", "bad.py")
+    odd = next(entry for entry in listing["algorithms"] if entry["name"] == "odd")
+    assert odd["origin"] == "file"
+    expected = {"name": "heat", "default": 2, "low": 0, "high": None, "tuning_range": [1, 9]}
+    assert expected.items() <= odd["parameters"][0].items()
+    assert ("swap", "qap") in {(e["name"], e["problem"]) for e in listing["neighbourhoods"]}
+    assert {"overlay", "qap"} <= {entry["name"] for entry in listing["problems"]}
+    assert "qaplib" in {entry["name"] for entry in listing["readers"]}
+    assert "no_such_library" in listing["failures"][0]
+
+
+def test_the_list_fits_80_columns_and_keeps_text_as_text(capsys, monkeypatch):
+    monkeypatch.setattr(out, "_width", 80)
+    assert main(["plugins", "list", "--plugin", "odd.py"]) == 0
+    text = capsys.readouterr().out
+    assert max(len(line) for line in text.splitlines() if "odd.py" not in line) <= 80
+    assert "\x1b" not in text
+    for words in ("heat=2.0", "[red]hot", "tuned from 1 to 9", "local_search=true", "t_0=auto"):
+        assert words in text
+
+
+def test_check_takes_a_file_and_exits_with_1_naming_the_rule(capsys):
+    assert main(["plugins", "check", "odd.py"]) == 1
+    assert "FAILED  true bound" in capsys.readouterr().out
+
+
+def test_check_fails_a_plugin_that_does_not_load(capsys):
+    assert main(["plugins", "check", "missing"]) == 2
+    assert main(["plugins", "check", "bad.py"]) == 1
+    assert main(["plugins", "check", "mine", "--plugin", "bad.py"]) == 1
+    assert "no_such_library" in capsys.readouterr().err
