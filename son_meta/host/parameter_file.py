@@ -14,6 +14,13 @@ from son_meta.host.parameters import Value, checked
 from son_meta.host.registry import registry
 
 FORMAT = "son-meta-params/1"
+MOST_BYTES = 16 * 2**20
+_HEADING = """\
+# For `son-meta solve --params FILE` and `son-meta compare --algorithms FILE`.
+# A value such as "0.5x" is a multiple of the instance's typical delta or number of moves.
+# [tuning] says where the values came from, and is not read. Its gaps are in percent.
+
+"""
 _KEYS = ("format", "algorithm", "params", "tuning")
 
 
@@ -25,9 +32,7 @@ class ParameterFile(NamedTuple):
 def read_params(path: StrPath) -> ParameterFile:
     """Read and check a parameter file."""
     try:
-        data = Path(path).read_bytes()
-        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return _parsed(tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig")))
+        return _parsed(tomllib.loads(_text(path)))
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror}") from error
     except InputError as error:
@@ -41,12 +46,27 @@ def write_params(
 ) -> None:
     """Write a parameter file. `tuning` says where the values came from; reading ignores it."""
     values = {name: value for name, value in params.items() if value is not None}
-    write_text(path, tomli_w.dumps(dict(zip(_KEYS, (FORMAT, algorithm, values, tuning)))))
+    text = _HEADING + tomli_w.dumps(dict(zip(_KEYS, (FORMAT, algorithm, values, tuning))))
+    # An instance named after its file may hold bytes that are no Unicode.
+    write_text(path, text.encode(errors="replace").decode())
+
+
+def _text(path: StrPath) -> str:
+    with Path(path).open("rb") as file:
+        data = file.read(MOST_BYTES + 1)
+    if len(data) > MOST_BYTES:
+        raise InputError(f"a parameter file has at most {MOST_BYTES // 2**20} MB")
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    # A code page can only spoil comments and notes: a spoilt name or value is refused as unknown.
+    text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _parsed(document: dict[str, Any]) -> ParameterFile:
-    if document.get("format") != FORMAT:
-        raise InputError(f"format is {document.get('format')!r}, but this version reads {FORMAT!r}")
+    if "format" not in document:
+        raise InputError(f'a parameter file begins with format = "{FORMAT}"')
+    if document["format"] != FORMAT:
+        raise InputError(f"format is {document['format']!r}, but this version reads {FORMAT!r}")
     for key in document:
         if key not in _KEYS:
             raise unknown("key", key, _KEYS)

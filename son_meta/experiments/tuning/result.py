@@ -90,13 +90,17 @@ class Tuning:
         )
         if "held out" not in duels:
             return f"{better} No instance was held out, so others may differ."
-        if duels["held out"].high < 0:
+        held_out = duels["held out"]
+        if held_out.high < 0:
             return f"{better} It holds on the held-out instances."
-        return f"{better} The held-out instances alone cannot tell the two apart."
+        return (
+            f"{better} The held-out instances alone do not confirm it: "
+            f"{percent(held_out.tuned)} against {percent(held_out.defaults)} is within the noise."
+        )
 
     def save(self, path: StrPath) -> None:
         """Write the parameter file that `solve` and `compare` take."""
-        write_params(path, self.algorithm, self.params, _for_toml(self._summary()))
+        write_params(path, self.algorithm, self.params, _readable(self._summary()))
 
     def to_dict(self) -> dict[str, Any]:
         """Return everything as a JSON document."""
@@ -154,7 +158,8 @@ def _described(trial: Trial) -> dict[str, Any]:
     }
 
 
-def _for_toml(table: Mapping[str, Any]) -> dict[str, Any]:
-    """TOML has no null."""
-    given = {key: value for key, value in table.items() if value is not None}
-    return {key: _for_toml(v) if isinstance(v, Mapping) else v for key, v in given.items()}
+def _readable(value: Any) -> Any:
+    """Return a document with short numbers and, as TOML has none, without nulls."""
+    if isinstance(value, Mapping):
+        return {key: _readable(item) for key, item in value.items() if item is not None}
+    return float(f"{value:.6g}") if isinstance(value, float) else value
