@@ -48,7 +48,7 @@ def check_image(path: StrPath) -> None:
 def draw_design(design: Design, path: StrPath) -> None:
     """Save a map of a design, or a diagram if some of its sites have no position."""
     layout = _map(design) or _rings(design)
-    with _image(path, (9, 9)) as axes:
+    with image(path, (9, 9)) as axes:
         axes.set_title(f"{printable(design.instance.name)}: cost {figure(design.cost)}")
         _draw_transport(axes, design, layout)
         _draw_sites(axes, design, layout)
@@ -69,7 +69,7 @@ def draw_sweep(points: Sequence[SweepPoint], path: StrPath) -> None:
     designs = {str(point.max_providers): point.design for point in points if point.design}
     if not designs:
         raise InputError("the sweep has no feasible design to draw")
-    with _image(path, (8, 5)) as axes:
+    with image(path, (8, 5)) as axes:
         bottom = np.zeros(len(designs))
         for part in ("access_cost", "transport_cost", "fees"):
             heights = np.array([getattr(design, part) for design in designs.values()])
@@ -84,7 +84,7 @@ def draw_sweep(points: Sequence[SweepPoint], path: StrPath) -> None:
 
 
 @contextmanager
-def _image(path: StrPath, size: Point) -> Iterator["Axes"]:
+def image(path: StrPath, size: Point) -> Iterator["Axes"]:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
