@@ -22,8 +22,6 @@ from son_meta.search.random import Random
 from son_meta.search.result import Result, TracePoint
 from son_meta.search.search import Search
 
-STALL_PER_MOVE = 1000
-LEAST_STALL = 50_000
 _USERS_FAULT = (InputError, InfeasibleError, MemoryError)
 
 
@@ -104,7 +102,7 @@ class Run:
         ledger.best, ledger.cost = ledger.evaluator.solution.copy(), ledger.evaluator.cost()
         search = Search(catalogue, ledger, rng, budget, resumed=start is not None)
         if not (budget.limits_effort or self._algorithm.stops_itself):
-            ledger.limit = ledger.stall = max(LEAST_STALL, STALL_PER_MOVE * search.moves)
+            search.stop_when_stalled()
         if start is not None or not self._algorithm.constructs:
             ledger.arrive(ledger.cost)
         return search
@@ -129,6 +127,10 @@ class Run:
                         used[name] = algorithm.parameters[name].parse(chosen[name])
         except KeyboardInterrupt:
             self._supervisor.stop = "interrupted"
+        except PluginError:
+            # Ctrl-C inside the compiler comes out as some other failure.
+            if self._supervisor.stop != "interrupted":
+                raise
         return used
 
     def _result(self, params: dict[str, Any], mix: dict[str, float], bound: float | None) -> Result:

@@ -127,6 +127,16 @@ class Model:
         saving += self.total_incoming[i] * self.back[old, new]
         return self.attachment[i, new] - self.attachment[i, old] < saving
 
+    def demand_between(self, i: int, k: int) -> float:
+        """Return the demand both ways between two endsystems."""
+        low, high = self.starts[i], self.starts[i + 1]
+        while low < high:
+            middle = (low + high) >> 1
+            if self.partners[middle] == k:
+                return self.outgoing[middle] + self.incoming[middle]
+            low, high = (middle + 1, high) if self.partners[middle] < k else (low, middle)
+        return 0.0
+
     @compiled(inline=True)
     def cheap_option(self, i: int, uniform: float) -> int:
         """Turn a uniform number into one of i's providers: half fall in the cheapest eighth."""

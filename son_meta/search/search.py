@@ -15,6 +15,8 @@ from son_meta.search.problem import Problem
 from son_meta.search.random import Random
 
 _DELTA_SAMPLES = 200
+_STALL_A_MOVE = 1000
+_LEAST_STALL = 50_000
 
 
 @compiled(inline=True)
@@ -195,7 +197,7 @@ class Search:
         self._ledger.leave()
         self._evaluator.place(position, value)
 
-    # The next three are for plain Python, such as a function that calls compiled ones.
+    # The next four are for plain Python, such as a function that calls compiled ones.
 
     def use(self, neighbourhoods: str | Mapping[str, float] | None) -> None:
         """Switch to another mix, such as "reassign=9,swap"; None returns to the run's own."""
@@ -210,6 +212,12 @@ class Search:
             deltas = np.sort(deltas[(deltas > ROUNDING * abs(self.cost)) & (deltas < math.inf)])
             self._typical_delta = float(deltas[len(deltas) // 2]) if len(deltas) else 1.0
         return self._typical_delta
+
+    def stop_when_stalled(self) -> None:
+        """Take on the stall that the host gives to algorithms which do not stop by themselves."""
+        ledger = self._ledger
+        ledger.stall = min(ledger.stall, max(_LEAST_STALL, _STALL_A_MOVE * self.moves))
+        ledger.limit = min(ledger.limit, ledger.evaluations + ledger.stall)
 
     def report_bound(self, bound: float) -> None:
         """State that no solution costs less. The run ends when its best cost meets the bound."""

@@ -4,6 +4,7 @@ from son_meta.overlay.model import Model
 from son_meta.overlay.neighbourhoods.expansion import Expand
 from son_meta.overlay.neighbourhoods.large import Gather, Merge
 from son_meta.overlay.neighbourhoods.location import Close, Open, Relocate
+from son_meta.overlay.neighbourhoods.repacking import Repack
 from son_meta.overlay.neighbourhoods.small import Nearby, Reassign, Swap
 
 NEIGHBOURHOODS = {
@@ -16,6 +17,7 @@ NEIGHBOURHOODS = {
     "open": Open,
     "close": Close,
     "relocate": Relocate,
+    "repack": Repack,
 }
 
 
@@ -30,5 +32,5 @@ def default_mix(model: Model) -> dict[str, float]:
     if model.constrained:
         mix |= {"relocate": 2.0, "open": 0.3, "close": 0.3}
     if model.gaps:
-        mix["gather"] = 1 / len(model.route)
+        mix["gather"] = 0.3
     return mix

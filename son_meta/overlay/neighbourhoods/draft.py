@@ -24,15 +24,17 @@ class Draft:
 
     def delta(self) -> float:
         """Return the trial's cost less the current one; infinity if infeasible or no different."""
+        fees = self.trial.fees() - self.evaluator._current.fees()
+        return fees + self.link_delta() if fees < math.inf else math.inf
+
+    def link_delta(self) -> float:
+        """Return the part of `delta` that is access and transport, whatever the limits say."""
         model, before, after = self.trial.model, self.evaluator.solution, self.trial.design
-        total, moved = self.trial.fees() - self.evaluator._current.fees(), False
+        total, moved = 0.0, False
         for i in range(len(before)):
-            old, new = before[i], after[i]
-            if old == new or total == math.inf:
-                continue
-            moved = True
-            total += model.attachment[i, new] - model.attachment[i, old]
-            total += model.share_of_change(i, before, after)
+            if before[i] != after[i]:
+                total += model.attachment[i, after[i]] - model.attachment[i, before[i]]
+                total, moved = total + model.share_of_change(i, before, after), True
         return total if moved and total < BLOCKED else math.inf
 
     def commit(self) -> None:

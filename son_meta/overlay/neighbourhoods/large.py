@@ -43,7 +43,6 @@ class Gather(Planned):
     def __init__(self, evaluator: OverlayEvaluator) -> None:
         super().__init__(evaluator)
         self.rows = int(self.model.group.max()) + 1
-        self.effort = max(2, len(self.model.options))
 
     def plan(self, move: Move) -> bool:
         model, (group, hub) = self.model, move

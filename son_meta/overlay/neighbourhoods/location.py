@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from son_meta.native import Ints, compiled
+from son_meta.native import compiled
 from son_meta.overlay.evaluator import OverlayEvaluator
 from son_meta.overlay.neighbourhoods.draft import Planned
 from son_meta.overlay.occupancy import Occupancy
@@ -17,10 +15,7 @@ class Open(Planned):
     """Bring a provider into use, with the endsystems that gain by moving to it."""
 
     def plan(self, move: Move) -> bool:
-        if self.trial.members[move[1]] > 0 or self.trial.used >= self.model.limit:
-            return False
-        _attract(self.trial, move[1])
-        return True
+        return exchange(self.trial, -1, move[1], True)
 
 
 @compiled
@@ -32,7 +27,7 @@ class Close(Planned):
         return 0, current.opened[rng.below(current.used)]
 
     def plan(self, move: Move) -> bool:
-        return _evacuate(self.trial, move[1], -1)
+        return exchange(self.trial, move[1], -1, True)
 
 
 @compiled
@@ -44,63 +39,65 @@ class Relocate(Planned):
         self.rows = self.columns
 
     def sample(self, rng: Random) -> Move:
-        """Favour a provider that is cheap for an endsystem of the one that closes."""
-        model, current = self.model, self.draft.evaluator._current
-        old = current.opened[rng.below(current.used)]
-        i = _member(current.design, old, rng.below(current.members[old]))
-        return old, model.cheap_option(i, rng.uniform())
+        return sample_relocation(self.draft.evaluator._current, rng)
 
     def plan(self, move: Move) -> bool:
-        old, new = move
-        if self.trial.members[old] == 0 or self.trial.members[new] > 0:
-            return False
-        if not _evacuate(self.trial, old, new):
-            return False
-        _attract(self.trial, new)
-        return True
+        return exchange(self.trial, move[0], move[1], True)
 
 
 @compiled
-def _member(design: Ints, provider: int, rank: int) -> int:
-    for i in range(len(design)):
-        rank -= design[i] == provider
-        if rank < 0:
-            return i
-    return 0
+def sample_relocation(current: Occupancy, rng: Random) -> Move:
+    """Return a provider in use, and one that tends to be cheap for an endsystem of it."""
+    old = current.opened[rng.below(current.used)]
+    i, rank = -1, rng.below(current.members[old])
+    while rank >= 0:
+        i += 1
+        rank -= current.design[i] == old
+    return old, current.model.cheap_option(i, rng.uniform())
 
 
 @compiled
-def _evacuate(trial: Occupancy, old: int, new: int) -> bool:
-    """Move each endsystem of `old` to its best other provider in use, or to `new` if not -1."""
-    model = trial.model
-    for i in model.order:
-        if trial.members[old] == 0:
-            break
-        if trial.design[i] != old:
-            continue
-        best = -1
-        for option in model.options[model.option_starts[i] : model.option_starts[i + 1]]:
-            p = np.int64(option)
-            usable = (p == new or (trial.members[p] > 0 and p != old)) and trial.fits(i, p)
-            if usable and (best < 0 or _gains(trial, i, best, p)):
-                best = p
-        if best < 0:
-            return False
-        trial.attach(i, best)
+def exchange(trial: Occupancy, old: int, new: int, capacities: bool) -> bool:
+    """Close `old` and open `new`, either of which may be -1. Return whether that can be done."""
+    if (old >= 0 and trial.members[old] == 0) or (new >= 0 and trial.members[new] > 0):
+        return False
+    if old < 0 <= new and trial.used >= trial.model.limit:
+        return False
+    for i in trial.model.order:
+        if trial.design[i] == old:
+            best = _best_other(trial, i, new, capacities)
+            if best < 0:
+                return False
+            trial.attach(i, best)
+    for i in trial.model.order[: len(trial.design) if new >= 0 else 0]:
+        if (not capacities or trial.fits(i, new)) and _gains(trial, i, trial.design[i], new):
+            trial.attach(i, new)
     return True
 
 
-@compiled
-def _attract(trial: Occupancy, new: int) -> None:
-    for i in trial.model.order:
-        if trial.fits(i, new) and _gains(trial, i, trial.design[i], new):
-            trial.attach(i, new)
+@compiled(inline=True)
+def _best_other(trial: Occupancy, i: int, new: int, capacities: bool) -> int:
+    """Return i's best provider among `new` and those in use, other than its own; else -1."""
+    best, attachment = -1, trial.model.attachment[i]
+    for k in range(-1 if new >= 0 else 0, trial.used):
+        p = new if k < 0 else trial.opened[k]
+        usable = p != trial.design[i] and attachment[p] < math.inf
+        if (
+            usable
+            and (not capacities or trial.fits(i, p))
+            and (best < 0 or _gains(trial, i, best, p))
+        ):
+            best = p
+    return best
 
 
 @compiled(inline=True)
 def _gains(trial: Occupancy, i: int, old: int, new: int) -> bool:
     model = trial.model
-    if model.attachment[i, new] == math.inf or not model.may_gain(i, old, new):
+    if not model.may_gain(i, old, new):
         return False
     access = model.attachment[i, new] - model.attachment[i, old]
+    # The triangle inequality caps the loss too, which often settles the matter.
+    if not model.gaps and not model.may_gain(i, new, old):
+        return access < 0
     return access + model.transport_change(trial.design, i, old, new) < 0

@@ -94,7 +94,7 @@ class Swap(Neighbourhood):
             return self.draft.delta()
         delta = evaluator._change(i, q) + evaluator._change(k, p)
         # Each half has counted on the other endsystem staying, which would have joined the two.
-        return delta + self._demand_between(i, k) * (model.route[p, q] + model.back[p, q])
+        return delta + model.demand_between(i, k) * (model.route[p, q] + model.back[p, q])
 
     def apply(self, move: Move) -> None:
         p, q = self.evaluator.solution[move[0]], self.evaluator.solution[move[1]]
@@ -127,13 +127,3 @@ class Swap(Neighbourhood):
         p, q, shift = current.design[i], current.design[k], model.sent[i] - model.sent[k]
         fits = current.load[q] + shift <= model.capacity[q]
         return p != q and fits and current.load[p] - shift <= model.capacity[p]
-
-    def _demand_between(self, i: int, k: int) -> float:
-        model = self.evaluator._model
-        low, high = model.starts[i], model.starts[i + 1]
-        while low < high:
-            middle = (low + high) >> 1
-            if model.partners[middle] == k:
-                return model.outgoing[middle] + model.incoming[middle]
-            low, high = (middle + 1, high) if model.partners[middle] < k else (low, middle)
-        return 0.0

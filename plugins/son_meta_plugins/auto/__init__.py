@@ -1,0 +1,93 @@
+"""The default algorithm: the best search known for the problem, with a proof where one is near."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, cast
+
+from son_meta import Algorithm, Search, hookimpl
+from son_meta_plugins.annealing import anneal
+from son_meta_plugins.auto.gathering import gathering_steps
+from son_meta_plugins.auto.locating import locating_steps
+from son_meta_plugins.auto.pool import Pool
+from son_meta_plugins.nearest import nearest
+from son_meta_plugins.tabu import tabu
+
+if TYPE_CHECKING:
+    from son_meta.overlay import Instance
+
+# Work is counted in evaluations of about 50 ns, not in seconds, so that a seed repeats a run.
+PATIENCE_A_PAIR = 2000
+LEAST_PATIENCE, MOST_PATIENCE = 2e6, 1e8
+"""With no budget, the search ends after this much work with no gain worth the name."""
+MOST_WORK = 1e9
+EARLY_BOUND_WORK = 3e7
+"""Up to here the bound gets more work than the search, and from here on half as much."""
+
+
+def auto(search: Search) -> None:
+    """The best choice for most uses: seeded starts, large moves, annealing and a lower bound."""
+    if search.problem.kind != "overlay":
+        _fall_back(search)
+        return
+    from son_meta.overlay import LowerBound
+
+    pool, bound, bound_work = Pool(search), None, 0
+    for ready in _steps(pool):
+        bound = bound or LowerBound(cast("Instance", search.problem))
+        suggested = bound.design()
+        while ready and search.running() and not bound.converged:
+            searched = pool.work - bound_work
+            if bound_work > min(1.5 * searched, max(EARLY_BOUND_WORK, 0.5 * searched)):
+                break
+            work = bound.improve(search.best_cost)
+            bound_work += work
+            search.spend(work)
+            search.report_bound(bound.value)
+        if search.running() and (bound.design() != suggested).any():
+            search.repair(bound.design())
+            pool.settle()
+        if not search.budget.limits_effort and _stalled(pool, 1.0):
+            return
+
+
+def _fall_back(search: Search) -> None:
+    """Use tabu search where a scan holds every move, and annealing elsewhere."""
+    if not search.budget.limits_effort:
+        search.stop_when_stalled()
+    (tabu if search.exhaustive else anneal)(search)
+
+
+def improve(search: Search, share: float) -> None:
+    """Search an overlay with no bound, for a share of the budget or until gains dry up."""
+    pool = Pool(search)
+    for _ in _steps(pool):
+        if search.progress() >= share or _stalled(pool, 0.1):
+            return
+
+
+def _steps(pool: Pool) -> Iterator[bool]:
+    """Search in short steps. Each yields whether the design is good enough to be worth proving."""
+    search = pool.search
+    # Where Lemma 1 applies, this is its design and its bound, and the run ends here.
+    search.report_bound(search.problem.quick_bound() or 0.0)
+    if search.resumed:
+        pool.settle()
+    nearest(search)
+    if search.running():
+        pool.settle()
+        steps = locating_steps(pool) if pool.constrained else gathering_steps(pool)
+        while search.running():
+            yield next(steps)
+
+
+def _stalled(pool: Pool, persistence: float) -> bool:
+    pairs = pool.search.size * pool.search.choices
+    patience = min(max(PATIENCE_A_PAIR * pairs, LEAST_PATIENCE), MOST_PATIENCE)
+    idle = pool.work - pool.work_at_gain
+    return (
+        idle > persistence * max(patience, pool.work_at_gain) or pool.work > persistence * MOST_WORK
+    )
+
+
+@hookimpl
+def son_meta_algorithms() -> list[Algorithm]:
+    return [Algorithm("auto", auto, stops_itself=True)]

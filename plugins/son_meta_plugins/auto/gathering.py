@@ -1,0 +1,88 @@
+"""How `auto` searches an overlay that has no fees or limits.
+
+Good designs gather around one well-placed provider, and small moves cannot change which. So every
+provider seeds a start, and the best starts are refined by mild heat and alpha-expansion.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from son_meta import Floats, Search, compiled
+from son_meta_plugins.auto.pool import Pool
+
+SEED_PAIRS = 30_000_000
+"""Large instances try fewer providers as seeds, so that seeds times M·N stays below this."""
+REFINED = 6
+
+
+def gathering_steps(pool: Pool) -> Iterator[bool]:
+    search = pool.search
+    search.use("gather")
+    hubs = np.argsort(_price_each(search), kind="stable")
+    for hub in hubs[: max(4, SEED_PAIRS // (search.size * search.choices))].tolist():
+        pool.op = "seed"
+        search.use("gather")
+        search.apply((0, 0, hub))
+        pool.settle()
+        yield False
+    for _, design in pool.members[:REFINED]:
+        pool.op = "refine"
+        search.load(design)
+        pool.anneal("nearby", 0.05, 5)
+        _finish(pool)
+        yield False
+    while True:
+        _vary(pool)
+        _finish(pool)
+        yield True
+
+
+def _vary(pool: Pool) -> None:
+    search, draw = pool.search, pool.search.rng.uniform()
+    if draw < 0.2:
+        pool.op = "cross"
+        search.recombine(pool.pick(), pool.pick())
+    elif draw < 0.35:
+        pool.op = "gather"
+        search.use("gather")
+        search.apply(search.sample())
+        pool.anneal("nearby", pool.between(0.04, 0.25), 10)
+    else:
+        search.load(pool.pick())
+        heat = pool.between(0.02, 0.4)
+        pool.op = f"heat{heat:.2f}"
+        pool.anneal("nearby", heat, pool.between(5, 60))
+
+
+def _finish(pool: Pool) -> None:
+    """Take the current design as far down as it goes, then give the best its better parts."""
+    search = pool.search
+    pool.descend()
+    if search.cost < 1.002 * search.best_cost and pool.is_new():
+        search.use("expand")
+        _expand(search)
+    pool.settle()
+    pool.op += "+fuse"
+    search.recombine(search.solution(), pool.members[0][1])
+    pool.settle()
+
+
+@compiled
+def _price_each(search: Search) -> Floats:
+    deltas = np.zeros(search.choices)
+    for provider in range(search.choices):
+        if search.running():
+            deltas[provider] = search.delta((0, 0, provider))
+    return deltas
+
+
+@compiled
+def _expand(search: Search) -> None:
+    """Try each provider's move in turn, until a whole round brings nothing."""
+    idle, provider = 0, search.rng.below(search.choices)
+    while idle < search.choices and search.running():
+        provider, idle = (provider + 1) % search.choices, idle + 1
+        if search.delta((0, 0, provider)) < -1e-11 * search.cost:
+            search.apply((0, 0, provider))
+            idle = 0

@@ -1,0 +1,80 @@
+"""The good designs that `auto` keeps, and the ways in which it refines one."""
+
+import math
+
+import numpy as np
+
+from son_meta import Ints, Search
+from son_meta_plugins.annealing import hold
+from son_meta_plugins.descent import descend
+
+SIZE = 12
+LEVELS = 20
+SCAN_SPEED = 15
+"""How many evaluations of a descent take the time of one in annealing."""
+GAIN = 1e-5
+"""A share of the cost that is worth waiting for."""
+LOG = None
+
+
+class Pool:
+    """The best local optima met so far, no two of the same cost."""
+
+    def __init__(self, search: Search) -> None:
+        mix = search.problem.default_mix()
+        self.search = search
+        self.constrained, self.capacitated = "relocate" in mix, "swap" in mix
+        self.members: list[tuple[float, Ints]] = []
+        self.work_at_gain, self._cost_at_gain, self._discount = 0.0, math.inf, 0.0
+        self._asked: set[int] = set()
+        self.op = ""
+
+    @property
+    def work(self) -> float:
+        """The evaluations so far, with the quick ones of descents weighed by their time."""
+        return self.search.evaluations - self._discount
+
+    def is_new(self) -> bool:
+        """Whether the current design is asked about for the first time."""
+        key = hash(tuple(self.search.solution().tolist()))
+        new = key not in self._asked
+        self._asked.add(key)
+        return new
+
+    def _holds(self, cost: float) -> bool:
+        return any(math.isclose(cost, other, rel_tol=1e-10) for other, _ in self.members)
+
+    def pick(self) -> Ints:
+        """Return a member, more often a good one."""
+        return self.members[int(len(self.members) * self.search.rng.uniform() ** 2)][1]
+
+    def descend(self) -> None:
+        search, before = self.search, self.search.evaluations
+        search.use("reassign,swap" if self.capacitated else "reassign")
+        descend(search)
+        self._discount += (search.evaluations - before) * (1 - 1 / SCAN_SPEED)
+
+    def settle(self) -> None:
+        """Descend from the current design, and keep the outcome if it is among the best."""
+        self.descend()
+        cost = self.search.cost
+        if LOG is not None and (not self.members or cost < self.members[0][0] * (1 - 1e-10)):
+            LOG.append((self.op, cost))
+        if cost < self._cost_at_gain * (1 - GAIN):
+            self.work_at_gain, self._cost_at_gain = self.work, cost
+        if not self._holds(cost):
+            self.members.append((cost, self.search.solution()))
+            self.members.sort(key=lambda member: member[0])
+            del self.members[SIZE:]
+
+    def anneal(self, mix: str, heat: float, sweeps: float) -> None:
+        """Cool from `heat`, a share of what an endsystem costs on average, to a twentieth of it."""
+        search = self.search
+        search.use(mix)
+        first = heat * search.best_cost / search.size
+        for temperature in (first * np.geomspace(1, 0.05, LEVELS)).tolist():
+            hold(search, temperature, int(sweeps * search.size), math.inf)
+
+    def between(self, low: float, high: float) -> float:
+        """Return a random number, uniform on a logarithmic scale."""
+        return low * (high / low) ** self.search.rng.uniform()

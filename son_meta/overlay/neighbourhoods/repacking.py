@@ -1,0 +1,139 @@
+"""A move through designs that break capacities, for when tight ones wall in every other move."""
+
+import math
+
+import numpy as np
+
+from son_meta.native import FloatMatrix, Ints, compiled
+from son_meta.overlay.evaluator import OverlayEvaluator
+from son_meta.overlay.neighbourhoods.draft import Planned
+from son_meta.overlay.neighbourhoods.location import exchange, sample_relocation
+from son_meta.search.evaluator import Move
+from son_meta.search.ledger import copy_into
+from son_meta.search.random import Random
+
+_SEEDS = 2**20
+_HOPE = 0.005
+_ROUNDS = 100
+_STEPS_AN_ENDSYSTEM = 4
+_COOLING = 0.95
+_PRICE_STEP = 1.15
+
+
+@compiled
+class Repack(Planned):
+    """Close or open a provider, or both, or neither; then anneal with overload at a price.
+
+    The price rises while the design is overloaded and falls while it is not, so the search keeps
+    crossing the border of the feasible. The move is to the best feasible design that it meets.
+    A row holds a random seed and the provider to close; a column, the one to open; N is none.
+    """
+
+    rng: Random
+    sites: Ints
+    """The providers among which the annealing chooses."""
+    site_count: int
+    prices: FloatMatrix
+    """Row p, for p in `sites`: the cost of each endsystem on p, the others staying as they are."""
+    best: Ints
+
+    def __init__(self, evaluator: OverlayEvaluator) -> None:
+        super().__init__(evaluator)
+        size, providers = self.model.attachment.shape
+        self.rows, self.columns = _SEEDS * (providers + 1), providers + 1
+        self.rng, self.prices = Random(0), np.empty((providers, size))
+        self.sites, self.best = np.zeros(providers, np.int64), np.zeros(size, np.int64)
+        self.effort *= _ROUNDS
+
+    def sample(self, rng: Random) -> Move:
+        old, new = sample_relocation(self.draft.evaluator._current, rng)
+        kind, none = rng.below(16), self.columns - 1
+        old, new = none if kind in (0, 1, 2) else old, none if kind in (0, 3) else new
+        return rng.below(_SEEDS) * self.columns + old, new
+
+    def plan(self, move: Move) -> bool:
+        model, trial, none = self.model, self.trial, self.columns - 1
+        old, new = move[0] % self.columns, move[1]
+        old, new = -1 if old == none else old, -1 if new == none else new
+        room, self.site_count = 0.0, 0
+        for p in range(none):
+            if p == new or (trial.members[p] > 0 and p != old):
+                self.sites[self.site_count] = p
+                room, self.site_count = room + model.capacity[p], self.site_count + 1
+        if model.gaps or room < model.sent.sum() or not exchange(trial, old, new, False):
+            return False
+        if old >= 0 or new >= 0:
+            fees = (model.fee[new] if new >= 0 else 0.0) - (model.fee[old] if old >= 0 else 0.0)
+            # Capacities only add to the cost, so providers that lose without them are hopeless.
+            if fees + self.draft.link_delta() > _HOPE * self.draft.evaluator.cost():
+                return False
+        self.rng._state = move[0]
+        if not self._anneal(self._tabulate()):
+            return False
+        for i in range(len(self.best)):
+            trial.attach(i, self.best[i])
+        return True
+
+    def _tabulate(self) -> float:
+        """Fill `prices`, and return what a typical endsystem loses on its second choice."""
+        model, design, regrets = self.model, self.trial.design, 0.0
+        for i in range(len(design)):
+            least, second = math.inf, math.inf
+            for p in self.sites[: self.site_count]:
+                price = model.attachment[i, p] + model.transport_change(design, i, design[i], p)
+                self.prices[p, i] = price
+                least, second = min(least, price), min(second, max(least, price))
+            regrets += second - least if second < math.inf else 0.0
+        return regrets / len(design)
+
+    def _anneal(self, regret: float) -> bool:
+        """Return whether a feasible design was met. The best is left in `best`."""
+        model, trial, rng, size = self.model, self.trial, self.rng, len(self.best)
+        temperature, price = 0.2 * regret, regret * size / (model.sent.sum() + 1e-300)
+        prices, cost, least = self.prices, 0.0, trial.fees()
+        copy_into(self.best, trial.design)
+        for _ in range(_ROUNDS):
+            for _ in range(_STEPS_AN_ENDSYSTEM * size):
+                i, k = rng.below(size), rng.below(size) if rng.uniform() < 0.5 else -1
+                p = trial.design[i]
+                q = trial.design[k] if k >= 0 else self.sites[rng.below(self.site_count)]
+                if p == q:
+                    continue
+                shift, delta = model.sent[i], prices[q, i] - prices[p, i]
+                if k >= 0:
+                    shift -= model.sent[k]
+                    delta += prices[p, k] - prices[q, k]
+                charge = price * (self._overload(p, -shift) + self._overload(q, shift))
+                if delta + charge > 15 * temperature:
+                    continue
+                if k >= 0:
+                    delta += model.demand_between(i, k) * (model.route[p, q] + model.back[p, q])
+                if delta + charge <= -temperature * math.log(1 - rng.uniform()):
+                    self._move(i, q)
+                    if k >= 0:
+                        self._move(k, p)
+                    cost += delta
+                    if cost + trial.fees() < least:
+                        least = cost + trial.fees()
+                        copy_into(self.best, trial.design)
+            price = price / _PRICE_STEP if trial.fees() < math.inf else price * _PRICE_STEP
+            temperature *= _COOLING
+        return least < math.inf
+
+    @compiled(inline=True)
+    def _overload(self, provider: int, shift: float) -> float:
+        """Return the change in a provider's load above its capacity."""
+        excess = self.trial.load[provider] - self.model.capacity[provider]
+        return max(0.0, excess + shift) - max(0.0, excess)
+
+    def _move(self, i: int, new: int) -> None:
+        model, old = self.model, self.trial.design[i]
+        self.trial.attach(i, new)
+        first, last = model.starts[i], model.starts[i + 1]
+        partners = model.partners[first:last]
+        outgoing, incoming = model.outgoing[first:last], model.incoming[first:last]
+        for p in self.sites[: self.site_count]:
+            prices, away = self.prices[p], model.route[new, p] - model.route[old, p]
+            toward = model.back[new, p] - model.back[old, p]
+            for e in range(len(partners)):
+                prices[partners[e]] += outgoing[e] * away + incoming[e] * toward
