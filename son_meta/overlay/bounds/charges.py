@@ -26,9 +26,9 @@ class Charges:
         self._model, self._ceiling = model, ceiling
         self._location = Location(model, np.arange(len(model.route)), ceiling)
 
-    def narrow(self, kept: Ints, providers: Ints) -> None:
-        """Keep only some columns, which stand for `providers`."""
-        self.matrix, pace = self.matrix.take(kept, axis=1), self._location.pace
+    def reset(self, matrix: FloatMatrix, providers: Ints) -> None:
+        """Take over charges whose columns stand for `providers`."""
+        self.matrix, pace = matrix, self._location.pace
         self._location = Location(self._model, providers, self._ceiling)
         self._location.pace = pace
 

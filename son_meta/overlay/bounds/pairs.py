@@ -123,6 +123,13 @@ class PairMessages:
         yield from in_steps(self.routes, self._count, self._pairs.restate, beliefs, kept, momentum)
         yield from in_steps(self.routes, self._count, self._pairs.update, beliefs)
 
+    def save(self, kept: Ints) -> FloatMatrix:
+        return self._pairs.messages.take(kept, axis=1)
+
+    def restore(self, saved: FloatMatrix) -> None:
+        """The next round must have no momentum."""
+        self._pairs.messages[:, : saved.shape[1]] = saved
+
     def add_strain(self, slack: FloatMatrix) -> Steps:
         """Raise what each choice is known to add to the bound, by its effect on the partners."""
         yield from in_steps(self.routes, self._count, self._pairs.add_strain, slack.copy(), slack)

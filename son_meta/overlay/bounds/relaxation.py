@@ -1,10 +1,11 @@
 """The rounds that raise the bound, and rule out choices that no optimal design makes."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from son_meta.native import Bools, FloatMatrix
+from son_meta.native import Bools, FloatMatrix, Ints
 from son_meta.overlay.bounds.charges import Charges
 from son_meta.overlay.bounds.pairs import PairMessages
 from son_meta.overlay.bounds.potentials import SharedMessages
@@ -18,12 +19,28 @@ MATRICES = 9
 MOST_PAIRS = 500_000
 ROUNDING = 1e-11
 """The share of the ceiling that is taken off every bound. Sums drift by far less."""
-ROUNDS_BETWEEN_PRUNING = 5
+TIGHT = 1e-10
+LARGEST_SNAPSHOT = 1_500_000
 MOST_NARROWED = 1000
 """Copying the routes among more providers than this would take more than a step."""
 CHARGED_MOMENTUM = 0.8
 """Charges change from round to round, so messages should remember less."""
 ROUND_OVERHEAD = 100_000
+
+
+class Snapshot(NamedTuple):
+    """Enough of a relaxation to come back to it."""
+
+    value: float
+    providers: Ints
+    attachment: FloatMatrix
+    beliefs: FloatMatrix
+    charges: FloatMatrix
+    messages: FloatMatrix
+
+    @property
+    def size(self) -> int:
+        return 3 * self.beliefs.size + self.messages.size
 
 
 class Relaxation:
@@ -32,80 +49,121 @@ class Relaxation:
     def __init__(self, model: Model, upper: float) -> None:
         self.upper = self.ceiling = upper
         self.value = 0.0
-        self.history: list[float] = []
-        """The value after each round."""
         self.design = model.anchor
-        self._model, self._margin = model, ROUNDING * upper
-        self._attachment = model.attachment
-        """Infinite for a choice that is ruled out."""
-        self._providers = np.arange(len(model.route))
+        self.providers = np.arange(len(model.route))
         """The provider that each column stands for."""
-        self._kept = self._providers
+        self.attachment = model.attachment
+        """Infinite for a choice that is ruled out."""
+        self.beliefs = model.attachment.copy()
+        self.forced = model.attachment
+        """After pruning, a bound on the designs that make each choice."""
+        self._model, self._margin = model, ROUNDING * upper
+        self._kept = self.providers
         """The columns of the last round that are still in use."""
         self._messages = _messages_that_fit(model, upper)
         self._charges = Charges(model, upper) if model.constrained else None
+        self._streak, self._last = 0, -math.inf
+
+    @property
+    def closed(self) -> bool:
+        """Whether no design is left that is cheaper than `upper`."""
+        return self.value >= self.upper * (1 - TIGHT)
+
+    @property
+    def can_branch(self) -> bool:
+        size = (len(self._model.partners) // 2 + 3 * len(self.beliefs)) * len(self.providers)
+        return isinstance(self._messages, PairMessages) and size <= LARGEST_SNAPSHOT
 
     def choices(self) -> Bools:
         allowed = np.zeros(self._model.attachment.shape, bool)
-        allowed[:, self._providers] = np.isfinite(self._attachment)
+        allowed[:, self.providers] = np.isfinite(self.attachment)
         return allowed
 
-    def steps(self) -> Steps:
-        """Go on for ever, unless no design is as cheap as `upper`."""
-        charges, streak, last = self._charges, 0, -math.inf
-        beliefs = self._attachment.copy()
-        while True:
-            yield PASS * beliefs.size + ROUND_OVERHEAD
-            if charges:
-                yield from charges.revise(beliefs, self.upper)
-                self.value = max(self.value, charges.bound - self._margin)
-                self.design = self._providers[charges.design]
-            if (len(self.history) + 1) % ROUNDS_BETWEEN_PRUNING == 0:
-                yield from self._prune(beliefs)
-                if self.value >= self.upper:
-                    return
-            beliefs = self._attachment + (charges.matrix if charges else 0.0)
-            yield PASS * beliefs.size
-            momentum = min(streak / (streak + 3), CHARGED_MOMENTUM if charges else 1)
-            yield from self._messages.round(beliefs, self._kept, momentum)
-            self._kept, cheapest = np.arange(len(self._providers)), beliefs.argmin(axis=1)
-            bound = float(beliefs[np.arange(len(beliefs)), cheapest].sum() + self._offset)
-            self.value = max(self.value, bound - self._margin)
-            self.history.append(self.value)
-            if not charges:
-                self.design = self._providers[cheapest]
-            streak, last = streak + 1 if bound >= last or charges else 0, bound
+    def round(self) -> Steps:
+        """Revise the charges and every message once."""
+        charges, one_pass = self._charges, PASS * self.beliefs.size
+        if charges:
+            yield from charges.revise(self.beliefs, self.upper)
+            self.value = max(self.value, charges.bound - self._margin)
+            self.design = self.providers[charges.design]
+        # Summing the messages anew keeps rounding from piling up.
+        beliefs = np.add(self.attachment, charges.matrix if charges else 0.0, out=self.beliefs)
+        yield one_pass
+        momentum = min(self._streak / (self._streak + 3), CHARGED_MOMENTUM if charges else 1)
+        yield from self._messages.round(beliefs, self._kept, momentum)
+        self._kept, cheapest = np.arange(len(self.providers)), beliefs.argmin(axis=1)
+        bound = float(beliefs[np.arange(len(beliefs)), cheapest].sum() + self._offset)
+        self.value = max(self.value, bound - self._margin)
+        if not charges:
+            self.design = self.providers[cheapest]
+        self._streak = self._streak + 1 if bound >= self._last or charges else 0
+        self._last = bound
+        yield one_pass + ROUND_OVERHEAD
+
+    def prune(self) -> Steps:
+        """After a round, rule out each choice that would lift the bound above `upper`."""
+        least, one_pass = self.beliefs.min(axis=1, keepdims=True), PASS * self.beliefs.size
+        forced = self.beliefs - least
+        yield one_pass
+        yield from self._messages.add_strain(forced)
+        forced += self._offset + least.sum()
+        if self._charges:
+            np.maximum(forced, self._charges.slack + self._charges.bound, out=forced)
+        yield one_pass
+        # Each endsystem must make some choice.
+        self.value = max(self.value, float(forced.min(axis=1).max()) - self._margin)
+        if self.closed:
+            return
+        hopeless = forced > self.upper + 2 * self._margin
+        self.forced, self.attachment = forced, self.attachment.copy()
+        for matrix in (forced, self.attachment, self.beliefs):
+            yield one_pass
+            np.putmask(matrix, hopeless, math.inf)
+        kept = np.flatnonzero(~hopeless.all(axis=0))
+        if len(kept) < min(len(self.providers), MOST_NARROWED):
+            yield from self._narrow(kept)
+
+    def save(self) -> Snapshot:
+        assert isinstance(self._messages, PairMessages)
+        charges = self._charges.matrix.copy() if self._charges else np.empty((0, 0))
+        messages, beliefs = self._messages.save(self._kept), self.beliefs.copy()
+        return Snapshot(self.value, self.providers, self.attachment, beliefs, charges, messages)
+
+    def restore(self, saved: Snapshot) -> None:
+        """Go back to a snapshot, which this uses up."""
+        assert isinstance(self._messages, PairMessages)
+        self.value, self.attachment, self.beliefs = saved.value, saved.attachment, saved.beliefs
+        self._messages.restore(saved.messages)
+        self._kept = np.arange(len(saved.providers))
+        self._use(saved.providers)
+        if self._charges:
+            self._charges.reset(saved.charges, saved.providers)
+
+    def bar(self, i: int, columns: Bools) -> None:
+        """Take some choices from an endsystem, and with them the momentum."""
+        self.attachment = self.attachment.copy()
+        self.attachment[i, columns] = self.beliefs[i, columns] = math.inf
+        self._streak, self._last = 0, -math.inf
 
     @property
     def _offset(self) -> float:
         return self._charges.offset if self._charges else 0.0
 
-    def _prune(self, beliefs: FloatMatrix) -> Steps:
-        """Rule out each choice that would lift the bound above `upper`. It spoils `beliefs`."""
-        least, one_pass = beliefs.min(axis=1, keepdims=True), PASS * beliefs.size
-        beliefs -= least
+    def _narrow(self, kept: Ints) -> Steps:
+        one_pass = PASS * self.beliefs.size
+        self.forced, self.beliefs = self.forced.take(kept, axis=1), self.beliefs.take(kept, axis=1)
+        yield 2 * one_pass
+        self._kept, self.attachment = kept, self.attachment.take(kept, axis=1)
+        self._use(self.providers[kept])
         yield one_pass
-        yield from self._messages.add_strain(beliefs)
-        highest = self.upper + 2 * self._margin
-        hopeless = beliefs > highest - self._offset - least.sum()
         if self._charges:
-            hopeless |= self._charges.slack > highest - self._charges.bound
-        if hopeless.all(axis=1).any():
-            self.value = self.upper
-            return
-        yield one_pass
-        self._attachment = np.where(hopeless, math.inf, self._attachment)
-        yield one_pass
-        kept = np.flatnonzero(~hopeless.all(axis=0))
-        if len(kept) < min(len(self._providers), MOST_NARROWED):
-            self._kept, self._providers = kept, self._providers[kept]
-            self._attachment = self._attachment.take(kept, axis=1)
+            self._charges.reset(self._charges.matrix.take(kept, axis=1), self.providers)
             yield one_pass
-            routes, among = self._messages.routes, np.ix_(kept, kept)
-            routes.route, routes.back = routes.route[among], routes.back[among]
-            if self._charges:
-                self._charges.narrow(kept, self._providers)
-            yield one_pass
+
+    def _use(self, providers: Ints) -> None:
+        routes, among = self._messages.routes, np.ix_(providers, providers)
+        routes.route, routes.back = self._model.route[among], self._model.back[among]
+        self.providers = providers
 
 
 def _messages_that_fit(model: Model, ceiling: float) -> PairMessages | SharedMessages:

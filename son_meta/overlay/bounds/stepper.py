@@ -5,18 +5,21 @@ import math
 import numpy as np
 
 from son_meta.native import Bools, Ints, clock
-from son_meta.overlay.bounds.relaxation import MATRICES, MEMORY, Relaxation
+from son_meta.overlay.bounds.relaxation import MATRICES, MEMORY, TIGHT, Relaxation
 from son_meta.overlay.bounds.steps import OPERATIONS_PER_EVALUATION, STEP, Steps
+from son_meta.overlay.bounds.tree import Tree
 from son_meta.overlay.instance import Instance
 from son_meta.search.budget import Budget
 
-TIGHT = 1e-10
 RESCALING = 4
 """Rounding grows with the known cost, so the work starts anew when that falls by this factor."""
+ROUNDS_BETWEEN_PRUNING = 5
 LEAST_ROUNDS = 30
 NEGLIGIBLE = 0.02
 WIDEST_GAP = 0.02
 """The last third of the rounds must close NEGLIGIBLE of the gap, counted as at most this wide."""
+BRANCHING = 2_000_000_000
+"""The operations, about a second's worth, that an attempt at a proof gets before `converged`."""
 
 
 class LowerBound:
@@ -25,8 +28,9 @@ class LowerBound:
     def __init__(self, instance: Instance) -> None:
         self._instance, self._model = instance, instance._model
         self._value, self._upper = instance.quick_bound(), math.inf
-        self._relaxation: Relaxation | None = None
-        self._steps: Steps = iter(())
+        self._exhausted = MATRICES * self._model.attachment.size > MEMORY
+        self._found: tuple[float, Ints] | None = None
+        self._start()
 
     @property
     def value(self) -> float:
@@ -35,12 +39,20 @@ class LowerBound:
 
     @property
     def converged(self) -> bool:
-        """Whether more steps would gain next to nothing, until a cheaper design is known."""
-        history = self._relaxation.history if self._relaxation else []
-        if self._finished or len(history) < LEAST_ROUNDS:
-            return self._finished
-        gain = history[-1] - history[len(history) * 2 // 3]
-        return gain <= NEGLIGIBLE * min(self._upper - self._value, WIDEST_GAP * self._value)
+        """Whether more steps are unlikely to gain much soon, until a cheaper design is known.
+
+        Later steps branch, which ends in a proof but may take very long.
+        """
+        if self.exhausted or self._tree:
+            return self.exhausted or self._branching > BRANCHING
+        # A proof is quick only if the gap is below the cost of an average endsystem.
+        near = (self._upper - self._value) * len(self._model.sent) < self._value
+        return self._settled and not (near and self._relaxation and self._relaxation.can_branch)
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether the bound meets the best design, or can go no further within its memory."""
+        return self._exhausted or self._upper - self._value <= 2 * TIGHT * self._value
 
     def improve(self, upper: float) -> int:
         """Work for some milliseconds, and return how many evaluations that is worth.
@@ -48,36 +60,69 @@ class LowerBound:
         `upper` is the cost of the best known design, or infinity. The same calls always give the
         same results.
         """
-        self._upper = min(self._upper, upper)
+        self._upper, work = min(self._upper, upper), 0
         if self._upper == math.inf:
             self._upper = self._instance.cost(self._model.anchor)
-        if self._finished:
-            return 1
-        relaxation, work = self._relaxation, 0
-        if relaxation is None or relaxation.ceiling > RESCALING * self._upper:
-            self._relaxation = Relaxation(self._model, self._upper)
-            self._steps = self._relaxation.steps()
-            return len(self._model.sent) + min(len(self._model.partners), STEP // 10) // 2
-        relaxation.upper, rounds = self._upper, len(relaxation.history)
-        while work < STEP and len(relaxation.history) == rounds:
-            work += next(self._steps, STEP)
-        self._value = max(self._value, relaxation.value)
+        if self._relaxation and self._relaxation.ceiling > RESCALING * self._upper:
+            self._start()
+        if self._relaxation:
+            self._relaxation.upper = self._upper
+        rounds = len(self._history)
+        while work < STEP and len(self._history) == rounds and not self.exhausted:
+            done = next(self._steps, None)
+            work, self._exhausted = work + (done or 0), done is None
+            self._take_stock()
+        self._branching += work if self._tree else 0
         return 1 + work // OPERATIONS_PER_EVALUATION
 
     def design(self) -> Ints:
-        """Return the design that the relaxation suggests. It may be infeasible."""
+        """Return the best design that branching found, or else the relaxation's suggestion.
+
+        A suggestion may be infeasible.
+        """
+        if self._found is not None and self._found[0] <= self._upper:
+            return self._found[1].copy()
         return (self._relaxation.design if self._relaxation else self._model.anchor).copy()
 
     def choices(self) -> Bools:
         """Return an M×N mask that allows every design that costs no more than the best known."""
-        if self._relaxation is None:
-            return np.isfinite(self._model.attachment)
-        return self._relaxation.choices()
+        if self._tree:
+            return self._tree.choices.copy()
+        if self._relaxation:
+            return self._relaxation.choices()
+        return np.isfinite(self._model.attachment)
+
+    def _start(self) -> None:
+        self._relaxation: Relaxation | None = None
+        self._tree: Tree | None = None
+        self._history: list[float] = []
+        self._branching, self._steps = 0, self._work()
+
+    def _work(self) -> Steps:
+        self._relaxation = relaxation = Relaxation(self._model, self._upper)
+        yield STEP
+        while not (self._settled and relaxation.can_branch):
+            yield from relaxation.round()
+            if len(self._history) % ROUNDS_BETWEEN_PRUNING == ROUNDS_BETWEEN_PRUNING - 1:
+                yield from relaxation.prune()
+            self._history.append(relaxation.value)
+            yield 0
+        self._tree = Tree(self._instance, relaxation)
+        yield from self._tree.steps()
+
+    def _take_stock(self) -> None:
+        source = self._tree or self._relaxation
+        self._value = max(self._value, source.value if source else 0.0)
+        if self._tree and self._tree.best is not None and self._tree.best_cost < self._upper:
+            self._upper, self._found = self._tree.best_cost, (self._tree.best_cost, self._tree.best)
 
     @property
-    def _finished(self) -> bool:
-        too_large = MATRICES * self._model.attachment.size > MEMORY
-        return too_large or self._upper - self._value <= TIGHT * self._value
+    def _settled(self) -> bool:
+        history = self._history
+        if len(history) < LEAST_ROUNDS:
+            return False
+        gain = history[-1] - history[len(history) * 2 // 3]
+        return gain <= NEGLIGIBLE * min(self._upper - self._value, WIDEST_GAP * self._value)
 
 
 def lower_bound(

@@ -1,0 +1,93 @@
+"""Branch and bound over the relaxation, depth first, so that each node starts from warm messages."""
+
+import math
+
+import numpy as np
+
+from son_meta.native import Bools, Ints
+from son_meta.overlay.bounds.relaxation import Relaxation, Snapshot
+from son_meta.overlay.bounds.steps import PASS, Steps
+from son_meta.overlay.instance import Instance
+
+ROUNDS_BETWEEN_PRUNING = 3
+LEAST_GAIN = 0.2
+"""A node is split once the rounds between two prunings close less than this share of its gap."""
+MEMORY = 15_000_000
+"""The floats that waiting nodes may hold."""
+PRICING = 200_000
+
+
+class Tree:
+    """Splits the designs that the relaxation has left, until none cheaper than the best remains."""
+
+    def __init__(self, instance: Instance, relaxation: Relaxation) -> None:
+        self.value = relaxation.value
+        self.choices = relaxation.choices()
+        """What was left before the first split."""
+        self.best: Ints | None = None
+        """The last design that the tree found to be cheaper than any known."""
+        self.best_cost = math.inf
+        self._instance, self._relaxation = instance, relaxation
+        self._waiting: list[tuple[Snapshot, int, Bools]] = []
+
+    def steps(self) -> Steps:
+        """End when the proof is complete, or memory runs out."""
+        relaxation, waiting, least_closed = self._relaxation, self._waiting, math.inf
+        while sum(saved.size for saved, _, _ in waiting) < MEMORY:
+            yield from self._settle()
+            if not relaxation.closed:
+                i, favourite = self._split()
+                waiting.append((relaxation.save(), i, favourite))
+                relaxation.bar(i, ~favourite)
+                yield PASS * waiting[-1][0].size
+                continue
+            least_closed = min(least_closed, relaxation.value, relaxation.upper)
+            self.value = min([least_closed, *(saved.value for saved, _, _ in waiting)])
+            if not waiting:
+                return
+            saved, i, barred = waiting.pop()
+            relaxation.restore(saved)
+            relaxation.bar(i, barred)
+            yield PASS * saved.size
+
+    def _settle(self) -> Steps:
+        """Raise the node's bound for as long as that pays, and try its design."""
+        relaxation, gain = self._relaxation, math.inf
+        while not relaxation.closed and gain > LEAST_GAIN * (relaxation.upper - relaxation.value):
+            before = relaxation.value
+            for _ in range(ROUNDS_BETWEEN_PRUNING):
+                yield from relaxation.round()
+                if relaxation.closed:
+                    return
+            yield from relaxation.prune()
+            gain = relaxation.value - before
+        if relaxation.closed:
+            return
+        left = np.isfinite(relaxation.attachment)
+        decided = left.sum() == len(left)
+        design = relaxation.providers[left.argmax(axis=1)] if decided else relaxation.design
+        cost = self._instance.cost(design)
+        if cost < relaxation.upper:
+            self.best, self.best_cost, relaxation.upper = design, cost, cost
+        if decided:
+            relaxation.value = cost
+        yield PRICING + 10 * PASS * self._instance.demand.nnz
+
+    def _split(self) -> tuple[int, Bools]:
+        """Return an endsystem, and a mask of its most likely provider.
+
+        It is a heavy one with few choices left, whose likely providers lie far apart.
+        """
+        relaxation, instance = self._relaxation, self._instance
+        forced, providers = relaxation.forced, relaxation.providers
+        excess = forced - forced.min(axis=1, keepdims=True)
+        odds = np.exp(-excess / (relaxation.upper - relaxation.value))
+        odds /= odds.sum(axis=1, keepdims=True)
+        route = instance.route_cost[np.ix_(providers, providers)]
+        route = np.minimum(route, 2 * route.max(where=np.isfinite(route), initial=0))
+        # Not a matrix product, which would start threads and vary with their number.
+        spread = np.einsum("ip,ip->i", np.einsum("ip,pq->iq", odds, route), odds)
+        counts = np.isfinite(forced).sum(axis=1)
+        merit = (instance.sent + instance.received) * spread / counts
+        i = int(np.where(counts > 1, merit, -1).argmax())
+        return i, np.arange(len(providers)) == forced[i].argmin()
