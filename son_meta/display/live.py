@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Self
 
-from rich.console import Console, RenderableType
+from rich.console import Console, Group, RenderableType
 from rich.live import Live
 from rich.panel import Panel
 from rich.progress_bar import ProgressBar
@@ -13,7 +13,7 @@ from rich.segment import Segments
 from rich.table import Table
 from rich.text import Text
 
-from son_meta.display.comparison import FRAME
+from son_meta.display.charts import FRAME
 from son_meta.display.console import err, plain
 from son_meta.display.progress import PIPED_SECONDS
 
@@ -55,7 +55,8 @@ class LiveDisplay:
             return
         if self._live.is_started:
             # Rendered here, or Live would draw the charts anew for each line that is printed.
-            self._live.update(Segments(self._console.render(frame())), refresh=True)
+            # The empty line takes the echo of Ctrl-C, which would wrap and leave a line behind.
+            self._live.update(Segments(self._console.render(Group(frame(), ""))), refresh=True)
         elif (text := line()) != self._printed:
             self._printed = text
             self._console.print(plain(text), soft_wrap=True)

@@ -77,7 +77,9 @@ def by_effort(
         scored = [(t.measurement.evaluations, t.gap) for t in trials if t.gaps]
         points = [scored[place] for place in pareto_front(scored)]
     series = _scatter(plan, trials, lambda trial: trial.measurement.evaluations)
-    series.append(Series("front", [x for x, _ in points], [y for _, y in points], look=BEST))
+    x, y = [x for x, _ in points], [y for _, y in points]
+    series.append(Series("front, on fresh seeds" if front else "front", x, y, look=BEST))
+    series.append(Series("", x, y, line=False, look=BEST))  # A long line marks only a few points.
     return Chart(series, x=Axis(log=True), y=GAP, height=height)
 
 

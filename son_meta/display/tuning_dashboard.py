@@ -8,8 +8,7 @@ from rich.rule import Rule
 from rich.text import Text
 
 from son_meta.display import tuning as views
-from son_meta.display.charts import colour
-from son_meta.display.comparison import FRAME
+from son_meta.display.charts import FRAME, colour
 from son_meta.display.console import err, plain
 from son_meta.display.live import LiveDisplay, clock
 from son_meta.experiments.tuning.result import Snapshot

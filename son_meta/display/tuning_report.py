@@ -10,9 +10,10 @@ from rich.table import Table
 from rich.text import Text
 
 from son_meta.display import tuning as views
-from son_meta.display.charts import colour
-from son_meta.display.comparison import FRAME, PIPED_WIDTH
+from son_meta.display.charts import FRAME, colour
+from son_meta.display.comparison import PIPED_WIDTH
 from son_meta.display.console import out, plain
+from son_meta.experiments.tuning.plan import EFFORT
 from son_meta.experiments.tuning.result import Tuning
 from son_meta.experiments.tuning.validation import CONFIDENCE
 from son_meta.experiments.wording import NOTHING, counted, percent
@@ -93,6 +94,9 @@ def _print_parameters(console: Console, tuning: Tuning) -> None:
         used = [_spread(absolute.get(side, {}).get(name)) for side in ("tuned", "defaults")]
         share = _bar(console, tuning.importances.get(name)) if name in tuned else "not tuned"
         rows.append([name, views.shown(value), *used, share])
+    if plan.pareto:
+        share = _bar(console, tuning.importances.get(EFFORT))
+        rows.append([views.label(EFFORT), views.shown(tuning.evaluations), "", "", share])
     _print_heading(console, "The winner's parameters")
     table = _table(["parameter", "winner", "absolute", "defaults", "importance"], rows)
     table.columns[0].justify = "left"
