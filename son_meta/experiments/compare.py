@@ -37,6 +37,7 @@ def compare(
     seed: int = 0,
     time_limit: float | None = None,
     evaluations: int | None = None,
+    budgeted: bool = True,
     reference: Reference = None,
     within: float = 0.0,
     alpha: float = ALPHA,
@@ -57,6 +58,8 @@ def compare(
         seed: Every run's own seed is derived from it.
         time_limit: Seconds for each run; 0.25 if `evaluations` is not given either.
         evaluations: For each run. With no time limit, the results are repeatable.
+        budgeted: If false, there is no default time limit, and each algorithm stops as it does
+            in `solve`. That is for studying a schedule: the efforts are then unequal.
         reference: What gaps are measured from, if not the best cost found: a cost, costs by
             instance, the path of a CSV file of them, or "bound" for the runs' best lower bound.
         within: A run is a hit within this many percent of the reference.
@@ -72,7 +75,7 @@ def compare(
     """
     check_count("runs", runs)
     check_seed(seed)
-    if time_limit is None and evaluations is None:
+    if budgeted and time_limit is None and evaluations is None:
         time_limit = TIME_LIMIT
     Budget(time_limit=time_limit)  # Refuses what is no number, before 1 and 1.0 are made the same.
     budget = Budget(time_limit=time_limit and float(time_limit), evaluations=evaluations)

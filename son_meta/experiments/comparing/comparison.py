@@ -90,7 +90,7 @@ class Comparison:
     @property
     def timed(self) -> bool:
         """Whether effort is counted in seconds, not in evaluations."""
-        return self.plan.budget.evaluations is None
+        return self.plan.budget.evaluations is None and self.plan.budget.time_limit is not None
 
     @property
     def winner(self) -> str | None:

@@ -48,7 +48,7 @@ def yardstick(runs: Sequence[RunRecord], given: float | str | None, within: floa
     if isinstance(given, float):
         # Published costs have two decimals, which says little about a small cost.
         kind, reference, aim, rounding = "given reference", given, given, 1e-5 * abs(given)
-    elif given == "bound" and bound is not None and kind != "proven optimum":
+    elif given == "bound" and bound and kind != "proven optimum":
         kind, reference = "lower bound", bound
     scale = abs(reference) or max(map(abs, costs)) or 1.0
     slack = TIE * scale + min(0.01, rounding)

@@ -31,7 +31,7 @@ def conditions(comparison: "Comparison") -> str:
     limits = [] if budget.evaluations is None else [counted(budget.evaluations, "evaluation")]
     limits += [] if budget.time_limit is None else [f"{budget.time_limit:g} s"]
     each = "each" if len(plan.cases) == 1 else "each on each instance"
-    return f"{counted(plan.runs, 'run')} {each}, of {' or '.join(limits)}"
+    return f"{counted(plan.runs, 'run')} {each}, of {' or '.join(limits) or 'unequal effort'}"
 
 
 def summary(standing: Standing) -> dict[str, str]:
@@ -113,4 +113,6 @@ def _instances(comparison: "Comparison") -> Table:
 
 
 def _span(interval: Interval | None, written: Callable[[float], str]) -> str:
-    return "too few runs" if interval is None else " to ".join(map(written, interval))
+    if interval is None:
+        return "too few runs"
+    return " to ".join(dict.fromkeys(map(written, interval)))

@@ -97,8 +97,9 @@ def _reference_notes(comparison: "Comparison") -> list[str]:
     target = "the best cost found" if "lower bound" in kinds else "it"
     hit = f"comes within {comparison.within:g}% of" if comparison.within else "reaches"
     found = [f"Gaps are to {base}. A hit {hit} {target}."]
-    if comparison.reference == "bound" and "best cost found" in kinds:
-        found.append("Where no run gave a lower bound, the best cost stands in; auto gives one.")
+    algorithms = {entry.algorithm for entry in comparison.plan.entries}
+    if comparison.reference == "bound" and not algorithms & {"auto", "exact"}:
+        found.append("Bounds come from the runs: add auto to the algorithms for a tight one.")
     if zeros := [name for name, measure in measures.items() if not measure.reference]:
         found.append(f"The reference of {_some(zeros)} is 0, so gaps are shares of the worst cost.")
     if beaten := [name for name, m in measures.items() if m.best < m.reference - m.slack]:

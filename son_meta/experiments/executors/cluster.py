@@ -6,6 +6,7 @@ run as it does locally, and the death of a Dask worker is never blamed on an alg
 
 import contextlib
 import functools
+import logging
 import threading
 import time
 import uuid
@@ -37,6 +38,7 @@ class DaskExecutor(Executor):
         self._shared_plugins = self._share(self._plugins)
         self._shared_problems: dict[int, Any] = {}
         self._futures: dict[Task, Any] = {}
+        """Dask forgets a task whose future nobody holds."""
         self._threads, self._counted = 0, 0.0
 
     @property
@@ -49,10 +51,13 @@ class DaskExecutor(Executor):
 
     def close(self) -> None:
         with contextlib.suppress(Exception):  # The cluster may be gone, and must not hold us up.
-            self._client.cancel(list(self._futures.values()))
             self._client.run(_release, self._session, on_error="ignore", callback_timeout=0.5)
+        # Closing a client that has lost its scheduler logs a traceback.
+        logger = logging.getLogger("distributed.client")
+        disabled, logger.disabled = logger.disabled, True
         with contextlib.suppress(Exception):
             self._client.close(timeout=0.5)
+        logger.disabled = disabled
 
     def _start(self, task: Task) -> None:
         key = id(task.problem)
