@@ -75,7 +75,7 @@ def test_a_hang_is_ended_and_named(fresh_registry):
 
 def test_an_algorithm_that_no_sample_fits_fails_in_pytest(fresh_registry):
     son_meta.register(son_meta.Algorithm("lost", lambda search: None, problem="chess"))
-    with pytest.raises(AssertionError, match="algorithm lost fails .* no registered problem"):
+    with pytest.raises(AssertionError, match=r"algorithm lost fails .* no registered problem"):
         assert_conforms("lost")
 
 
