@@ -42,7 +42,7 @@ class Pairs:
         if accelerated:
             pairs = np.random.default_rng(0).permutation(pairs)
         self.routes, self.weights = routes, model.total_outgoing + model.total_incoming
-        self.first, self.second = owners[pairs], model.partners[pairs]
+        self.first, self.second = owners[pairs], model.partners[pairs].astype(np.int64)
         self.forth, self.back = model.outgoing[pairs], model.incoming[pairs]
         self.messages = np.zeros((len(pairs), providers))
         self.previous = np.zeros((len(pairs) * accelerated, providers))

@@ -1,4 +1,4 @@
-"""Branch and bound over the relaxation, depth first, so that each node starts from warm messages."""
+"""Branch and bound over the relaxation, depth first, so that messages stay warm."""
 
 import math
 
