@@ -26,7 +26,7 @@ def draw_part(part: Table1 | Table2 | Figure, path: StrPath) -> None:
         axes.set_title("\n".join(caption(part)), fontsize=10, loc="left")
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.25)
-        axes.legend(frameon=False)
+        axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def _draw_table1(axes: "Axes", table: Table1) -> None:
@@ -57,6 +57,8 @@ def _draw_table2(axes: "Axes", table: Table2) -> None:
         printed = [row.paper_rep_max for row in rows]
         axes.plot(sizes, printed, f"{look}--", fillstyle="none", label=f"{series}, paper")
     axes.set(xticks=sizes, xlabel="endsystems, M", ylabel="Rep_max", yscale="log")
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.yaxis.set_minor_formatter("")
 
 
 def _draw_figure(axes: "Axes", figure: Figure) -> None:

@@ -83,8 +83,9 @@ class Table2:
         return (
             f"{facts} This differs. Under C2, moving an endsystem to its own provider never costs "
             "more, so there are no traps: a run need only draw each such move while it is cold. "
-            "Most of our 180 levels are cold. The paper gives no t_0, and a hotter one, which "
-            "leaves few cold levels, is the likely reason for its larger k."
+            "Likely reasons: the paper gives no t_0, and a much hotter one leaves few cold levels; "
+            "and all but one of its values are exactly 2·M·N, so they may be values that were "
+            "enough rather than the least."
         )
 
 
