@@ -43,10 +43,12 @@ def cool(
     share, level, visited = (1 - start) / levels, 0, 0
     while level < levels and search.running():
         until = start + share * (level + 1) if fit == SHORTEN and level < levels - 1 else math.inf
+        began = search.progress()
         hold(search, t_0 * math.pow(r_c, level), rep_max, until)
         level, visited = level + 1, visited + 1
         if fit == SKIP and level < levels:
-            level = min(levels - 1, max(level, int((search.progress() - start) / share)))
+            due = 2 * search.progress() - began  # When the next level will end.
+            level = min(levels - 1, max(level, int((due - start) / share) - 1))
     return visited
 
 

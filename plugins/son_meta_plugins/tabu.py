@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from son_meta import Algorithm, Floats, Ints, Param, Search, compiled, hookimpl
+from son_meta_plugins.descent import descend
 
 
 @compiled
@@ -30,6 +31,8 @@ def tabu(
     banned = np.zeros(search.size * search.choices, np.int64)
     base, base_cost, failures, clock = search.solution(), math.inf, 0, 0
     while search.running():
+        if base_cost == math.inf:
+            descend(search)  # From far away, one move a scan is a slow way down.
         found, cost, clock = _phase(search, banned, clock, tenure, patience)
         failures = 0 if cost < base_cost - 1e-10 * abs(cost) else failures + 1
         if cost <= base_cost:

@@ -12,13 +12,15 @@ from son_meta_plugins.nearest import nearest
 from son_meta_plugins.tabu import tabu
 
 if TYPE_CHECKING:
-    from son_meta.overlay import Instance
+    from son_meta.overlay import Instance, LowerBound
 
 # Work is counted in evaluations of about 50 ns, not in seconds, so that a seed repeats a run.
 PATIENCE_A_PAIR = 2000
 LEAST_PATIENCE, MOST_PATIENCE = 2e6, 1e8
 """With no budget, the search ends after this much work with no gain worth the name."""
 MOST_WORK = 1e9
+HEAD_START = 2e7
+"""The bound waits for a good design, but for no more work than this."""
 EARLY_BOUND_WORK = 3e7
 """Up to here the bound gets more work than the search, and from here on half as much."""
 
@@ -30,23 +32,28 @@ def auto(search: Search) -> None:
         return
     from son_meta.overlay import LowerBound
 
-    pool, bound, bound_work = Pool(search), None, 0
+    pool, bound, bound_work = Pool(search), LowerBound(cast("Instance", search.problem)), 0
     for ready in _steps(pool):
-        bound = bound or LowerBound(cast("Instance", search.problem))
-        suggested = bound.design()
-        while ready and search.running() and not bound.converged:
-            searched = pool.work - bound_work
-            if bound_work > min(1.5 * searched, max(EARLY_BOUND_WORK, 0.5 * searched)):
-                break
-            work = bound.improve(search.best_cost)
-            bound_work += work
-            search.spend(work)
-            search.report_bound(bound.value)
-        if search.running() and (bound.design() != suggested).any():
-            search.repair(bound.design())
-            pool.settle()
+        searched = pool.work - bound_work
+        if ready or searched > HEAD_START or search.progress() > 0.3:
+            allowed = min(1.5 * searched, max(EARLY_BOUND_WORK, 0.5 * searched))
+            bound_work += _raise_bound(pool, bound, allowed - bound_work)
         if not search.budget.limits_effort and _stalled(pool, 1.0):
             return
+
+
+def _raise_bound(pool: Pool, bound: "LowerBound", allowed: float) -> int:
+    """Work on the bound, try the design that it then suggests, and return the work done."""
+    search, suggested, done = pool.search, bound.design(), 0
+    while done < allowed and search.running() and not bound.converged:
+        work = bound.improve(search.best_cost)
+        search.spend(work)
+        search.report_bound(bound.value)
+        done += work
+    if search.running() and (bound.design() != suggested).any():
+        search.repair(bound.design())
+        pool.settle()
+    return done
 
 
 def _fall_back(search: Search) -> None:
@@ -82,10 +89,8 @@ def _steps(pool: Pool) -> Iterator[bool]:
 def _stalled(pool: Pool, persistence: float) -> bool:
     pairs = pool.search.size * pool.search.choices
     patience = min(max(PATIENCE_A_PAIR * pairs, LEAST_PATIENCE), MOST_PATIENCE)
-    idle = pool.work - pool.work_at_gain
-    return (
-        idle > persistence * max(patience, pool.work_at_gain) or pool.work > persistence * MOST_WORK
-    )
+    stale = pool.work - pool.work_at_gain > persistence * max(patience, pool.work_at_gain)
+    return stale or pool.work > persistence * MOST_WORK
 
 
 @hookimpl

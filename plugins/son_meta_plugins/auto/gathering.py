@@ -4,6 +4,7 @@ Good designs gather around one well-placed provider, and small moves cannot chan
 provider seeds a start, and the best starts are refined by mild heat and alpha-expansion.
 """
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -21,38 +22,33 @@ def gathering_steps(pool: Pool) -> Iterator[bool]:
     search.use("gather")
     hubs = np.argsort(_price_each(search), kind="stable")
     for hub in hubs[: max(4, SEED_PAIRS // (search.size * search.choices))].tolist():
-        pool.op = "seed"
         search.use("gather")
         search.apply((0, 0, hub))
         pool.settle()
         yield False
-    for _, design in pool.members[:REFINED]:
-        pool.op = "refine"
-        search.load(design)
+    for member in pool.members[:REFINED]:
+        search.load(member.design)
         pool.anneal("nearby", 0.05, 5)
         _finish(pool)
         yield False
-    while True:
+    for step in itertools.count():
         _vary(pool)
         _finish(pool)
-        yield True
+        yield step >= REFINED
 
 
 def _vary(pool: Pool) -> None:
+    """Move to a child of two members, a start around any provider, or a reheated member."""
     search, draw = pool.search, pool.search.rng.uniform()
     if draw < 0.2:
-        pool.op = "cross"
         search.recombine(pool.pick(), pool.pick())
     elif draw < 0.35:
-        pool.op = "gather"
         search.use("gather")
         search.apply(search.sample())
         pool.anneal("nearby", pool.between(0.04, 0.25), 10)
     else:
         search.load(pool.pick())
-        heat = pool.between(0.02, 0.4)
-        pool.op = f"heat{heat:.2f}"
-        pool.anneal("nearby", heat, pool.between(5, 60))
+        pool.anneal("nearby", pool.between(0.02, 0.4), pool.between(5, 60))
 
 
 def _finish(pool: Pool) -> None:
@@ -63,8 +59,7 @@ def _finish(pool: Pool) -> None:
         search.use("expand")
         _expand(search)
     pool.settle()
-    pool.op += "+fuse"
-    search.recombine(search.solution(), pool.members[0][1])
+    search.recombine(search.solution(), pool.members[0].design)
     pool.settle()
 
 

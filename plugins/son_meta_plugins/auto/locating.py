@@ -1,5 +1,6 @@
 """How `auto` searches an overlay with fees or limits, where the choice of providers is the crux."""
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -10,40 +11,60 @@ from son_meta_plugins.annealing import hold
 from son_meta_plugins.auto.pool import Pool
 
 LOCATION = "relocate=6,open,close"
-FIRST_STARTS = 3
+FRESH_STARTS = 3
+PATIENCE = 30
 
 
 def locating_steps(pool: Pool) -> Iterator[bool]:
-    search, step = pool.search, 0
-    while True:
-        draw, step = search.rng.uniform(), step + 1
-        if step <= FIRST_STARTS or draw < 0.1:
-            pool.op = "fresh"
-            search.repair(np.full(search.size, search.rng.below(search.choices)))
-            _relocate(pool, 0.04)
-        elif draw < 0.35:
-            pool.op = "cross"
-            search.recombine(pool.pick(), pool.pick())
-            _relocate(pool, 0.0)
-        elif draw < 0.6:
-            pool.op = "kick"
-            search.load(pool.pick())
-            search.use(LOCATION)
-            for _ in range(1 + search.rng.below(3)):
-                search.apply(search.sample())
-        else:
-            search.load(pool.pick())
-            heat = pool.between(0.004, 0.1)
-            pool.op = f"loc{heat:.3f}"
-            _relocate(pool, heat)
-        _finish(pool)
-        yield step >= FIRST_STARTS
+    search = pool.search
+    for epoch in itertools.count(1):
+        for _ in range(FRESH_STARTS):
+            _start_afresh(pool)
+            _finish(pool)
+            yield epoch > 1
+        while pool.idle < PATIENCE + 3 * _providers_used(search):
+            _vary(pool)
+            _finish(pool)
+            yield True
+        # The pool has sunk into one valley. Every third time, return to the best one so far.
+        pool.members.clear()
+        if epoch % 3 == 0:
+            search.load(search.best_solution())
+            pool.settle()
+
+
+def _start_afresh(pool: Pool) -> None:
+    search = pool.search
+    search.repair(np.full(search.size, search.rng.below(search.choices)))
+    _relocate(pool, 0.04)
+
+
+def _vary(pool: Pool) -> None:
+    """Move to a fresh start, a child of two members, or a kicked or reheated member."""
+    search, draw = pool.search, pool.search.rng.uniform()
+    if draw < 0.1:
+        _start_afresh(pool)
+    elif draw < 0.4:
+        search.recombine(pool.pick(), pool.pick())
+        _relocate(pool, 0.0)
+    elif draw < 0.6:
+        search.load(pool.pick())
+        search.use(LOCATION)
+        for _ in range(1 + search.rng.below(3)):
+            search.apply(search.sample())
+    else:
+        search.load(pool.pick())
+        _relocate(pool, pool.between(0.004, 0.1))
+
+
+def _providers_used(search: Search) -> int:
+    return len(set(search.solution().tolist()))
 
 
 def _relocate(pool: Pool, heat: float) -> None:
     """Anneal the choice of providers from `heat`, a share of what one costs on average."""
     search = pool.search
-    used = len(np.unique(search.solution()))
+    used = _providers_used(search)
     moves = 10 + used * math.isqrt(search.choices)
     for share in (heat, heat / 2, heat / 4, heat / 8) if heat else ():
         pool.descend()
@@ -55,14 +76,13 @@ def _relocate(pool: Pool, heat: float) -> None:
 
 
 def _finish(pool: Pool) -> None:
+    """Settle who attaches where, which the moves of providers do only greedily."""
     search = pool.search
     pool.settle()
     if pool.capacitated:
-        pool.op += "+repack"
         search.use("repack")
         _climb(search, 30)
     elif search.cost < 1.01 * search.best_cost:
-        pool.op += "+heat"
         pool.anneal("reassign", pool.between(0.01, 0.2), 5)
     pool.settle()
 

@@ -1,6 +1,7 @@
 """The good designs that `auto` keeps, and the ways in which it refines one."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,20 +15,26 @@ SCAN_SPEED = 15
 """How many evaluations of a descent take the time of one in annealing."""
 GAIN = 1e-5
 """A share of the cost that is worth waiting for."""
-LOG = None
+
+
+class Member(NamedTuple):
+    cost: float
+    key: bytes
+    design: Ints
 
 
 class Pool:
-    """The best local optima met so far, no two of the same cost."""
+    """The best local optima met so far."""
 
     def __init__(self, search: Search) -> None:
         mix = search.problem.default_mix()
         self.search = search
         self.constrained, self.capacitated = "relocate" in mix, "swap" in mix
-        self.members: list[tuple[float, Ints]] = []
+        self.members: list[Member] = []
+        self.idle = 0
+        """How many designs have settled since the best member did."""
         self.work_at_gain, self._cost_at_gain, self._discount = 0.0, math.inf, 0.0
         self._asked: set[int] = set()
-        self.op = ""
 
     @property
     def work(self) -> float:
@@ -41,12 +48,9 @@ class Pool:
         self._asked.add(key)
         return new
 
-    def _holds(self, cost: float) -> bool:
-        return any(math.isclose(cost, other, rel_tol=1e-10) for other, _ in self.members)
-
     def pick(self) -> Ints:
         """Return a member, more often a good one."""
-        return self.members[int(len(self.members) * self.search.rng.uniform() ** 2)][1]
+        return self.members[int(len(self.members) * self.search.rng.uniform() ** 2)].design
 
     def descend(self) -> None:
         search, before = self.search, self.search.evaluations
@@ -58,14 +62,16 @@ class Pool:
         """Descend from the current design, and keep the outcome if it is among the best."""
         self.descend()
         cost = self.search.cost
-        if LOG is not None and (not self.members or cost < self.members[0][0] * (1 - 1e-10)):
-            LOG.append((self.op, cost))
         if cost < self._cost_at_gain * (1 - GAIN):
             self.work_at_gain, self._cost_at_gain = self.work, cost
-        if not self._holds(cost):
-            self.members.append((cost, self.search.solution()))
-            self.members.sort(key=lambda member: member[0])
-            del self.members[SIZE:]
+        leads = not self.members or cost < self.members[0].cost * (1 - 1e-10)
+        self.idle = 0 if leads else self.idle + 1
+        design = self.search.solution()
+        # Under fees and limits, one design stands for all that use the same providers.
+        key = np.unique(design).tobytes() if self.constrained else design.tobytes()
+        if all(key != member.key or cost < member.cost for member in self.members):
+            others = [member for member in self.members if member.key != key]
+            self.members = sorted([*others, Member(cost, key, design)], key=lambda m: m.cost)[:SIZE]
 
     def anneal(self, mix: str, heat: float, sweeps: float) -> None:
         """Cool from `heat`, a share of what an endsystem costs on average, to a twentieth of it."""

@@ -81,12 +81,9 @@ def _best_other(trial: Occupancy, i: int, new: int, capacities: bool) -> int:
     best, attachment = -1, trial.model.attachment[i]
     for k in range(-1 if new >= 0 else 0, trial.used):
         p = new if k < 0 else trial.opened[k]
-        usable = p != trial.design[i] and attachment[p] < math.inf
-        if (
-            usable
-            and (not capacities or trial.fits(i, p))
-            and (best < 0 or _gains(trial, i, best, p))
-        ):
+        fits = not capacities or trial.fits(i, p)
+        usable = fits and p != trial.design[i] and attachment[p] < math.inf
+        if usable and (best < 0 or _gains(trial, i, best, p)):
             best = p
     return best
 
