@@ -6,7 +6,7 @@ import numpy as np
 
 from son_meta.native import FloatMatrix, Ints
 from son_meta.overlay.bounds.location import Location
-from son_meta.overlay.bounds.steps import PASS, STEP, Steps
+from son_meta.overlay.bounds.steps import PASS, Steps
 from son_meta.overlay.model import Model
 
 BID_ITERATIONS = 100
@@ -63,12 +63,14 @@ class Charges:
     def _raise_bids(self, upper: float) -> Steps:
         location = self._location
         location.best, location.pace = -math.inf, min(1.0, max(4 * location.pace, LEAST_PACE))
-        providers, size = location.costs.shape
-        effort = (6 if self._model.capacitated else 2) * providers * (size + 100)
-        batch = min(BID_ITERATIONS, 1 + STEP // effort)
-        for _ in range(BID_ITERATIONS // batch):
-            location.ascend(batch, upper)
-            yield batch * effort
-        location.bids = location.best_bids.copy()
-        self.bound = location.evaluate()
-        yield effort
+        left = BID_ITERATIONS
+        while left:
+            location.work = 0
+            left = location.ascend(left, upper)
+            yield location.work
+        location.bids, priced = location.best_bids.copy(), False
+        while not priced:
+            location.work = 0
+            priced = location.price()
+            yield location.work
+        self.bound = location.open_best()

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from son_meta.native import FloatMatrix, Floats, Ints, compiled
+from son_meta.overlay.bounds.steps import STEP
 from son_meta.overlay.instance import CAPACITY_SLACK
 from son_meta.overlay.model import Model
 
@@ -42,6 +43,9 @@ class Location:
     ranking: Ints
     opened: int
     """So many providers, from the start of `ranking`, are in use."""
+    priced: int
+    work: int
+    """Arithmetic operations since it was last reset."""
 
     def __init__(self, model: Model, providers: Ints, ceiling: float) -> None:
         demand, total = model.total_outgoing + model.total_incoming + model.sent, model.sent.sum()
@@ -54,39 +58,28 @@ class Location:
         self.profit, self.toll = np.zeros((2, len(providers)))
         self.ranking, self.pace = np.arange(len(providers)), 1.0
 
-    def ascend(self, iterations: int, upper: float) -> None:
-        """Move the bids along deflected subgradients, with Polyak's step toward `upper`."""
-        bids, direction = self.bids, self.direction
-        for _ in range(iterations):
-            bound = self.evaluate()
-            self.failures += 1
-            if bound > self.best:
-                self.best, self.failures, self.pace = bound, 0, min(1.0, 1.1 * self.pace)
-                for i in range(len(bids)):
-                    self.best_bids[i] = bids[i]
-            elif self.failures % PATIENCE == 0:
-                self.pace *= 0.6
-            for i in range(len(bids)):
-                direction[i] += DEFLECTION * (1 - direction[i])
-            for rank in range(self.opened):
-                self._discourage(self.ranking[rank])
-            norm = 0.0
-            for i in range(len(bids)):
-                norm += self.weights[i] * direction[i] * direction[i]
-            step = self.pace * max(0.0, upper - self.best) / max(norm, 0.01 / len(bids))
-            for i in range(len(bids)):
-                bids[i] += step * self.weights[i] * direction[i]
+    def ascend(self, iterations: int, upper: float) -> int:
+        """Improve the bids for about a step's work, and return the iterations left."""
+        while iterations and self.price():
+            self._move_bids(self.open_best(), upper)
+            iterations -= 1
+        return iterations
 
-    def evaluate(self) -> float:
-        """Open the most profitable providers, and return the bound of the current bids."""
-        profit, ranking, bound = self.profit, self.ranking, 0.0
-        for p in range(len(self.costs)):
+    def price(self) -> bool:
+        """Go on working out each provider's toll and profit. Return whether all are done."""
+        while self.priced < len(self.costs) and self.work < STEP:
+            p, self.priced = self.priced, self.priced + 1
             self.toll[p] = 0.0
             earned, load = self._earnings(p, 0.0, 0.0)
             if load > self.capacity[p]:
                 self.toll[p] = self._clearing_toll(p)
                 earned = self._earnings(p, self.toll[p], 0.0)[0] + self.toll[p] * self.capacity[p]
-            profit[p] = earned - self.fee[p]
+            self.profit[p] = earned - self.fee[p]
+        return self.priced == len(self.costs)
+
+    def open_best(self) -> float:
+        """After pricing, open the most profitable providers, and return the bound of the bids."""
+        profit, ranking, bound, self.priced = self.profit, self.ranking, 0.0, 0
         # The order changes little between calls, which suits an insertion sort.
         for rank in range(1, len(self.costs)):
             while rank and profit[ranking[rank]] > profit[ranking[rank - 1]]:
@@ -129,11 +122,34 @@ class Location:
             gain = self.bids[i] + level * self.weights[i] - costs[i] - toll * self.sent[i]
             charges[i, p] = toll * self.sent[i] + scale * max(gain, 0.0)
 
+    def _move_bids(self, bound: float, upper: float) -> None:
+        """Follow a deflected subgradient, with Polyak's step toward `upper`."""
+        bids, direction = self.bids, self.direction
+        self.failures += 1
+        if bound > self.best:
+            self.best, self.failures, self.pace = bound, 0, min(1.0, 1.1 * self.pace)
+            for i in range(len(bids)):
+                self.best_bids[i] = bids[i]
+        elif self.failures % PATIENCE == 0:
+            self.pace *= 0.6
+        for i in range(len(bids)):
+            direction[i] += DEFLECTION * (1 - direction[i])
+        for rank in range(self.opened):
+            self._discourage(self.ranking[rank])
+        norm = 0.0
+        for i in range(len(bids)):
+            norm += self.weights[i] * direction[i] * direction[i]
+        step = self.pace * max(0.0, upper - self.best) / max(norm, 0.01 / len(bids))
+        for i in range(len(bids)):
+            bids[i] += step * self.weights[i] * direction[i]
+        self.work += 4 * (self.opened + 4) * len(bids)
+
     @compiled(reorder=True)
     def _earnings(self, p: int, toll: float, level: float) -> tuple[float, float]:
         """Return what p earns above a toll if bids rise by `level`, and the load that brings."""
         costs, bids, sent, weights = self.costs[p], self.bids, self.sent, self.weights
         earned, load = 0.0, 0.0
+        self.work += 2 * len(costs) + 100
         for i in range(len(costs)):
             size = sent[i]
             gain = bids[i] + level * weights[i] - costs[i] - toll * size
@@ -144,6 +160,7 @@ class Location:
     def _clearing_toll(self, p: int) -> float:
         """Return the least toll at which the bidders fit: the dual of a fractional knapsack."""
         low, high = 0.0, math.inf
+        self.work += 4 * len(self.bids)
         for i in range(len(self.bids)):
             gain, size = self.bids[i] - self.costs[p, i], self.sent[i]
             if low * size < gain < high * size:

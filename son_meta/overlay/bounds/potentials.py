@@ -66,7 +66,7 @@ class Potentials:
             add_scaled(belief, 0.5 * model.outgoing[e], self.inward[model.partners[e]])
             if model.directed:
                 add_scaled(belief, 0.5 * model.incoming[e], self.outward[model.partners[e]])
-        self.routes.work += 2 * (2 + model.starts[i + 1] - model.starts[i]) * (len(belief) + 16)
+        self.routes.work += (2 + model.starts[i + 1] - model.starts[i]) * (len(belief) + 16)
 
 
 class SharedMessages:

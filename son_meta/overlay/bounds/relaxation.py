@@ -46,7 +46,7 @@ class Snapshot(NamedTuple):
 class Relaxation:
     """Beliefs, M×N costs that stand in for the whole of a design's cost from below."""
 
-    def __init__(self, model: Model, upper: float) -> None:
+    def __init__(self, model: Model, upper: float, rough: bool = False) -> None:
         self.upper = self.ceiling = upper
         self.value = 0.0
         self.design = model.anchor
@@ -60,7 +60,7 @@ class Relaxation:
         self._model, self._margin = model, ROUNDING * upper
         self._kept = self.providers
         """The columns of the last round that are still in use."""
-        self._messages = _messages_that_fit(model, upper)
+        self._messages = SharedMessages(model, upper) if rough else _messages_that_fit(model, upper)
         self._charges = Charges(model, upper) if model.constrained else None
         self._streak, self._last = 0, -math.inf
 

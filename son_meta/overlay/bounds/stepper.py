@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from son_meta.errors import InputError
 from son_meta.native import Bools, Ints, clock
 from son_meta.overlay.bounds.relaxation import MATRICES, MEMORY, TIGHT, Relaxation
 from son_meta.overlay.bounds.steps import OPERATIONS_PER_EVALUATION, STEP, Steps
@@ -13,6 +14,9 @@ from son_meta.search.budget import Budget
 
 RESCALING = 4
 """Rounding grows with the known cost, so the work starts anew when that falls by this factor."""
+SLOW_ROUND = 400_000_000
+ROUGH_ROUNDS = 3
+"""Where a round may take more operations than SLOW_ROUND, so many cheap ones come first."""
 ROUNDS_BETWEEN_PRUNING = 5
 LEAST_ROUNDS = 30
 NEGLIGIBLE = 0.02
@@ -99,7 +103,12 @@ class LowerBound:
         self._branching, self._steps = 0, self._work()
 
     def _work(self) -> Steps:
-        self._relaxation = relaxation = Relaxation(self._model, self._upper)
+        model = self._model
+        if len(model.partners) * model.route.size > SLOW_ROUND:
+            self._relaxation = Relaxation(model, self._upper, rough=True)
+            for _ in range(ROUGH_ROUNDS):
+                yield from self._relaxation.round()
+        self._relaxation = relaxation = Relaxation(model, self._upper)
         yield STEP
         while not (self._settled and relaxation.can_branch):
             yield from relaxation.round()
@@ -132,7 +141,9 @@ def lower_bound(
 
     `upper`, the cost of a known design, makes the bound rise sooner and often further.
     """
-    Budget(time_limit=time_limit)
+    Budget(time_limit=time_limit)  # It refuses a bad limit in the usual words.
+    if upper is not None and not upper >= 0:
+        raise InputError(f"upper must be the cost of a design, not {upper!r}")
     bound, design = LowerBound(instance), instance._model.anchor
     best = min(instance.cost(design), math.inf if upper is None else upper)
     deadline = clock.now() + time_limit

@@ -8,7 +8,7 @@ from son_meta.overlay.bounds.routes import Routes
 Steps = Iterator[int]
 """Each item is a number of arithmetic operations just done."""
 STEP = 6_000_000
-OPERATIONS_PER_EVALUATION = 80
+OPERATIONS_PER_EVALUATION = 128
 PASS = 8
 """The operations that one pass of NumPy spends on an entry."""
 
