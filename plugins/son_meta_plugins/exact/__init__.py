@@ -62,13 +62,12 @@ def _raise_bound(search: Search, bound: "LowerBound", enough: Callable[[], bool]
 
     steps, done = 0, False
     while search.running() and not done:
-        work = bound.improve(search.best_cost)
+        search.spend(bound.improve(search.best_cost))
         steps += 1
-        if bound.exhausted or enough() or steps.bit_count() == 1:
+        if search.running() and (bound.exhausted or enough() or steps.bit_count() == 1):
             search.repair(bound.design())
             descend(search)
         search.report_bound(bound.value)
-        search.spend(work)
         done = bound.exhausted or enough()
 
 

@@ -37,10 +37,10 @@ def run_engine(search: Search, engine: Engine, remainder: Remainder, model_bytes
         return
     if answer.design is not None:
         search.load(answer.design)
+    search.spend((ROOT_NODES + answer.nodes) * node_cost)
     # A bound above a known cost shows that the engine lost its precision.
     if answer.bound <= search.best_cost:
         search.report_bound(answer.bound)
-    search.spend((ROOT_NODES + answer.nodes) * node_cost)
 
 
 def _ask(search: Search, engine: Engine, remainder: Remainder, limits: Limits) -> Answer | None:

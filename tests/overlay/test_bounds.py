@@ -1,0 +1,139 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from son_meta import InputError, load, solve
+from son_meta.overlay import LowerBound, generate, lower_bound
+from son_meta.overlay.bounds import relaxation, tree
+from tests.truth import awkward, optimum, plain_cost, plain_costs
+
+seeds = st.integers(0, 10**6)
+
+
+def feasible(instance):
+    best = optimum(instance)
+    assume(best < math.inf)
+    return instance, best
+
+
+def values(bound, upper, steps=5000):
+    """The bound after each step, until it can go no further."""
+    for _ in range(steps):
+        assert bound.improve(upper) >= 1
+        yield bound.value
+        if bound.exhausted:
+            return
+
+
+def converged(instance, upper):
+    bound = LowerBound(instance)
+    while not bound.converged:
+        bound.improve(upper)
+    return bound
+
+
+@given(seeds, st.sampled_from([1, 1.2, 50, math.inf]))
+@settings(max_examples=150)
+def test_the_bound_rises_to_the_optimum_and_never_passes_it(seed, looseness):
+    instance, best = feasible(awkward(seed))
+    seen = list(values(LowerBound(instance), best * looseness if best else looseness))
+    assert (np.diff(seen) >= -1e-14 * best).all()
+    assert best * (1 - 3e-10) <= seen[-1] <= best * (1 + 1e-14)
+
+
+@given(seeds)
+def test_prices_and_demands_of_very_different_sizes_give_no_false_bound(seed):
+    instance, rng = awkward(seed), np.random.default_rng(seed)
+
+    def scattered(array):
+        return array * 10.0 ** rng.choice([-9, 0, 0, 0, 12], array.shape)
+
+    instance, best = feasible(
+        instance.replace(
+            access=scattered(instance.access),
+            transport=scattered(instance.transport),
+            demand=scattered(instance.demand.toarray()),
+            provider_fee=scattered(instance.provider_fee),
+        )
+    )
+    assert max(values(LowerBound(instance), math.inf, 300)) <= best * (1 + 1e-14)
+
+
+@given(seeds)
+def test_the_cheaper_bound_is_valid(seed):
+    instance, best = feasible(awkward(seed))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(relaxation, "MOST_PAIRS", -1)
+        assert max(values(LowerBound(instance), 1.1 * best, 25)) <= best * (1 + 1e-14)
+
+
+@given(seeds)
+def test_no_design_as_cheap_as_the_known_one_is_ruled_out(seed):
+    instance, best = feasible(awkward(seed))
+    size, providers = instance.access.shape
+    designs = np.array([*itertools.product(range(providers), repeat=size)])
+    cheap = designs[plain_costs(instance, designs) <= 1.05 * best]
+    assert converged(instance, 1.05 * best).choices()[np.arange(size), cheap].all()
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [{}, {"max_providers": 2}, {"provider_fee": [400] * 4}, {"provider_capacity": [330] * 4}],
+    ids=str,
+)
+def test_branching_finds_the_optimal_design_unaided(limits):
+    for seed in range(3):
+        instance = generate(8, 4, seed=seed).replace(**limits)
+        bound, best = LowerBound(instance), optimum(instance)
+        for _ in values(bound, math.inf):
+            pass
+        assert bound.value == pytest.approx(best, rel=3e-10)
+        assert plain_cost(instance, bound.design()) == pytest.approx(best, rel=3e-10)
+
+
+def test_a_tree_that_runs_out_of_memory_keeps_a_valid_bound(monkeypatch):
+    monkeypatch.setattr(tree, "MEMORY", 1)
+    instance = generate(50, 50, seed=0)
+    cost = solve(instance, evaluations=10**6).cost
+    assert 0.97 * cost < max(values(LowerBound(instance), cost)) < 0.995 * cost
+
+
+def test_the_cheaper_bound_is_far_above_the_quick_one(monkeypatch):
+    instance = generate(40, 40)
+    cost = solve(instance, evaluations=10**6).cost
+    monkeypatch.setattr(relaxation, "MOST_PAIRS", -1)
+    assert instance.quick_bound() < 0.6 * cost
+    assert 0.85 * cost < converged(instance, cost).value <= cost
+
+
+def test_the_quick_bound_stands_where_nothing_fits(monkeypatch):
+    monkeypatch.setattr("son_meta.overlay.bounds.stepper.MEMORY", 10)
+    instance = generate(9, 9)
+    assert lower_bound(instance) == instance.quick_bound()
+
+
+def test_a_provider_limit_is_bounded_closely():
+    instance = load("sndlib/germany50", max_providers=5)
+    cost = solve(instance, evaluations=10**6).cost
+    assert 0.98 * cost < converged(instance, cost).value <= cost
+
+
+def test_the_same_calls_give_the_same_steps():
+    instance = generate(20, 20).replace(max_providers=3)
+    first, second = (list(values(LowerBound(instance), math.inf, 60)) for _ in range(2))
+    assert first == second
+
+
+def test_one_call_gives_the_bound():
+    instance = generate(7, 5, seed=3)
+    assert lower_bound(instance, time_limit=60) == pytest.approx(optimum(instance), rel=1e-9)
+
+
+@pytest.mark.parametrize("options", [{"time_limit": 0}, {"upper": -1}, {"upper": math.nan}])
+def test_bad_options_are_refused(options):
+    with pytest.raises(InputError, match="must be"):
+        lower_bound(generate(3, 3), **options)
