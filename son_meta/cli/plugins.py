@@ -31,7 +31,7 @@ def list_command(as_json: bool) -> None:
 
 @command.command("new")
 @click.argument("name")
-@click.option("--dir", "folder", metavar="DIR", help="A new or empty folder.  [default: NAME]")
+@click.option("--dir", "folder", metavar="DIR", help="Where to write the package.  [default: NAME]")
 def new_command(name: str, folder: str | None) -> None:
     """Write an installable package with a working algorithm NAME, and its test."""
     from son_meta import new_plugin

@@ -28,7 +28,7 @@ def load(source: StrPath, *, format: str | None = None, **options: Any) -> Probl
     except OSError as error:
         raise InputError(f"{error.filename or name}: cannot read: {error.strerror}") from error
     except (InputError, InfeasibleError) as error:
-        if name.rstrip("/") not in str(error):
+        if not str(error).startswith(_spellings(name)):
             error.args = (f"{name}: {error}",)
         raise
     if problem.name == Problem.name:
@@ -65,3 +65,8 @@ def _check_options(reader: Reader, options: dict[str, Any]) -> None:
         for name in options:
             if name not in known:
                 raise unknown(f"option of the {reader.name} format", name, known)
+
+
+def _spellings(source: str) -> tuple[str, ...]:
+    """Return the ways in which a message can begin with a source, or with a file inside it."""
+    return tuple(f"{name}{mark}" for name in (source, Path(source)) for mark in f":, {os.sep}")

@@ -23,11 +23,15 @@ _FILES = {
 def new_plugin(name: str, folder: StrPath | None = None) -> Path:
     """Write an installable package with a working algorithm called `name`, and its test.
 
-    `folder`, by default `name`, must be new or empty. Returns the file that holds the algorithm.
+    It goes in `folder`, by default `name`. If `folder` holds other things, it goes in a subfolder
+    called `name`. Returns the file that holds the algorithm.
     """
     module = "son_meta_" + name.lower().replace("-", "_")
     _check_name(name, module)
     target = Path(name if folder is None else folder)
+    in_use = folder is not None and target.is_dir() and any(target.iterdir())
+    if in_use and not (target / f"{module}.py").exists():
+        target /= name
     fields = {"name": name, "module": module, "package": module.replace("_", "-")}
     files = {
         target / Template(path).substitute(fields): Template(

@@ -31,12 +31,6 @@ def pause_probe() -> Callable[[], bool]:
     return lambda: state["depth"] > 0
 
 
-def pause_watcher() -> Callable[[], bool]:
-    """Return this thread's `is_paused`, for another thread to call."""
-    state = vars(_clock)
-    return lambda: state["depth"] > 0
-
-
 def pause() -> None:
     if not _clock.depth:
         _clock.since = time.perf_counter()

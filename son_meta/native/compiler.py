@@ -5,7 +5,8 @@ from types import FunctionType
 from typing import Any
 
 import numpy as np
-from numba.core import errors, event, registry, types
+from numba.core import errors, event, registry
+from numba.core.types.misc import unliteral
 
 from son_meta.errors import PluginError
 from son_meta.native import clock
@@ -31,8 +32,8 @@ class _Dispatcher(registry.CPUDispatcher):
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """Compile once for all constant arguments, not once for each."""
-        plain = {name: types.unliteral(kind) for name, kind in kws.items()}
-        return super().get_call_template(tuple(map(types.unliteral, args)), plain)
+        plain = {name: unliteral(kind) for name, kind in kws.items()}
+        return super().get_call_template(tuple(map(unliteral, args)), plain)
 
     def _compile_for_args(self, *args: Any, **kws: Any) -> Any:
         with clock.paused():
@@ -56,7 +57,7 @@ event.register("numba:compiler_lock", _PauseTheClock())
 
 
 def make_dispatcher(function: CompiledFunction) -> Any:
-    source = function.__wrapped__
+    source: Any = function.__wrapped__
     scope = dict(source.__globals__)
     for name in names_in(source.__code__):
         helper = scope.get(name)

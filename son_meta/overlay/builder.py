@@ -71,12 +71,11 @@ class Builder:
         options = model.options[model.option_starts[i] : model.option_starts[i + 1]]
         if rule == RANDOM:
             for _ in range(3):
-                lucky = np.int64(options[rng.below(len(options))])
+                lucky = options[rng.below(len(options))]
                 if self._admits(i, lucky):
                     return lucky
         chosen, least = -1, math.inf
-        for option in options:
-            p = np.int64(option)
+        for p in options:
             if self._admits(i, p):
                 if rule == CHEAPEST:
                     return p

@@ -78,7 +78,7 @@ class OverlayEvaluator(Evaluator):
             self._table.update(self.solution)
         access = model.attachment[i, new] - model.attachment[i, old]
         if not self._dense:
-            return access + model.transport_change(self.solution, i, old, new)
+            return access + model.transport_change(self.solution, endsystem, int(old), provider)
         traffic, before, after, total = self._traffic[i], self._reach[old], self._reach[new], 0.0
         for p in range(len(traffic)):
             total += traffic[p] * (after[p] - before[p])

@@ -65,19 +65,20 @@ class Model:
         self.route = route if self.directed else np.minimum(route, route.T)
         self.back = self.route.T
 
+        # One complex matrix keeps the demand to and from each partner side by side.
         both = _without_diagonal(instance.demand + 1j * instance.demand.T)
         self.starts, self.partners = both.indptr, both.indices
         self.outgoing = both.data.real + (0 if self.directed else both.data.imag)
         self.incoming = both.data.imag * self.directed
-        owners = np.repeat(np.arange(size), np.diff(both.indptr))
-        self.total_outgoing = np.bincount(owners, self.outgoing, size)
-        self.total_incoming = np.bincount(owners, self.incoming, size)
+        totals = both.sum(axis=1)
+        self.total_outgoing = totals.real + (0 if self.directed else totals.imag)
+        self.total_incoming = totals.imag * self.directed
 
         self.sent, self.fee = instance.sent, instance.provider_fee
         self.capacity = instance.provider_capacity * (1 + CAPACITY_SLACK / 2)
         self.limit = min(instance.max_providers or providers, providers)
         self.capacitated = bool((self.capacity < self.sent.sum()).any())
-        self.constrained = self.capacitated or self.fee.any() or self.limit < providers
+        self.constrained = self.capacitated or bool(self.fee.any()) or self.limit < providers
 
         self.order, self.group = np.argsort(-self.sent, kind="stable"), np.zeros(size, np.int64)
         if self.gaps:

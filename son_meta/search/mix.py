@@ -52,7 +52,7 @@ class Mix:
         self.thresholds = np.cumsum(weights) / sum(weights)
         grids = [(member.rows * member.columns, member.effort) for member in members]
         self.tabulated = np.array([e == 1 and cells <= LARGEST_TABLE for cells, e in grids])
-        self.exhaustive = self.tabulated.all()
+        self.exhaustive = all(self.tabulated)
         tables = np.array([cells for cells, _ in grids]) * self.tabulated
         spare = tables.sum() // TABLE_CELLS_A_DELTA
         samples = [min(n, 1 + spare // e if any(tables) else LONE_SAMPLES) for n, e in grids]

@@ -57,7 +57,7 @@ class Problem:
     def solution(self, assignment: Any) -> Ints:
         """Return the vector for an assignment; the inverse of `assignment`."""
         if not isinstance(assignment, list | tuple | np.ndarray) or not all(
-            isinstance(value, int | np.integer) and abs(value) < 2**63 for value in assignment
+            isinstance(value, int | np.integer) and abs(int(value)) < 2**63 for value in assignment
         ):
             raise InputError("the assignment must be a list of whole numbers")
         return np.array(assignment, dtype=np.int64)

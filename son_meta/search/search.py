@@ -30,6 +30,7 @@ class Search:
     _evaluator: Evaluator
     _ledger: Ledger
     _mix: Mix
+    _constructing: bool
 
     def __init__(
         self, catalogue: Catalogue, ledger: Ledger, rng: Random, budget: Budget, resumed: bool
@@ -100,6 +101,7 @@ class Search:
 
     def sample(self) -> MixedMove:
         """Return a random move."""
+        self._check_complete()
         return self._mix.sample(self.rng)
 
     def delta(self, move: MixedMove) -> float:
@@ -127,6 +129,7 @@ class Search:
 
         The next scan overwrites the array.
         """
+        self._check_complete()
         ledger = self._ledger
         self.spend(max(1, self._mix.scan(ledger.limit - ledger.evaluations, self.rng)))
         return self._mix.deltas
@@ -181,7 +184,7 @@ class Search:
         self._ledger.leave()
         self._evaluator.clear()
         self._mix.forget()
-        self._ledger.cost = math.inf
+        self._ledger.cost, self._constructing = math.inf, True
 
     def price(self, position: int, costs: Floats) -> None:
         """In a construction, fill `costs` with what each value would add at a free position."""
@@ -192,9 +195,8 @@ class Search:
 
     def place(self, position: int, value: int) -> None:
         """In a construction, fill a free position."""
-        if not (0 <= position < self.size and 0 <= value < self.choices):
-            raise IndexError("place takes a position and a value")
-        self._ledger.leave()
+        if not (self._constructing and 0 <= position < self.size and 0 <= value < self.choices):
+            raise IndexError("place takes a position and a value, after `clear`")
         self._evaluator.place(position, value)
 
     # The next four are for plain Python, such as a function that calls compiled ones.
@@ -231,7 +233,12 @@ class Search:
         if not _in_range(solution, self.size, lowest, self.choices):
             raise ValueError("a solution has `size` values, each in range(choices)")
 
+    def _check_complete(self) -> None:
+        if self._constructing:
+            raise RuntimeError("there are no moves until `repair` ends the construction")
+
     def _score(self) -> None:
+        self._constructing = False
         self._mix.forget()
         self._ledger.spend(self.size)
         self._ledger.arrive(self._evaluator.cost())

@@ -29,7 +29,7 @@ def main() -> None:
         with lock:
             print(json.dumps(event), file=events, flush=True)
 
-    threading.Thread(target=_beat, args=(clock.pause_watcher(), tell), daemon=True).start()
+    threading.Thread(target=_beat, args=(clock.pause_probe(), tell), daemon=True).start()
     import_plugins(packed)
     for subject in subjects:
         try:

@@ -71,12 +71,12 @@ class MinCut:
                 arc += 1
             self.cursor[node] = arc
             if arc < end:
-                path[depth], node, depth = arc, np.int64(heads[arc]), depth + 1
+                path[depth], node, depth = arc, heads[arc], depth + 1
             elif depth == 0:
                 return False
             else:
                 level[node], depth = -1, depth - 1
-                node = np.int64(heads[self.reverse[path[depth]]])
+                node = heads[self.reverse[path[depth]]]
         flow = min(self.excess[first], -self.excess[node])
         for arc in path[:depth]:
             flow = min(flow, capacity[arc])
