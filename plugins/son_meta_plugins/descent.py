@@ -17,7 +17,7 @@ def descend(search: Search) -> None:
             least = min(least, delta)
         noise = -1e-11 * abs(before)
         for index in range(len(deltas)):
-            if deltas[index] < min(noise, 0.2 * least):
+            if deltas[index] < min(noise, 0.2 * least) and search.running():
                 move = search.move(index)
                 if search.delta(move) < noise:
                     search.apply(move)

@@ -75,7 +75,7 @@ class OverlayEvaluator(Evaluator):
             return self._table.prices[i, new] - self._table.prices[i, old]
         self._debt -= 1
         if self._debt == 0:
-            self._table.update(self.solution)
+            self._table.update(self.solution, self._current.used)
         access = model.attachment[i, new] - model.attachment[i, old]
         if not self._dense:
             return access + model.transport_change(self.solution, endsystem, int(old), provider)
@@ -158,7 +158,7 @@ class OverlayEvaluator(Evaluator):
         self._current.clear()
 
     def price(self, position: int, costs: Floats) -> None:
-        self._model.prices(self.solution, position, costs)
+        self._table.fill(self.solution, position, costs)
         if self._model.constrained:
             self._current.add_fee_changes(position, costs)
 

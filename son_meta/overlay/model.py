@@ -144,23 +144,8 @@ class Model:
         first, count = self.option_starts[i], self.option_starts[i + 1] - self.option_starts[i]
         return int(self.options[first + int(count * uniform * uniform * uniform)])
 
-    def prices(self, design: Ints, i: int, costs: Floats) -> None:
-        """Fill `costs` with i's cost on each provider. Partners at -1 count for nothing."""
-        attachment = self.attachment[i]
-        for p in range(len(costs)):
-            costs[p] = attachment[p]
-        for e in range(self.starts[i], self.starts[i + 1]):
-            other = design[self.partners[e]]
-            if other >= 0:
-                add_scaled(costs, self.outgoing[e], self.back[other])
-                if self.directed:
-                    add_scaled(costs, self.incoming[e], self.route[other])
-        if self.gaps:
-            for p in range(len(costs)):
-                costs[p] = costs[p] if costs[p] < BLOCKED else math.inf
 
-
-@compiled(inline=True, reorder=True)
+@compiled(inline=True)
 def add_scaled(target: Floats, factor: float, values: Floats) -> None:
     for p in range(len(target)):
         target[p] += factor * values[p]

@@ -82,8 +82,8 @@ def _finish(pool: Pool) -> None:
     if pool.capacitated:
         search.use("repack")
         _climb(search, 30)
-    elif search.cost < 1.01 * search.best_cost:
-        pool.anneal("reassign", pool.between(0.01, 0.2), 5)
+    if search.cost < 1.01 * search.best_cost:
+        pool.anneal(pool.small_moves, pool.between(0.01, 0.2), 5)
     pool.settle()
 
 

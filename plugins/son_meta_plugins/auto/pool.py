@@ -30,6 +30,7 @@ class Pool:
         mix = search.problem.default_mix()
         self.search = search
         self.constrained, self.capacitated = "relocate" in mix, "swap" in mix
+        self.small_moves = "reassign,swap" if self.capacitated else "reassign"
         self.members: list[Member] = []
         self.idle = 0
         """How many designs have settled since the best member did."""
@@ -54,7 +55,7 @@ class Pool:
 
     def descend(self) -> None:
         search, before = self.search, self.search.evaluations
-        search.use("reassign,swap" if self.capacitated else "reassign")
+        search.use(self.small_moves)
         descend(search)
         self._discount += (search.evaluations - before) * (1 - 1 / SCAN_SPEED)
 

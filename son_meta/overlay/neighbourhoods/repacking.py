@@ -13,6 +13,8 @@ from son_meta.search.ledger import copy_into
 from son_meta.search.random import Random
 
 _SEEDS = 2**20
+_LARGEST = 1_500_000
+"""Past this size, a move could take more than some tens of milliseconds, and is not made."""
 _HOPE = 0.005
 _ROUNDS = 100
 _STEPS_AN_ENDSYSTEM = 4
@@ -60,7 +62,9 @@ class Repack(Planned):
             if p == new or (trial.members[p] > 0 and p != old):
                 self.sites[self.site_count] = p
                 room, self.site_count = room + model.capacity[p], self.site_count + 1
-        if model.gaps or room < model.sent.sum() or not exchange(trial, old, new, False):
+        if model.gaps or (len(model.partners) + 200 * len(self.best)) * self.site_count > _LARGEST:
+            return False
+        if room < model.sent.sum() or not exchange(trial, old, new, False):
             return False
         if old >= 0 or new >= 0:
             fees = (model.fee[new] if new >= 0 else 0.0) - (model.fee[old] if old >= 0 else 0.0)

@@ -44,7 +44,7 @@ class Reassign(Neighbourhood):
 
     def scan(self, deltas: FloatMatrix) -> None:
         table, current = self.evaluator._table, self.evaluator._current
-        table.update(current.design)
+        table.update(current.design, current.used)
         for i in range(self.rows):
             prices, row, own = table.prices[i], deltas[i], current.design[i]
             now = prices[own]
@@ -103,7 +103,7 @@ class Swap(Neighbourhood):
 
     def scan(self, deltas: FloatMatrix) -> None:
         table, model, design = self.evaluator._table, self.evaluator._model, self.evaluator.solution
-        table.update(design)
+        table.update(design, self.evaluator._current.used)
         deltas.fill(math.inf)
         for i in range(self.rows):
             self.between.fill(0.0)
