@@ -48,7 +48,8 @@ def replacing(path: StrPath) -> Iterator[Path]:
 
 def write_text(path: StrPath, text: str) -> None:
     with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="")
+        # An instance named after its file may hold bytes that are no Unicode.
+        scratch.write_text(text, encoding="utf-8", errors="replace", newline="")
 
 
 def json_text(document: object) -> str:

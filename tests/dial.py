@@ -85,5 +85,7 @@ def run_inline(monkeypatch):
 
     son_meta.register(dial)
     run = []
-    monkeypatch.setattr("son_meta.experiments.tune.open_executor", lambda **_: InlineExecutor(run))
+    monkeypatch.setattr(
+        "son_meta.experiments.tuning.tune.open_executor", lambda **_: InlineExecutor(run)
+    )
     return run

@@ -13,7 +13,7 @@ from son_meta.errors import InputError
 from son_meta.files import json_text
 
 if TYPE_CHECKING:
-    from son_meta.experiments.compare import Comparison
+    from son_meta.experiments.comparing.comparison import Comparison
 
 _SCORING = ("within", "alpha")
 
@@ -75,7 +75,8 @@ def command(
         raise click.UsageError("name an INSTANCE to run on, or a --store to show")
     from son_meta.display.comparison import print_report
     from son_meta.display.comparison_dashboard import Dashboard
-    from son_meta.experiments.compare import Comparison, compare
+    from son_meta.experiments.comparing.compare import compare
+    from son_meta.experiments.comparing.comparison import Comparison
     from son_meta.experiments.comparing.exports import check_name
 
     source = click.get_current_context().get_parameter_source

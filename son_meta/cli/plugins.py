@@ -65,7 +65,7 @@ def check_command(names: tuple[str, ...], timeout: float, as_json: bool) -> int:
         if name.endswith(".py"):
             register(name)
     with checking() as progress:
-        verdicts = check(*names, timeout=timeout, progress=progress)
+        verdicts = check(*names, timeout=timeout, on_progress=progress)
     passed = all(verdict.status != "failed" for verdict in verdicts)
     if as_json:
         rows = [dataclasses.asdict(verdict) for verdict in verdicts]

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from son_meta.errors import PluginError
+from son_meta.host.blame import blaming
 from son_meta.host.hooks import Algorithm, NeighbourhoodType, ProblemType, summary_of
 from son_meta.host.parameters import Parameter
-from son_meta.host.registry import Record, blaming, registry
+from son_meta.host.registry import Record, registry
 
 FORMAT = "son-meta-plugins/1"
 SECTIONS = ("algorithms", "neighbourhoods", "problems", "readers", "observers")

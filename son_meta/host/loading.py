@@ -7,8 +7,9 @@ from typing import Any
 
 from son_meta.errors import InfeasibleError, InputError, SonMetaError, unknown
 from son_meta.files import StrPath
+from son_meta.host.blame import blaming, sparing
 from son_meta.host.hooks import Reader
-from son_meta.host.registry import blaming, registry, sparing
+from son_meta.host.registry import registry
 from son_meta.search.problem import Problem
 
 

@@ -29,16 +29,19 @@ class ParameterFile(NamedTuple):
     params: dict[str, Value]
 
 
-def read_params(path: StrPath) -> ParameterFile:
-    """Read and check a parameter file."""
+def read_params(path: StrPath, algorithm: str | None = None) -> ParameterFile:
+    """Read and check a parameter file, which must be for `algorithm` if that is given."""
     try:
-        return _parsed(tomllib.loads(_text(path)))
+        stored = _parsed(tomllib.loads(_text(path)))
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror}") from error
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from error
+    if algorithm not in (None, stored.algorithm):
+        raise InputError(f"{path} holds parameters of {stored.algorithm}, not {algorithm}")
+    return stored
 
 
 def write_params(
@@ -47,8 +50,7 @@ def write_params(
     """Write a parameter file. `tuning` says where the values came from; reading ignores it."""
     values = {name: value for name, value in params.items() if value is not None}
     text = _HEADING + tomli_w.dumps(dict(zip(_KEYS, (FORMAT, algorithm, values, tuning))))
-    # An instance named after its file may hold bytes that are no Unicode.
-    write_text(path, text.encode(errors="replace").decode())
+    write_text(path, text)
 
 
 def _text(path: StrPath) -> str:

@@ -1,15 +1,11 @@
-"""Finding plugins, and keeping a broken one from harming the others."""
+"""Finding and registering plugins. A broken one is left out whole."""
 
-import contextlib
 import functools
 import hashlib
-import importlib
-import logging
 import os
 import re
 import sys
-import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from importlib import metadata
 from pathlib import Path
 from types import ModuleType
@@ -17,10 +13,13 @@ from typing import Any, NamedTuple
 
 import pluggy
 
-from son_meta.errors import InputError, PluginError, SonMetaError, suggestion, unknown
+from son_meta.errors import InputError, PluginError, suggestion, unknown
 from son_meta.host import hooks
+from son_meta.host.blame import SparedObserver, blaming, sparing
 from son_meta.host.hooks import PROJECT, Algorithm, NeighbourhoodType, ProblemType, Reader
+from son_meta.search.evaluator import Neighbourhood
 from son_meta.search.observer import Observer
+from son_meta.search.problem import Problem
 
 Record = Algorithm | NeighbourhoodType | ProblemType | Reader
 
@@ -31,7 +30,6 @@ _RECORD_HOOKS: dict[str, type[Record]] = {
     "son_meta_readers": Reader,
 }
 _NAME = re.compile(r"\w[\w.-]*")
-_CORE = str(Path(__file__).parents[1]) + os.sep
 
 
 class Plugin(NamedTuple):
@@ -75,9 +73,13 @@ class Registry:
     def readers(self) -> dict[str, Reader]:
         return {record.name: record for record in self._records(Reader)}
 
-    def neighbourhoods(self, problem: str) -> dict[str, NeighbourhoodType]:
-        """Return the neighbourhoods that plugins add to one kind of problem."""
-        return {r.name: r for r in self._records(NeighbourhoodType) if r.problem == problem}
+    def neighbourhoods(self, problem: Problem) -> dict[str, Callable[[Any], Neighbourhood]]:
+        """Return a problem's own neighbourhoods, and then those that plugins add to its kind."""
+        makers = dict(problem.neighbourhoods())
+        for added in self._records(NeighbourhoodType):
+            if added.problem == problem.kind:
+                makers.setdefault(added.name, added.make)
+        return makers
 
     def algorithm(self, name: str) -> Algorithm:
         algorithms = self.algorithms
@@ -92,7 +94,9 @@ class Registry:
         for implementation in self._manager.hook.son_meta_observers.get_hookimpls():
             culprit = f"an observer of plugin {implementation.plugin_name!r}"
             with sparing(culprit):
-                observers += [_Spared(o, culprit) for o in _returned(implementation, Observer)]
+                observers += [
+                    SparedObserver(o, culprit) for o in _returned(implementation, Observer)
+                ]
         return observers
 
     def discover(self) -> None:
@@ -176,22 +180,6 @@ class _OneRecord:
         setattr(self, hook, hooks.hookimpl(lambda: [record]))
 
 
-class _Spared(Observer):
-    """A plugin's observer. If it raises, the run goes on without it."""
-
-    def __init__(self, observer: Observer, culprit: str) -> None:
-        self._observer, self._culprit = observer, culprit
-        for event in vars(Observer):
-            if not event.startswith("_"):
-                setattr(self, event, functools.partial(self._tell, event))
-
-    def _tell(self, event: str, *arguments: object) -> None:
-        observer, self._observer = self._observer, Observer()
-        with sparing(self._culprit):
-            getattr(observer, event)(*arguments)
-            self._observer = observer
-
-
 @functools.cache
 def registry() -> Registry:
     found = Registry()
@@ -220,62 +208,6 @@ def register(plugin: object) -> None:
     with blaming(f"plugin {name!r}"):
         registry().add(_with_hooks(plugin), name, origin)
     registry().added[name] = plugin
-
-
-def export_plugins() -> bytes:
-    """Pack what `register` has added, for `import_plugins` in a worker."""
-    import cloudpickle
-
-    added = registry().added.values()
-    # A worker may be unable to import a module that was registered by a call.
-    modules = [plugin for plugin in added if isinstance(plugin, ModuleType)]
-    modules = [module for module in modules if sys.modules.get(module.__name__) is module]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        return cloudpickle.dumps([cloudpickle.dumps(plugin) for plugin in added])
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
-
-
-@functools.lru_cache(maxsize=1)
-def import_plugins(packed: bytes) -> None:
-    """Make this worker's added plugins those of the process that called `export_plugins`."""
-    import pickle
-
-    registry.cache_clear()
-    for plugin in pickle.loads(packed):
-        register(pickle.loads(plugin))
-
-
-@contextlib.contextmanager
-def blaming(culprit: str, passing: tuple[type[Exception], ...] = ()) -> Iterator[None]:
-    """Turn what a plugin's code raises into a PluginError that names it, the cause and the line."""
-    try:
-        yield
-    except passing:
-        raise
-    except SonMetaError as error:
-        raise PluginError(f"{culprit}: {error}") from error
-    except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        hosts = (_CORE, "<frozen", contextlib.__file__, *pluggy.__path__, *importlib.__path__)
-        foreign = [frame for frame in frames if not frame.filename.startswith(hosts)]
-        own = [frame for frame in foreign if frame.filename == foreign[0].filename]
-        place = f" ({own[-1].filename}, line {own[-1].lineno})" if own else ""
-        cause = ": ".join(filter(None, (type(error).__name__, str(error))))
-        raise PluginError(f"{culprit} failed: {cause}{place}") from error
-
-
-@contextlib.contextmanager
-def sparing(culprit: str, passing: tuple[type[Exception], ...] = ()) -> Iterator[None]:
-    """Like `blaming`, but only warn: for code that runs although nobody asked for its plugin."""
-    try:
-        with blaming(culprit, passing):
-            yield
-    except PluginError as error:
-        logging.getLogger(PROJECT).warning("Warning: %s", error)
 
 
 def _with_hooks(plugin: object) -> object:

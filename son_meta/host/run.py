@@ -6,9 +6,10 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from son_meta.errors import InfeasibleError, InputError, PluginError
+from son_meta.host.blame import blaming
 from son_meta.host.hooks import Algorithm
 from son_meta.host.parameters import Value
-from son_meta.host.registry import blaming, registry
+from son_meta.host.registry import registry
 from son_meta.host.supervisor import Supervisor
 from son_meta.native import Ints, clock, implements
 from son_meta.search.budget import Budget
@@ -81,9 +82,7 @@ class Run:
 
     def _makers(self, check: bool) -> dict[str, Callable[[Any], Neighbourhood]]:
         problem = self._problem
-        makers = dict(problem.neighbourhoods())
-        for name, added in registry().neighbourhoods(problem.kind).items():
-            makers.setdefault(name, added.make)
+        makers = registry().neighbourhoods(problem)
         if not check:
             return makers
         running = self._supervisor.in_time

@@ -47,7 +47,7 @@ def sweep(
     Each limit gets the whole budget. A design stays valid under a higher limit, so the cost never
     rises along the sweep. `on_point` is called as each point becomes known.
     """
-    from son_meta.host.running import solve
+    from son_meta.host.solving import solve
 
     overlay, observers = as_overlay(instance), tuple(observers)
     points: list[SweepPoint] = []

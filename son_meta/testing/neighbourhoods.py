@@ -28,8 +28,7 @@ MOST_SCANNED = 2500
 
 def check_neighbourhood(name: str, problem: Problem) -> Iterator[Rule]:
     """Yield each rule that is kept, until one is broken."""
-    added = registry().neighbourhoods(problem.kind)
-    make = added[name].make if name in added else problem.neighbourhoods().get(name)
+    make = registry().neighbourhoods(problem).get(name)
     if make is None:
         return
     evaluator, rng = problem.evaluator(), Random(SEED)

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from son_meta.errors import InputError, PluginError, unknown
+from son_meta.host.blame import blaming
 from son_meta.host.hooks import Algorithm, NeighbourhoodType, ProblemType
-from son_meta.host.registry import Record, blaming, registry
+from son_meta.host.registry import Record, registry
 from son_meta.search.problem import Problem
 from son_meta.testing import algorithms, neighbourhoods, problems
 from son_meta.testing.rules import Rule

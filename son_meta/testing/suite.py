@@ -2,12 +2,9 @@
 
 import contextlib
 import json
-import os
 import pickle
 import queue
-import signal
 import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -16,7 +13,7 @@ from dataclasses import dataclass
 from typing import IO, Literal
 
 from son_meta.errors import InputError, PluginError
-from son_meta.host.registry import export_plugins
+from son_meta.host.processes import cause_of_exit, export_plugins, start_python
 from son_meta.testing.rules import Rule
 from son_meta.testing.subjects import Subject, subjects_named
 
@@ -36,12 +33,12 @@ class Verdict:
 
 
 def check(
-    *names: str, timeout: float = 20.0, progress: Callable[[str], None] | None = None
+    *names: str, timeout: float = 20.0, on_progress: Callable[[str], None] | None = None
 ) -> list[Verdict]:
     """Try registered algorithms, neighbourhoods, problems or whole plugins against every rule.
 
     They run in another process. One that spends `timeout` seconds on a tiny sample, compilation
-    aside, is taken to hang. `progress` is told in words what is being tried.
+    aside, is taken to hang. `on_progress` is told in words what is being tried.
     """
     if not names:
         raise InputError("name at least one plugin to check")
@@ -52,7 +49,7 @@ def check(
     while waiting:
         with _started(waiting, timeout) as worker:
             while waiting and worker.alive:
-                verdicts += _judge(waiting.pop(0), worker, progress or (lambda _: None))
+                verdicts += _judge(waiting.pop(0), worker, on_progress or (lambda _: None))
     return verdicts
 
 
@@ -99,20 +96,17 @@ class _Worker:
             self._output.seek(0)
             last = self._output.read().decode(errors="replace").strip().rpartition("\n")[2]
             raise PluginError(f"the process that checks plugins could not start: {last}")
-        cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-        return f"it crashed the process ({cause}); look for an index outside an array"
+        return (
+            f"it crashed the process ({cause_of_exit(status)}); look for an index outside an array"
+        )
 
 
 @contextlib.contextmanager
 def _started(subjects: list[Subject], timeout: float) -> Iterator[_Worker]:
-    command = [sys.executable, "-P", "-m", "son_meta.testing.worker"]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     with tempfile.TemporaryFile() as orders, tempfile.TemporaryFile() as output:
         pickle.dump((export_plugins(), subjects), orders)
         orders.seek(0)
-        with subprocess.Popen(
-            command, stdin=orders, stdout=subprocess.PIPE, stderr=output, env=environment
-        ) as process:
+        with start_python("son_meta.testing.worker", stdin=orders, stderr=output) as process:
             worker = _Worker(process, output, timeout)
             try:
                 yield worker

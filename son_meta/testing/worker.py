@@ -12,7 +12,8 @@ import time
 from collections.abc import Callable
 
 from son_meta.errors import InfeasibleError, PluginError
-from son_meta.host.registry import blaming, import_plugins
+from son_meta.host.blame import blaming
+from son_meta.host.processes import import_plugins
 from son_meta.native import clock
 from son_meta.testing.rules import Rule, Violation
 from son_meta.testing.subjects import Subject

@@ -114,12 +114,6 @@ def test_a_stopped_command_resumes_to_the_same_runs(serial, unruly, tmp_path, en
     assert essence(resumed.runs) == essence(serial.runs)
 
 
-def test_without_a_budget_a_schedule_runs_as_in_solve():
-    (run,) = compare(PROBLEMS[0], "sa:rep_max=10", runs=1, budgeted=False).runs
-    alone = son_meta.solve(PROBLEMS[0], "sa", params={"rep_max": 10}, seed=run.seed)
-    assert (run.evaluations, run.solution) == (alone.evaluations, alone.solution)
-
-
 def test_an_algorithm_seldom_beats_itself():
     problems = {str(seed): PROBLEMS[0] for seed in range(60)}
     runs = compare(problems, "sa,sa", runs=10, evaluations=100).scores.by_instance

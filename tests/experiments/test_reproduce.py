@@ -7,8 +7,8 @@ import pytest
 
 import son_meta
 from son_meta.cli.main import main
-from son_meta.experiments import reproduce as module
 from son_meta.experiments.reproducing import experiments, runner
+from son_meta.experiments.reproducing import reproduce as module
 from son_meta.experiments.reproducing.experiments import Effort, relative_curve
 from son_meta.experiments.reproducing.results import Figure, LargeRow, SmallRow, Table1, Table2
 from son_meta.experiments.reproducing.runner import Runner, annealing
@@ -51,6 +51,13 @@ def test_a_run_is_one_schedule_of_180_levels_from_a_random_start(running):
     assert long.evaluations - short.evaluations == 180 * 40
     assert long.params["t_0"] / long.params["t_f"] == pytest.approx(1e4)
     assert long.trace[0, 2] > 1.2 * long.cost
+
+
+def test_without_a_budget_a_schedule_runs_as_in_solve(running):
+    instances = running.draw(1, 12, 8)
+    (run,) = running.run(instances, son_meta.Entry("sa", params={"rep_max": 10}))
+    alone = son_meta.solve(*instances.values(), "sa", params={"rep_max": 10}, seed=run.seed)
+    assert (run.evaluations, run.solution) == (alone.evaluations, alone.solution)
 
 
 def test_table_1_counts_against_the_optimum(running):

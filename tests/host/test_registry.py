@@ -8,7 +8,8 @@ import pytest
 import son_meta
 from son_meta import Algorithm, InputError, PluginError
 from son_meta.cli.main import main
-from son_meta.host.registry import export_plugins, import_plugins, registry
+from son_meta.host.processes import export_plugins, import_plugins
+from son_meta.host.registry import registry
 from son_meta.overlay import generate, write_instance
 
 pytestmark = pytest.mark.usefixtures("fresh_registry")

@@ -1,1 +1,1 @@
-"""The parts of a comparison: its entries and plan, its store, its standings and its exports."""
+"""`compare`, with its entries and plan, its store, its standings and its exports."""

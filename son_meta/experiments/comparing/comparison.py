@@ -55,7 +55,7 @@ class Comparison:
             scoring = opened.latest()
             scoring.update({name: value for name, value in given.items() if value is not None})
             comparison = cls(opened.plan, **scoring)
-            comparison.add(filter(None, map(opened.find, opened.plan)))
+            comparison.add(opened.runs())
         comparison.reused = len(comparison)
         return comparison
 

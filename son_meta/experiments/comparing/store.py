@@ -83,11 +83,13 @@ class Store:
                 return dict(document["scoring"])
         raise InputError(f"{self._path}: it holds no comparison")
 
-    def find(self, slot: Slot) -> RunRecord | None:
+    def runs(self) -> Iterator[RunRecord]:
+        """Yield the runs of the present plan that the store holds."""
+        query = "SELECT record FROM runs WHERE key = ?"
         with self._explaining():
-            query = "SELECT record FROM runs WHERE key = ?"
-            row = self._database.execute(query, [self._key(slot)]).fetchone()
-            return row and RunRecord.from_dict(slot, json.loads(row[0]))
+            for slot in self.plan:
+                if row := self._database.execute(query, [self._key(slot)]).fetchone():
+                    yield RunRecord.from_dict(slot, json.loads(row[0]))
 
     def save(self, slot: Slot, run: RunRecord) -> None:
         case, entry = slot.case, slot.entry

@@ -15,8 +15,9 @@ from typing import Any, BinaryIO
 from son_meta.errors import PluginError, SonMetaError
 from son_meta.experiments.executors.interface import TICK_SECONDS
 from son_meta.experiments.executors.worker import Request, Sign
-from son_meta.host.registry import blaming, import_plugins
-from son_meta.host.running import solve
+from son_meta.host.blame import blaming
+from son_meta.host.processes import import_plugins
+from son_meta.host.solving import solve
 from son_meta.native import clock
 from son_meta.search.observer import Observer, Progress
 from son_meta.search.problem import Problem

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple, Self
 import cloudpickle
 
 from son_meta.errors import PluginError, SonMetaError
-from son_meta.host.registry import blaming, export_plugins
+from son_meta.host.blame import blaming
+from son_meta.host.processes import export_plugins
 from son_meta.search.budget import Budget
 from son_meta.search.problem import Problem
 from son_meta.search.result import Result

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 
 from son_meta.errors import PluginError, SonMetaError
 from son_meta.experiments.executors.interface import TICK_SECONDS
+from son_meta.host.processes import cause_of_exit, start_python
 from son_meta.search.result import Result
 
 SET_UP_SECONDS = 600.0
@@ -70,14 +71,10 @@ class _Process:
 
     def _live(self) -> None:
         """Start the process and listen. Linux ends it with the thread that started it."""
-        one_core = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-        path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
         try:
-            popen: Any = subprocess.Popen(
-                [sys.executable, "-P", "-u", "-m", f"{__package__}.child"],
+            popen: Any = start_python(
+                f"{__package__}.child",
                 stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env=one_core | dict(os.environ) | {"PYTHONPATH": path},
                 start_new_session=True,  # Ctrl-C is for the parent alone.
             )
         except OSError as error:
@@ -147,7 +144,7 @@ class Worker:
                 waited += TICK_SECONDS
                 continue
             if isinstance(message, int):
-                raise PluginError(f"crashed its process ({_cause(message)})")
+                raise PluginError(f"crashed its process ({cause_of_exit(message)})")
             if not isinstance(message, Sign):
                 return _unless_late(message, time_limit)
             if message is Sign.STARTED:
@@ -175,7 +172,3 @@ def _unless_late(answer: Result | SonMetaError, time_limit: float | None) -> Res
         took = f"it took {answer.seconds:.1f} s of {time_limit:g} s"
         return PluginError(f"algorithm {answer.algorithm!r} ignored its budget: {took}")
     return answer
-
-
-def _cause(status: int) -> str:
-    return f"exit status {status}" if status >= 0 else str(signal.strsignal(-status))

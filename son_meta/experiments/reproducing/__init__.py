@@ -1,1 +1,1 @@
-"""The parts of `reproduce`."""
+"""`reproduce`, with the paper's experiments and numbers."""

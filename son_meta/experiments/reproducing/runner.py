@@ -12,8 +12,9 @@ from son_meta.experiments.comparing.comparison import ALPHA
 from son_meta.experiments.comparing.entries import Entry, read_entries
 from son_meta.experiments.comparing.plan import SEED_DIGITS, Case, Plan, hashed
 from son_meta.experiments.comparing.record import RunRecord
+from son_meta.experiments.comparing.running import run_missing
 from son_meta.experiments.comparing.store import Store
-from son_meta.experiments.executors import Task, open_executor
+from son_meta.experiments.executors import open_executor
 from son_meta.experiments.reproducing import paper
 from son_meta.files import StrPath
 from son_meta.overlay import Instance, generate
@@ -82,32 +83,26 @@ class Runner:
     def run(self, instances: Instances, entry: Entry, runs: int = 1) -> list[RunRecord]:
         """Return so many runs on each instance, in the order of the instances."""
         plan = Plan(list(instances), read_entries(entry), runs, self._seed, Budget())
-        slots, records = list(plan), {}
+        known = []
         if self._store:
             self._store.begin(plan, {"reference": None, "within": 0.0, "alpha": ALPHA})
-            records = {s.seed: run for s in slots if (run := self._store.find(s))}
-        tasks = (
-            Task(
-                instances[slot.case],
-                entry.algorithm,
-                plan.budget,
-                slot.seed,
-                params=entry.params,
-                neighbourhoods=entry.neighbourhoods,
-                tag=slot,
-            )
-            for slot in slots
-            if slot.seed not in records
-        )
-        for outcome in self._executor.run(tasks, self._report):
-            slot = outcome.task.tag
-            if outcome.error:
-                raise SonMetaError(f"{self.step.label}, {slot.case.name}: {outcome.error}")
-            records[slot.seed] = RunRecord.of(slot, outcome)
-            if self._store:
-                self._store.save(slot, records[slot.seed])
+            known = list(self._store.runs())
+        records = {run.seed: run for run in known}
+        for run in run_missing(
+            plan,
+            instances,
+            known,
+            executor=self._executor,
+            store=self._store,
+            waiting=self._report,
+            on_error=self._fail,
+        ):
+            records[run.seed] = run
             self._report()
-        return [records[slot.seed] for slot in slots]
+        return [records[slot.seed] for slot in plan]
+
+    def _fail(self, case: Case, error: SonMetaError) -> None:
+        raise SonMetaError(f"{self.step.label}, {case.name}: {error}")
 
     def _report(self) -> None:
         self._on_progress(self.step, self._executor.status)

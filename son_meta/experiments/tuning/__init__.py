@@ -1,1 +1,1 @@
-"""The parts of a tuning: its space, trials, stored study and validation."""
+"""`tune`, with its space, trials, stored study and validation."""

@@ -27,12 +27,8 @@ class Tuner:
     def __init__(
         self, plan: Plan, study: Study, executor: Executor, on_progress: Callable[[Snapshot], None]
     ) -> None:
-        self._plan, self._study, self._executor, self._on_progress = (
-            plan,
-            study,
-            executor,
-            on_progress,
-        )
+        self._plan, self._study = plan, study
+        self._executor, self._on_progress = executor, on_progress
         self._history, self._sampler = History(plan), Sampler(plan)
         self._runner = Runner(plan, executor, self._tick)
         self._phase, self._done, self._total, self._resumed = "trials", 0, 0, 0

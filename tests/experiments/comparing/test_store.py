@@ -23,7 +23,8 @@ def reused(path, **changes):
     plan = replace(Plan([CASE], read_entries("sa,ga"), 3, 0, Budget(evaluations=9)), **changes)
     with Store(path, writing=True) as store:
         store.begin(plan, {"reference": {}, "within": 0, "alpha": 0.05})
-        missing = [slot for slot in plan if store.find(slot) is None]
+        held = {run.seed for run in store.runs()}
+        missing = [slot for slot in plan if slot.seed not in held]
         for slot in missing:
             store.save(slot, RunRecord.from_dict(slot, {"stop": "finished", "cost": 1.0}))
     return len(plan) - len(missing)

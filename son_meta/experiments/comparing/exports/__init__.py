@@ -38,6 +38,4 @@ def check_name(path: StrPath) -> None:
 
 def write(comparison: "Comparison", path: StrPath) -> None:
     check_name(path)
-    text = _WRITERS[Path(path).suffix.lower()](comparison)
-    # A name taken from a file's may hold bytes that UTF-8 cannot.
-    write_text(path, text.encode(errors="replace").decode())
+    write_text(path, _WRITERS[Path(path).suffix.lower()](comparison))

@@ -56,10 +56,7 @@ def solve(
     budget = Budget(time_limit=time_limit, evaluations=evaluations, target=target, stall=stall)
     check_seed(seed)
     if isinstance(params, str | os.PathLike):
-        stored = read_params(params)
-        if algorithm not in (None, stored.algorithm):
-            raise InputError(f"{params} holds parameters of {stored.algorithm}, not {algorithm}")
-        algorithm, params = stored
+        algorithm, params = read_params(params, algorithm)
     chosen = registry().algorithm("auto" if algorithm is None else algorithm)
     values = checked(chosen.parameters, params or {})
     problem = as_problem(instance)

@@ -5,23 +5,22 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from son_meta.errors import InfeasibleError, InputError
+from son_meta.errors import InfeasibleError, InputError, SonMetaError
 from son_meta.experiments.comparing.comparison import ALPHA, Comparison
 from son_meta.experiments.comparing.entries import Entry, numbered, read_entries
 from son_meta.experiments.comparing.plan import Case, Plan
-from son_meta.experiments.comparing.record import RunRecord
 from son_meta.experiments.comparing.references import Reference
+from son_meta.experiments.comparing.running import run_missing
 from son_meta.experiments.comparing.store import Store
-from son_meta.experiments.executors import PATIENCE, Task, check_count, open_executor
+from son_meta.experiments.executors import PATIENCE, check_count, open_executor
 from son_meta.files import StrPath
+from son_meta.host.blame import blaming
 from son_meta.host.loading import load
-from son_meta.host.registry import blaming, registry
-from son_meta.host.running import check_seed
+from son_meta.host.registry import registry
+from son_meta.host.solving import check_seed
 from son_meta.search.budget import Budget
 from son_meta.search.mix import Catalogue
 from son_meta.search.problem import Problem
-
-__all__ = ["Comparison", "Entry", "compare"]
 
 ALGORITHMS = ("sa", "tabu", "ga", "greedy")
 TIME_LIMIT = 0.25
@@ -37,7 +36,6 @@ def compare(
     seed: int = 0,
     time_limit: float | None = None,
     evaluations: int | None = None,
-    budgeted: bool = True,
     reference: Reference = None,
     within: float = 0.0,
     alpha: float = ALPHA,
@@ -58,8 +56,6 @@ def compare(
         seed: Every run's own seed is derived from it.
         time_limit: Seconds for each run; 0.25 if `evaluations` is not given either.
         evaluations: For each run. With no time limit, the results are repeatable.
-        budgeted: If false, there is no default time limit, and each algorithm stops as it does
-            in `solve`. That is for studying a schedule: the efforts are then unequal.
         reference: What gaps are measured from, if not the best cost found: a cost, costs by
             instance, the path of a CSV file of them, or "bound" for the runs' best lower bound.
         within: A run is a hit within this many percent of the reference.
@@ -75,7 +71,7 @@ def compare(
     """
     check_count("runs", runs)
     check_seed(seed)
-    if budgeted and time_limit is None and evaluations is None:
+    if time_limit is None and evaluations is None:
         time_limit = TIME_LIMIT
     Budget(time_limit=time_limit)  # Refuses what is no number, before 1 and 1.0 are made the same.
     budget = Budget(time_limit=time_limit and float(time_limit), evaluations=evaluations)
@@ -92,34 +88,26 @@ def compare(
             opened.begin(
                 plan, {"reference": comparison.reference, "within": within, "alpha": alpha}
             )
-            found = filter(None, map(opened.find, plan))
-            comparison.add(run for run in found if not (retry_failed and run.error))
+            comparison.add(run for run in opened.runs() if not (retry_failed and run.error))
             comparison.reused = len(comparison)
-        done = {(run.instance, run.algorithm, run.repeat) for run in comparison.runs}
-        tasks = (
-            Task(
-                problems[slot.case],
-                slot.entry.algorithm,
-                budget,
-                slot.seed,
-                params=slot.entry.params,
-                neighbourhoods=slot.entry.neighbourhoods,
-                tag=slot,
-            )
-            for slot in plan
-            if (slot.case.name, slot.entry.label, slot.repeat) not in done
-        )
         on_progress(comparison, None)
-        for outcome in executor.run(tasks, lambda: on_progress(comparison, executor.status)):
-            slot = outcome.task.tag
-            if isinstance(outcome.error, InfeasibleError) and outcome.error.proven:
-                raise InfeasibleError(f"{slot.case.name}: {outcome.error}", proven=True)
-            run = RunRecord.of(slot, outcome)
-            if opened:
-                opened.save(slot, run)
+        for run in run_missing(
+            plan,
+            problems,
+            comparison.runs,
+            executor=executor,
+            store=opened,
+            waiting=lambda: on_progress(comparison, executor.status),
+            on_error=_stop_if_impossible,
+        ):
             comparison.add([run])
             on_progress(comparison, None)
     return comparison
+
+
+def _stop_if_impossible(case: Case, error: SonMetaError) -> None:
+    if isinstance(error, InfeasibleError) and error.proven:
+        raise InfeasibleError(f"{case.name}: {error}", proven=True)
 
 
 def _problems(instances: Instances, reading: Mapping[str, Any]) -> dict[Case, Problem]:
@@ -147,8 +135,5 @@ def _check_neighbourhoods(entries: list[Entry], problems: Iterable[Problem]) -> 
     for problem in {type(problem): problem for problem in problems}.values():
         for entry in entries:
             if entry.neighbourhoods is not None:
-                added = {
-                    n: kind.make for n, kind in registry().neighbourhoods(problem.kind).items()
-                }
-                makers = {**added, **problem.neighbourhoods()}
+                makers = registry().neighbourhoods(problem)
                 Catalogue(problem, problem.evaluator(), makers, entry.neighbourhoods)

@@ -15,14 +15,13 @@ from son_meta.experiments.tuning.space import Dimension, dimensions, nothing_to_
 from son_meta.experiments.tuning.study import Store, open_study
 from son_meta.experiments.tuning.tuner import Tuner
 from son_meta.files import StrPath
+from son_meta.host.blame import blaming
 from son_meta.host.loading import as_problem
 from son_meta.host.parameters import checked
-from son_meta.host.registry import blaming, registry
-from son_meta.host.running import check_seed
+from son_meta.host.registry import registry
+from son_meta.host.solving import check_seed
 from son_meta.search.budget import Budget
 from son_meta.search.problem import Problem
-
-__all__ = ["Snapshot", "Tuning", "tune"]
 
 EVALUATIONS = 100_000
 """The budget of a run if none is given."""

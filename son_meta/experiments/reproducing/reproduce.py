@@ -9,9 +9,7 @@ from son_meta.experiments.reproducing.paper import K
 from son_meta.experiments.reproducing.results import Figure, Reproduction, Table1, Table2
 from son_meta.experiments.reproducing.runner import Runner, Step
 from son_meta.files import StrPath
-from son_meta.host.running import check_seed
-
-__all__ = ["Reproduction", "Step", "reproduce"]
+from son_meta.host.solving import check_seed
 
 QUICK = Effort(large_instances=10, large_seeds=10, rungs_a_doubling=2, figure_runs=8, figure_k=0.2)
 FULL = Effort(large_instances=50, large_seeds=10, rungs_a_doubling=4, figure_runs=100, figure_k=K)

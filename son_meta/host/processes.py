@@ -1,0 +1,53 @@
+"""Starting a fresh interpreter that has this process's import path and plugins."""
+
+import functools
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from son_meta.host.registry import register, registry
+
+
+def start_python(module: str, **options: Any) -> subprocess.Popen[bytes]:
+    """Run a module on one core, with its output piped. `options` are those of Popen."""
+    one_core = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    path = os.pathsep.join(map(os.path.abspath, sys.path))
+    return subprocess.Popen(
+        [sys.executable, "-P", "-u", "-m", module],
+        stdout=subprocess.PIPE,
+        env=one_core | dict(os.environ) | {"PYTHONPATH": path},
+        **options,
+    )
+
+
+def cause_of_exit(status: int) -> str:
+    return f"exit status {status}" if status >= 0 else str(signal.strsignal(-status))
+
+
+def export_plugins() -> bytes:
+    """Pack what `register` has added, for `import_plugins` in a worker."""
+    added = registry().added.values()
+    # A worker may be unable to import a module that was registered by a call.
+    modules = [plugin for plugin in added if isinstance(plugin, ModuleType)]
+    modules = [module for module in modules if sys.modules.get(module.__name__) is module]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps([cloudpickle.dumps(plugin) for plugin in added])
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+@functools.lru_cache(maxsize=1)
+def import_plugins(packed: bytes) -> None:
+    """Make this worker's added plugins those of the process that called `export_plugins`."""
+    registry.cache_clear()
+    for plugin in pickle.loads(packed):
+        register(pickle.loads(plugin))
