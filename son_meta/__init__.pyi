@@ -8,7 +8,7 @@ from son_meta.experiments.comparing.compare import compare as compare
 from son_meta.experiments.comparing.comparison import Comparison as Comparison
 from son_meta.experiments.comparing.entries import Entry as Entry
 from son_meta.experiments.reproducing.reproduce import reproduce as reproduce
-from son_meta.experiments.reproducing.results import Reproduction as Reproduction
+from son_meta.experiments.reproducing.reproduction import Reproduction as Reproduction
 from son_meta.experiments.tuning.result import Tuning as Tuning
 from son_meta.experiments.tuning.tune import tune as tune
 from son_meta.host.hooks import Algorithm as Algorithm

@@ -8,9 +8,8 @@ import click
 from click.core import ParameterSource
 
 from son_meta.cli import options
-from son_meta.cli.reporting import check_outputs
+from son_meta.cli.outputs import check_outputs, print_json
 from son_meta.errors import InputError
-from son_meta.files import json_text
 
 if TYPE_CHECKING:
     from son_meta.experiments.comparing.comparison import Comparison
@@ -29,8 +28,7 @@ _SCORING = ("within", "alpha")
 @click.option(
     "--runs", type=int, metavar="N", help="Runs of each entry on each instance.  [default: 10]"
 )
-@options.time_limit_option
-@options.evaluations_option
+@options.budget_options
 @options.seed_option
 @click.option(
     "--reference",
@@ -45,8 +43,7 @@ _SCORING = ("within", "alpha")
 @click.option("--store", metavar="FILE", help="Keep each run in a SQLite file, and resume from it.")
 @click.option("--retry-failed", is_flag=True, help="Run again what the store holds as failed.")
 @click.option("--export", multiple=True, metavar="FILE", help="Save as .csv, .json, .md or .html.")
-@options.jobs_option
-@options.scheduler_option
+@options.worker_options
 @options.patience_option
 @options.json_option
 @options.reader_options
@@ -104,7 +101,7 @@ def command(
                     raise
                 comparison, interrupted = dashboard.comparison, True
     if as_json:
-        click.echo(json_text(comparison.to_dict()), nl=False)
+        print_json(comparison.to_dict())
     else:
         print_report(comparison)
     if interrupted and store is not None:

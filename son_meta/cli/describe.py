@@ -6,8 +6,9 @@ from typing import Any
 import click
 
 from son_meta.cli.options import json_option, plugin_option, reader_options
+from son_meta.cli.outputs import print_json
 from son_meta.errors import InfeasibleError, InputError
-from son_meta.files import check_writable, json_text
+from son_meta.files import check_writable
 
 
 @click.command("describe")
@@ -18,9 +19,9 @@ from son_meta.files import check_writable, json_text
 @plugin_option
 def command(instance: str, out: str | None, as_json: bool, reading: dict[str, Any]) -> None:
     """Check and describe an instance, or convert it to JSON."""
-    from son_meta.display.description import show_description
+    from son_meta.display.description import print_description
     from son_meta.host.loading import load
-    from son_meta.overlay import Instance, describe, write_instance
+    from son_meta.overlay import Instance, describe
 
     if out is not None:
         _check_out(out)
@@ -28,12 +29,12 @@ def command(instance: str, out: str | None, as_json: bool, reading: dict[str, An
     if out is not None:
         if not isinstance(problem, Instance):
             raise InputError(f"{instance} is a {problem.kind} instance, which has no JSON format")
-        write_instance(problem, out)
+        problem.save(out)
     description = describe(problem)
     if as_json:
-        click.echo(json_text(description.to_dict()), nl=False)
+        print_json(description.to_dict())
     else:
-        show_description(description)
+        print_description(description)
     if description.obstacle:
         raise InfeasibleError(description.obstacle, proven=description.feasible is False)
 

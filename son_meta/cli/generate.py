@@ -29,5 +29,5 @@ def command(out: str | None, **model: Any) -> None:
         click.echo(json_file.to_json(generate(**model)), nl=False)
         return
     check_writable(out)
-    json_file.write(generate(**model), out)
+    generate(**model).save(out)
     click.echo(f"Wrote {out}", err=True)

@@ -54,6 +54,31 @@ def reader_options(command: Command) -> Command:
     return decorated
 
 
+def algorithm_options(command: Command) -> Command:
+    """Add --algorithm, --param and --params. The command receives `algorithm` and `params`."""
+
+    @click.option("--algorithm", metavar="NAME", help="See `plugins list`.  [default: auto]")
+    @click.option("--param", multiple=True, metavar="KEY=VALUE", help="Set a parameter.")
+    @click.option("--params", metavar="FILE", help="Parameters from `tune`; --param overrides.")
+    @functools.wraps(command)
+    def gathered(
+        algorithm: str | None, param: tuple[str, ...], params: str | None, **arguments: Any
+    ) -> Any:
+        values: dict[str, Any] = pairs("--param", param)
+        if params is not None:
+            from son_meta.host.parameter_file import read_params
+
+            stored = read_params(params, algorithm)
+            algorithm, values = stored.algorithm, stored.params | values
+        return command(algorithm=algorithm, params=values, **arguments)
+
+    return gathered
+
+
+def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: functools.reduce(lambda c, add: add(c), reversed(decorators), command)
+
+
 def _load_plugins(context: click.Context, option: click.Parameter, paths: Iterable[str]) -> None:
     from son_meta.host.registry import register, registry
 
@@ -74,20 +99,25 @@ plugin_option = click.option(
     callback=_load_plugins,
     help="Load a plugin from a file.",
 )
-time_limit_option = click.option(
-    "--time-limit", type=float, metavar="SECONDS", help="Seconds for each run."
-)
-evaluations_option = click.option(
-    "--evaluations", type=int, metavar="N", help="Evaluations for each run."
+budget_options = _together(
+    click.option("--time-limit", type=float, metavar="SECONDS", help="Seconds for each run."),
+    click.option("--evaluations", type=int, metavar="N", help="Evaluations for each run."),
 )
 seed_option = click.option(
     "--seed", type=int, default=0, show_default=True, metavar="N", help="The random seed."
 )
-jobs_option = click.option(
-    "--jobs", type=int, default=1, show_default=True, metavar="N", help="Local processes to use."
-)
-scheduler_option = click.option(
-    "--scheduler", metavar="ADDRESS", help="Run on the Dask scheduler at this address."
+worker_options = _together(
+    click.option(
+        "--jobs",
+        type=int,
+        default=1,
+        show_default=True,
+        metavar="N",
+        help="Local processes to use.",
+    ),
+    click.option(
+        "--scheduler", metavar="ADDRESS", help="Run on the Dask scheduler at this address."
+    ),
 )
 patience_option = click.option(
     "--patience",

@@ -7,7 +7,7 @@ import shlex
 import click
 
 from son_meta.cli.options import json_option, plugin_option
-from son_meta.files import json_text
+from son_meta.cli.outputs import print_json
 
 
 @click.group("plugins")
@@ -21,12 +21,12 @@ def command() -> None:
 def list_command(as_json: bool) -> None:
     """Show algorithms with their parameters, neighbourhoods, problems and readers."""
     from son_meta import list_plugins
-    from son_meta.display.plugins import show_plugins
+    from son_meta.display.plugins import print_plugins
 
     if as_json:
-        click.echo(json_text(list_plugins()), nl=False)
+        print_json(list_plugins())
     else:
-        show_plugins(list_plugins())
+        print_plugins(list_plugins())
 
 
 @command.command("new")
@@ -58,7 +58,7 @@ def check_command(names: tuple[str, ...], timeout: float, as_json: bool) -> int:
     NAME is an algorithm, a neighbourhood, a problem, an installed plugin or a FILE.py.
     """
     from son_meta import register
-    from son_meta.display.plugins import checking, show_verdicts
+    from son_meta.display.plugins import checking, print_verdicts
     from son_meta.testing import check
 
     for name in names:
@@ -70,7 +70,7 @@ def check_command(names: tuple[str, ...], timeout: float, as_json: bool) -> int:
     if as_json:
         rows = [dataclasses.asdict(verdict) for verdict in verdicts]
         document = {"format": "son-meta-check/1", "passed": passed, "verdicts": rows}
-        click.echo(json_text(document), nl=False)
+        print_json(document)
     else:
-        show_verdicts(verdicts)
+        print_verdicts(verdicts)
     return 0 if passed else 1

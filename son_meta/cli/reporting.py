@@ -2,14 +2,15 @@
 
 import functools
 from dataclasses import dataclass, fields, replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import click
 
 from son_meta.cli.options import Command, json_option
-from son_meta.errors import InfeasibleError, InputError
-from son_meta.files import check_writable, json_text, write_text
+from son_meta.cli.outputs import check_outputs, print_json
+from son_meta.errors import InfeasibleError
+from son_meta.files import json_text, write_text
+from son_meta.images import check_image
 
 if TYPE_CHECKING:
     from son_meta.overlay.design import Design, Saving
@@ -33,15 +34,14 @@ class Report:
 
     def prepared(self, problem: "Problem", reading: dict[str, Any], *inputs: str) -> Self:
         """Refuse, before any long work, what could not be delivered after it."""
-        from son_meta.overlay.design import as_overlay, price_current
+        from son_meta.overlay.design import price_current
+        from son_meta.overlay.instance import as_overlay
 
         if self.current or self.orders or self.graphml or self.figure:
             as_overlay(problem)
         outputs = [self.out, self.orders, self.graphml, self.figure]
         check_outputs(outputs, [self.current, *inputs], reading)
         if self.figure:
-            from son_meta.display.design_figures import check_image
-
             check_image(self.figure)
         if not self.current:
             return self
@@ -67,7 +67,7 @@ class Report:
                 self._write(document, design)
             finally:
                 if self.as_json:
-                    click.echo(json_text(document), nl=False)
+                    print_json(document)
                 else:
                     from son_meta.display.design import print_report
 
@@ -93,30 +93,14 @@ class Report:
         if design and self.graphml:
             design.save_graphml(self.graphml)
         if design and self.figure:
-            from son_meta.display.design_figures import draw_design
-
-            draw_design(design, self.figure)
+            design.save_figure(self.figure)
 
 
 def read_design(path: str, problem: "Problem", reading: dict[str, Any]) -> dict[str, str]:
-    from son_meta.overlay.design import as_overlay
     from son_meta.overlay.formats import design_file
+    from son_meta.overlay.instance import as_overlay
 
     return design_file.read(path, as_overlay(problem), encoding=reading.get("encoding"))
-
-
-def check_outputs(
-    outputs: list[str | None], inputs: list[str | None], reading: dict[str, Any]
-) -> None:
-    """Refuse paths that cannot be written, or that would overwrite an input or each other."""
-    paths = [Path(path) for path in (*inputs, *reading.values()) if isinstance(path, str)]
-    taken = {path.resolve() for path in paths if path.is_file()}
-    for path in filter(None, outputs):
-        check_writable(path)
-        target = Path(path).resolve()
-        if target in taken and not target.is_char_device():
-            raise InputError(f"{path}: cannot write: this command reads or writes it already")
-        taken.add(target)
 
 
 def report_options(command: Command) -> Command:

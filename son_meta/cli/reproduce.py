@@ -6,9 +6,7 @@ from typing import Any
 import click
 
 from son_meta.cli import options
-from son_meta.cli.reporting import check_outputs
-from son_meta.errors import InputError
-from son_meta.files import json_text, write_text
+from son_meta.cli.outputs import check_outputs, print_json
 
 PARTS = ("table1", "table2", "figure4", "figure5")
 
@@ -25,8 +23,7 @@ PARTS = ("table1", "table2", "figure4", "figure5")
     help="Keep each run here, and resume from it.  [default with --full: DIR/runs.db]",
 )
 @options.seed_option
-@options.jobs_option
-@options.scheduler_option
+@options.worker_options
 @options.json_option
 def command(
     parts: tuple[str, ...], full: bool, out: str, store: str | None, as_json: bool, **settings: Any
@@ -37,17 +34,11 @@ def command(
     """
     from son_meta import reproduce
     from son_meta.display.reproduction import StepDisplay, print_report
-    from son_meta.display.reproduction_figures import draw_part
+    from son_meta.experiments.reproducing.reproduction import output_paths
 
-    folder = Path(out)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{out}: cannot make the folder: {error.strerror}") from error
-    document, images = folder / "results.json", {p: folder / f"{p}.png" for p in parts or PARTS}
     if full and store is None:
-        store = str(folder / "runs.db")
-    check_outputs([*map(str, [document, *images.values()]), store], [], {})
+        store = str(Path(out, "runs.db"))
+    check_outputs([*map(str, output_paths(out, dict.fromkeys(parts or PARTS))), store], [], {})
     try:
         with StepDisplay() as display:
             found = reproduce(parts, full=full, store=store, on_progress=display.update, **settings)
@@ -57,11 +48,9 @@ def command(
         click.echo(f"Interrupted. The same command resumes from {store}.", err=True)
         return 130
     if as_json:
-        click.echo(json_text(found.to_dict()), nl=False)
+        print_json(found.to_dict())
     else:
         print_report(found)
-    write_text(document, json_text(found.to_dict()))
-    for name, path in images.items():
-        draw_part(found.parts[name], path)
-    click.echo(f"Wrote the images and {document.name} to {folder}", err=True)
+    found.save(out)
+    click.echo(f"Wrote the images and results.json to {Path(out)}", err=True)
     return 0

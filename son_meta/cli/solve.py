@@ -6,15 +6,13 @@ import click
 
 from son_meta.cli import options
 from son_meta.cli.reporting import Report, read_design, report_options
-from son_meta.cli.solving import algorithm_options
 
 
 @click.command("solve")
 @click.argument("instance")
-@algorithm_options
+@options.algorithm_options
 @options.seed_option
-@options.time_limit_option
-@options.evaluations_option
+@options.budget_options
 @click.option("--target", type=float, metavar="COST", help="Stop at this cost.")
 @click.option("--stall", type=int, metavar="N", help="Stop after N evaluations without a gain.")
 @click.option("--start", metavar="FILE", help="Continue from a saved result or a design.")

@@ -6,10 +6,9 @@ from typing import Any
 import click
 
 from son_meta.cli import options
-from son_meta.cli.reporting import check_outputs
-from son_meta.cli.solving import algorithm_options
+from son_meta.cli.outputs import check_outputs, print_json
 from son_meta.errors import InfeasibleError, InputError
-from son_meta.files import json_text
+from son_meta.images import check_image
 
 FORMAT = "son-meta-sweep/1"
 
@@ -17,10 +16,9 @@ FORMAT = "son-meta-sweep/1"
 @click.command("sweep")
 @click.argument("instance")
 @click.option("--providers", metavar="LIST", help="Limits to try, as 1-4,8.  [default: 1-10]")
-@algorithm_options
+@options.algorithm_options
 @options.seed_option
-@options.time_limit_option
-@options.evaluations_option
+@options.budget_options
 @click.option("--figure", metavar="FILE", help="Draw the curve, as .png, .svg or .pdf.")
 @options.json_option
 @options.reader_options
@@ -38,10 +36,9 @@ def command(
     --max-providers N is short for --providers 1-N.
     """
     from son_meta import load
-    from son_meta.display import design_figures
     from son_meta.display.progress import LiveProgress
     from son_meta.display.sweep import print_sweep
-    from son_meta.overlay import SweepPoint, sweep
+    from son_meta.overlay import SweepPoint, save_sweep_figure, sweep
 
     problem = load(instance, **reading)
     if providers is None and "max_providers" in reading:
@@ -49,7 +46,7 @@ def command(
     limits = None if providers is None else _limits(providers)
     check_outputs([figure], [instance], reading)
     if figure:
-        design_figures.check_image(figure)
+        check_image(figure)
     points: list[SweepPoint] = []
     status = 0
     with LiveProgress() as progress:
@@ -61,11 +58,11 @@ def command(
         raise click.Abort if status else InfeasibleError(str(points[-1].reason))
     if as_json:
         document = {"format": FORMAT, "instance": problem.name}
-        click.echo(json_text(document | {"points": [p.to_dict() for p in points]}), nl=False)
+        print_json(document | {"points": [p.to_dict() for p in points]})
     else:
         print_sweep(problem, points)
     if figure:
-        design_figures.draw_sweep(points, figure)
+        save_sweep_figure(points, figure)
     return status
 
 

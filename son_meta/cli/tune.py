@@ -7,8 +7,7 @@ from typing import Any
 import click
 
 from son_meta.cli import options
-from son_meta.cli.reporting import check_outputs
-from son_meta.files import json_text
+from son_meta.cli.outputs import check_outputs, print_json
 
 STORE = "son-meta.optuna.db"
 
@@ -28,8 +27,7 @@ class _Tune(click.Command):
 @click.argument("instances", nargs=-1, required=True, metavar="INSTANCE...")
 @click.option("--algorithm", default="sa", show_default=True, metavar="NAME", help="What to tune.")
 @click.option("--trials", type=int, metavar="N", help="Settings to try.  [default: 100]")
-@options.time_limit_option
-@options.evaluations_option
+@options.budget_options
 @click.option("--runs", type=int, metavar="N", help="Seeds of each instance in a trial.")
 @click.option("--param", multiple=True, metavar="KEY=VALUE", help="Fix a parameter.")
 @click.option(
@@ -43,8 +41,7 @@ class _Tune(click.Command):
 @options.seed_option
 @click.option("--out", metavar="FILE.toml", help="Save the parameters, for solve and compare.")
 @click.option("--store", metavar="FILE|URL", help="Keep the study here, and resume from it.")
-@options.jobs_option
-@options.scheduler_option
+@options.worker_options
 @options.patience_option
 @options.json_option
 @options.reader_options
@@ -93,7 +90,7 @@ def command(
     if out is not None:
         tuning.save(out)
     if as_json:
-        click.echo(json_text(tuning.to_dict()), nl=False)
+        print_json(tuning.to_dict())
     else:
         print_report(tuning, str(place), out)
     return 0

@@ -10,7 +10,7 @@ from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
 from son_meta.display.console import plain
-from son_meta.experiments.wording import compact
+from son_meta.wording import compact
 
 COLOURS = (39, 214, 78, 205, 141, 203, 44, 184, 173, 109)
 """Terminal colour numbers that show on dark and light backgrounds."""

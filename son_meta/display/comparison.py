@@ -2,22 +2,26 @@
 
 import math
 
-from rich import box
 from rich.console import Console
-from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
-from son_meta.display.charts import FRAME, Axis, Chart, Series, colour, mark
-from son_meta.display.console import out, plain
+from son_meta.display.charts import Axis, Chart, Series, colour, mark
+from son_meta.display.console import plain
+from son_meta.display.report import (
+    BAR_WIDTH,
+    WIDTH,
+    heading,
+    print_verdict,
+    report_console,
+    report_table,
+    share_bar,
+)
 from son_meta.experiments.comparing import tables, verdict
 from son_meta.experiments.comparing.comparison import Comparison
-from son_meta.experiments.comparing.standings import Standing
-from son_meta.experiments.wording import compact, duration, percent
+from son_meta.wording import compact, duration, percent
 
-PIPED_WIDTH = 160
 MOST_PAIRS = 15
-_HIT_BAR = 10
 _STYLES = {"median": "bold", "failed": "bold red"}
 
 
@@ -39,7 +43,7 @@ def leaderboard(comparison: Comparison, console: Console, width: int, rows: int)
     for column in ("IQR", "worst", "evals/s", "best"):
         if room() < min(longest, width * 3 // 8):
             columns.remove(column)
-    barred = room() - longest >= _HIT_BAR + 2 and not console.options.ascii_only
+    barred = room() - longest >= BAR_WIDTH + 2 and not console.options.ascii_only
     table = Table(box=None, expand=True, pad_edge=False, header_style="dim")
     table.add_column("algorithm", no_wrap=True, max_width=max(4, room()))
     for column in columns:
@@ -48,7 +52,8 @@ def leaderboard(comparison: Comparison, console: Console, width: int, rows: int)
         texts = {column: Text(row[column], _STYLES.get(column, "")) for column in columns}
         if barred:
             count = row["hits"].rjust(max(len(other["hits"]) for other in cells))
-            texts["hits"] = _hit_bar(standing, _look(comparison, standing.algorithm)) + f" {count}"
+            rate = standing.hits / max(1, standing.runs)
+            texts["hits"] = share_bar(rate, _look(comparison, standing.algorithm)) + f" {count}"
         table.add_row(name, *texts.values())
     return table
 
@@ -72,48 +77,33 @@ def chart_title(comparison: Comparison) -> str:
 
 
 def print_report(comparison: Comparison) -> None:
-    console = out if out.is_terminal else Console(width=PIPED_WIDTH, highlight=False)
-    heading = plain(tables.subject(comparison), "bold")
-    console.print(heading + Text(f": {tables.conditions(comparison)}", "not bold"))
+    console = report_console()
+    subject = plain(tables.subject(comparison), "bold")
+    console.print(subject + Text(f": {tables.conditions(comparison)}", "not bold"))
     if console.is_terminal and any(run.cost is not None for run in comparison.runs):
-        console.print(_heading(chart_title(comparison)))
-        console.print(convergence(comparison, 15, legend=True), width=100)
+        console.print(heading(chart_title(comparison)))
+        console.print(convergence(comparison, 15, legend=True), width=WIDTH)
     for table in tables.report_tables(comparison, MOST_PAIRS if console.is_terminal else math.inf):
-        console.print(_heading(table.title))
+        console.print(heading(table.title))
         console.print(_table(table, comparison))
         if table.caption:
             console.print(Text(table.caption, "dim"), soft_wrap=not console.is_terminal)
     console.print()
     for note in verdict.notes(comparison):
         console.print(plain(note), soft_wrap=not console.is_terminal)
-    words = plain(comparison.verdict)
-    if console.is_terminal:
-        style = "green" if comparison.winner else "yellow"
-        console.print(
-            Panel(words, title="Verdict", title_align="left", border_style=style), width=100
-        )
-    else:
-        console.print(Text("\nVerdict: ") + words, soft_wrap=True)
-
-
-def _heading(title: str) -> Text:
-    return Text(f"\n{title}", "bold")
+    if not console.is_terminal:
+        console.print()
+    print_verdict(console, comparison.verdict, comparison.winner is not None)
 
 
 def _table(table: tables.Table, comparison: Comparison) -> Table:
-    drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    drawn.border_style, drawn.header_style = FRAME, "dim"
-    for place, title in enumerate(table.header):
-        drawn.add_column(
-            plain(title), justify="left" if place < table.names else "right", overflow="fold"
+    def name(cell: str) -> Text:
+        return plain(
+            cell, colour(_look(comparison, cell)) if cell in comparison.scores.runs else ""
         )
-    for row in table.rows:
-        texts = [plain(cell) for cell in row]
-        for text, cell in zip(texts[: table.names], row):
-            if cell in comparison.scores.runs:
-                text.stylize(colour(_look(comparison, cell)))
-        drawn.add_row(*texts)
-    return drawn
+
+    rows = ([*map(name, row[: table.names]), *row[table.names :]] for row in table.rows)
+    return report_table(table.header, rows, table.names)
 
 
 def _look(comparison: Comparison, label: str) -> int:
@@ -123,8 +113,3 @@ def _look(comparison: Comparison, label: str) -> int:
 def _name(comparison: Comparison, label: str, console: Console) -> Text:
     look = _look(comparison, label)
     return plain(f"{mark(look, console.options.ascii_only)} {label}", f"bold {colour(look)}")
-
-
-def _hit_bar(standing: Standing, look: int) -> Text:
-    full = round(_HIT_BAR * standing.hits / max(1, standing.runs))
-    return Text.assemble(("━" * full, colour(look)), ("┄" * (_HIT_BAR - full), FRAME))

@@ -5,16 +5,17 @@ import time
 
 from rich.console import Console, Group
 from rich.panel import Panel
-from rich.rule import Rule
 from rich.text import Text
 
-from son_meta.display.charts import FRAME
 from son_meta.display.comparison import chart_title, convergence, leaderboard
 from son_meta.display.console import err
 from son_meta.display.live import LiveDisplay, clock
+from son_meta.display.report import (
+    rule,
+)
 from son_meta.experiments.comparing import tables
 from son_meta.experiments.comparing.comparison import Comparison
-from son_meta.experiments.wording import percent
+from son_meta.wording import percent
 
 LEAST_CHART = 7
 
@@ -54,7 +55,7 @@ class Dashboard(LiveDisplay):
             leaderboard(comparison, self._console, width - 4, rows),
             *more,
             *gap,
-            Rule(Text(chart_title(comparison), "dim"), style=FRAME, align="left"),
+            rule(chart_title(comparison)),
             convergence(comparison, max(1, free - rows - len(more) - 2 * len(gap))),
         )
         return self._panel(

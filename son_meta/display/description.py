@@ -10,7 +10,7 @@ from son_meta.overlay.description import Description, Network, Spread
 _MOST_NAMES = 8
 
 
-def show_description(description: Description) -> None:
+def print_description(description: Description) -> None:
     out.print(plain(f"{description.name} ({description.kind})", "bold"))
     table = Table.grid(padding=(0, 2))
     table.add_column(style="dim", no_wrap=True)

@@ -14,6 +14,7 @@ from son_meta.overlay.instance import Instance
 from son_meta.overlay.orders import Link, ProviderLoad
 from son_meta.search.problem import Problem
 from son_meta.search.result import Result
+from son_meta.wording import amount, counted
 
 MOST_ROWS = 24
 """A longer list is cut to half of this, unless the user asks for all."""
@@ -31,12 +32,6 @@ _STOPS = {
 }
 
 
-def figure(value: float) -> str:
-    """Return a number with two decimals, or with four significant digits if it is small."""
-    ordinary = abs(value) < 1e15 and (abs(value) >= 1 or round(value, 2) == value)
-    return f"{value:,.2f}" if ordinary else f"{value:.4g}"
-
-
 def quality(cost: float, lower_bound: float | None, optimal: bool) -> str:
     if optimal:
         return "proven optimal"
@@ -50,7 +45,7 @@ def print_instance(problem: Problem, *, limit: bool = True) -> None:
     heading = plain(problem.name, "bold")
     if isinstance(problem, Instance):
         sizes = (len(problem.endsystems), "endsystem"), (len(problem.providers), "provider")
-        heading += plain(": " + ", ".join(_count(*size) for size in sizes), "not bold")
+        heading += plain(": " + ", ".join(counted(*size) for size in sizes), "not bold")
         if limit and problem.max_providers is not None:
             heading += plain(f", at most {problem.max_providers:,} in use", "not bold")
     out.print(heading)
@@ -97,7 +92,7 @@ def table(title: str, rows: Sequence[Row], caption: str | None = None) -> Table:
 
 def _cell(value: str | float | None) -> str:
     if isinstance(value, float):
-        return figure(value)
+        return amount(value)
     return f"{value:,}" if isinstance(value, int) else value or ""
 
 
@@ -106,18 +101,18 @@ def _summary(
 ) -> Iterator[RenderableType]:
     if result:
         verdict = quality(result.cost, result.lower_bound, result.optimal)
-        yield plain(f"Cost {figure(result.cost)}", "bold") + plain(f", {verdict}", "not bold")
+        yield plain(f"Cost {amount(result.cost)}", "bold") + plain(f", {verdict}", "not bold")
     elif design:
-        yield plain(f"Cost {figure(design.cost)}", "bold")
+        yield plain(f"Cost {amount(design.cost)}", "bold")
     if design:
         parts = {"access": design.access_cost, "transport": design.transport_cost}
         parts |= {"fees": design.fees} if design.instance.provider_fee.any() else {}
-        yield plain("  " + " + ".join(f"{name} {figure(cost)}" for name, cost in parts.items()))
+        yield plain("  " + " + ".join(f"{name} {amount(cost)}" for name, cost in parts.items()))
     if saving:
         yield plain(_saving_line(saving))
     if result:
         yield plain(
-            f"{result.algorithm}, seed {result.seed}: {_count(result.evaluations, 'evaluation')} "
+            f"{result.algorithm}, seed {result.seed}: {counted(result.evaluations, 'evaluation')} "
             f"in {result.seconds:.2f} s ({_STOPS.get(result.stop, result.stop)})",
             "dim",
         )
@@ -127,10 +122,10 @@ def _saving_line(saving: Saving) -> str:
     baseline = "the current design" if saving.over == "current" else "`nearest`"
     if not saving.moves:
         return f"This is the same as {baseline}."
-    amount = figure(abs(saving.amount))
-    amount += "" if saving.share is None else f" ({abs(saving.share):.1%})"
-    change = f"Saves {amount} over" if saving.amount >= 0 else f"Costs {amount} more than"
-    return f"{change} {baseline}, by moving {_count(len(saving.moves), 'endsystem')}."
+    size = amount(abs(saving.amount))
+    size += "" if saving.share is None else f" ({abs(saving.share):.1%})"
+    change = f"Saves {size} over" if saving.amount >= 0 else f"Costs {size} more than"
+    return f"{change} {baseline}, by moving {counted(len(saving.moves), 'endsystem')}."
 
 
 def _details(design: Design, saving: Saving | None, everything: bool) -> Iterator[RenderableType]:
@@ -182,7 +177,3 @@ def _link_row(link: Link) -> Row:
         "price": link.price,
         "cost": link.cost,
     }
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

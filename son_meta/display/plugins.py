@@ -14,18 +14,18 @@ from son_meta.display.console import err, out, plain
 if TYPE_CHECKING:
     from son_meta.testing import Verdict
 
-Entry = dict[str, Any]
+Document = dict[str, Any]
 
 _MARKS = {"passed": ("ok", "green"), "failed": ("FAILED", "bold red"), "skipped": ("--", "dim")}
 _UNITS = {"delta": "a typical delta", "moves": "the number of moves"}
 
 
-def show_plugins(listing: Entry) -> None:
+def print_plugins(listing: Document) -> None:
     """Print the document of `list_plugins`."""
     out.print("Algorithms", style="bold underline")
     for algorithm in listing["algorithms"]:
-        _show_algorithm(algorithm)
-    details: dict[str, Callable[[Entry], str]] = {
+        _print_algorithm(algorithm)
+    details: dict[str, Callable[[Document], str]] = {
         "neighbourhoods": lambda entry: f"{entry['problem']}: {entry['summary']}".rstrip(": "),
         "problems": lambda entry: "",
         "readers": lambda entry: ", ".join(entry["options"]),
@@ -37,14 +37,14 @@ def show_plugins(listing: Entry) -> None:
             out.print(f"\n{title}", style="bold underline")
         for origin, entries in itertools.groupby(sorted(listing[section], key=_origin), _origin):
             out.print(plain(f"from {origin}", "dim"), soft_wrap=True)
-            _show_pairs((plain(entry["name"], "cyan"), plain(detail(entry))) for entry in entries)
+            _print_pairs((plain(entry["name"], "cyan"), plain(detail(entry))) for entry in entries)
     if listing["failures"]:
         out.print("\nFailed to load", style="bold underline red")
     for failure in listing["failures"]:
         out.print(plain(failure), soft_wrap=True)
 
 
-def _show_algorithm(algorithm: Entry) -> None:
+def _print_algorithm(algorithm: Document) -> None:
     name, origin = plain(algorithm["name"], "bold cyan"), plain(_origin(algorithm), "dim")
     out.print(Text.assemble("\n", name, ("  from ", "dim"), origin), soft_wrap=True)
     notes = [algorithm["summary"]]
@@ -54,10 +54,10 @@ def _show_algorithm(algorithm: Entry) -> None:
         notes.append(f"Needs {', '.join(algorithm['needs'])}.")
     if text := " ".join(notes).strip():
         out.print(Padding.indent(plain(text), 2))
-    _show_pairs(map(_parameter_row, algorithm["parameters"]))
+    _print_pairs(map(_parameter_row, algorithm["parameters"]))
 
 
-def _parameter_row(parameter: Entry) -> tuple[Text, Text]:
+def _parameter_row(parameter: Document) -> tuple[Text, Text]:
     default = parameter["default"]
     shown = "auto" if default is None else str(default).lower() if default is bool(default) else ""
     limits = parameter["allowed"]
@@ -72,13 +72,13 @@ def _parameter_row(parameter: Entry) -> tuple[Text, Text]:
     return plain(f"{parameter['name']}={shown or default}"), Text("\n").join(filter(None, lines))
 
 
-def _origin(entry: Entry) -> str:
+def _origin(entry: Document) -> str:
     return f"file {entry['plugin']}" if entry["origin"] == "file" else entry["origin"]
 
 
-def _show_pairs(rows: Iterable[tuple[Text, Text]], width: int = 18) -> None:
+def _print_pairs(rows: Iterable[tuple[Text, Text]]) -> None:
     table = Table.grid(padding=(0, 2))
-    table.add_column(min_width=width, overflow="fold")
+    table.add_column(min_width=18, overflow="fold")
     table.add_column(overflow="fold")
     for row in rows:
         table.add_row(*row)
@@ -93,7 +93,7 @@ def checking() -> Iterator[Callable[[str], None]]:
         yield lambda doing: status.update(plain(f"Checking {doing}"))
 
 
-def show_verdicts(verdicts: list["Verdict"]) -> None:
+def print_verdicts(verdicts: list["Verdict"]) -> None:
     for subject, group in itertools.groupby(verdicts, lambda verdict: verdict.subject):
         out.print(plain(subject, "bold"))
         for verdict in group:

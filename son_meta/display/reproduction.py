@@ -9,11 +9,13 @@ from rich.table import Table
 from son_meta.display.charts import Axis, Chart, Series
 from son_meta.display.console import out, plain
 from son_meta.display.live import LiveDisplay
+from son_meta.display.report import (
+    WIDTH,
+)
 from son_meta.experiments.reproducing import paper
-from son_meta.experiments.reproducing.results import Figure, Reproduction, Table1, Table2
+from son_meta.experiments.reproducing.parts import Figure, Table1, Table2
+from son_meta.experiments.reproducing.reproduction import Reproduction
 from son_meta.experiments.reproducing.runner import Step
-
-WIDEST = 100
 
 
 class StepDisplay(LiveDisplay):
@@ -27,24 +29,10 @@ class StepDisplay(LiveDisplay):
         self._show(frame, lambda: ": ".join(filter(None, (step.label, status))), False)
 
 
-def caption(part: Table1 | Table2 | Figure) -> tuple[str, str]:
-    """Return the title of a table or figure, and the conditions of its runs."""
-    if isinstance(part, Table1):
-        size = f"M = N = {paper.SMALL}"
-        return f"Table 1: sa against proven optima, {size}", f"{part.runs} runs for each Rep_max"
-    if isinstance(part, Table2):
-        title = f"Table 2: the Rep_max that finds the optimum {paper.HIT_PERCENT}% of the time"
-        return title, f"instances that obey C2; {part.runs} runs for each value tried"
-    return (
-        f"Figure {part.number}: cost against providers, p_α = {part.access_share}",
-        f"M = {paper.ENDSYSTEMS}; {part.runs} runs for each point; Rep_max = {part.k:g}·M·N",
-    )
-
-
 def print_report(reproduction: Reproduction) -> None:
-    width = min(out.width, WIDEST)
+    width = min(out.width, WIDTH)
     for part in reproduction.parts.values():
-        title, conditions = caption(part)
+        title, conditions = part.caption
         out.print(title, style="bold")
         out.print(conditions, style="dim")
         if isinstance(part, Figure):

@@ -9,7 +9,7 @@ from son_meta.experiments.tuning.plan import EFFORT, Plan, Setting
 from son_meta.experiments.tuning.space import Dimension
 from son_meta.experiments.tuning.trials import Trial, pareto_front
 from son_meta.experiments.tuning.validation import Finalist
-from son_meta.experiments.wording import compact, counted, duration, percent
+from son_meta.wording import compact, counted, duration, percent
 
 COMPLETE, DEFAULTS, BEST, PRUNED = 0, 1, 3, 5
 """The looks of the charts' series."""

@@ -4,15 +4,17 @@ import time
 
 from rich.console import Console, Group, RenderableType
 from rich.panel import Panel
-from rich.rule import Rule
 from rich.text import Text
 
 from son_meta.display import tuning as views
-from son_meta.display.charts import FRAME, colour
+from son_meta.display.charts import colour
 from son_meta.display.console import err, plain
 from son_meta.display.live import LiveDisplay, clock
+from son_meta.display.report import (
+    rule,
+)
 from son_meta.experiments.tuning.result import Snapshot
-from son_meta.experiments.wording import counted, percent
+from son_meta.wording import counted, percent
 
 PAGE_SECONDS = 4.0
 """With more parameters than fit in a row of charts, each row shows for this long."""
@@ -51,9 +53,9 @@ class Dashboard(LiveDisplay):
             page = pages[int((time.monotonic() - self._began) / PAGE_SECONDS) % len(pages)]
             parts += [
                 *_best(snapshot),
-                _rule(f"Mean gap {'against evaluations' if plan.pareto else 'by trial'}"),
+                rule(f"Mean gap {'against evaluations' if plan.pareto else 'by trial'}"),
                 overview(plan, trials, free - free // 2),
-                _rule("Mean gap against each parameter"),
+                rule("Mean gap against each parameter"),
                 views.by_parameter(plan, trials, page, width - 4, free // 2),
             ]
         return self._panel("tune", views.subject(plan), views.conditions(plan), Group(*parts))
@@ -103,7 +105,3 @@ def _best(snapshot: Snapshot) -> list[Text]:
     for line in (score, setting):
         line.no_wrap, line.overflow = True, "ellipsis"
     return [score, setting]
-
-
-def _rule(title: str) -> Rule:
-    return Rule(Text(title, "dim"), style=FRAME, align="left")

@@ -1,34 +1,34 @@
 """The final report of a tuning."""
 
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from rich import box
 from rich.console import Console
-from rich.panel import Panel
-from rich.table import Table
 from rich.text import Text
 
 from son_meta.display import tuning as views
-from son_meta.display.charts import FRAME, colour
-from son_meta.display.comparison import PIPED_WIDTH
-from son_meta.display.console import out, plain
+from son_meta.display.console import plain
+from son_meta.display.report import (
+    WIDTH,
+    heading,
+    print_verdict,
+    report_console,
+    report_table,
+    share_bar,
+)
 from son_meta.experiments.tuning.plan import EFFORT
 from son_meta.experiments.tuning.result import Tuning
 from son_meta.experiments.tuning.validation import CONFIDENCE
-from son_meta.experiments.wording import NOTHING, counted, percent
-
-WIDTH = 100
-_BAR = 10
+from son_meta.wording import NOTHING, counted, percent
 
 
 def print_report(tuning: Tuning, store: str, saved: str | None) -> None:
-    console = out if out.is_terminal else Console(width=PIPED_WIDTH, highlight=False)
+    console = report_console()
     plan, wrap = tuning.plan, not console.is_terminal
     pruned = sum(trial.state == "pruned" for trial in tuning.trials)
     count = counted(len(tuning.trials), "trial") + f" ({pruned:,} pruned)" * bool(pruned)
-    heading = Text(f": {count}, {views.conditions(plan)}", "not bold")
-    console.print(plain(views.subject(plan), "bold") + heading)
+    conditions = Text(f": {count}, {views.conditions(plan)}", "not bold")
+    console.print(plain(views.subject(plan), "bold") + conditions)
     _print_charts(console, tuning)
     _print_finalists(console, tuning)
     _print_parameters(console, tuning)
@@ -37,13 +37,7 @@ def print_report(tuning: Tuning, store: str, saved: str | None) -> None:
     console.print()
     for warning in tuning.warnings:
         console.print(plain(f"Warning: {warning}", "yellow"), soft_wrap=wrap)
-    words = plain(tuning.verdict)
-    if console.is_terminal:
-        style = "green" if tuning.improved else "yellow"
-        panel = Panel(words, title="Verdict", title_align="left", border_style=style)
-        console.print(panel, width=WIDTH)
-    else:
-        console.print(Text("Verdict: ") + words, soft_wrap=True)
+    print_verdict(console, tuning.verdict, tuning.improved)
     console.print(plain(f"Use it: {_command(tuning, saved)}"), soft_wrap=True)
     console.print(plain(f"Study {plan.study_name} is in {store}", "dim"), soft_wrap=True)
 
@@ -51,10 +45,10 @@ def print_report(tuning: Tuning, store: str, saved: str | None) -> None:
 def _print_charts(console: Console, tuning: Tuning) -> None:
     plan, trials, width = tuning.plan, tuning.trials, min(console.width, WIDTH)
     if plan.pareto:
-        _print_heading(console, "Mean gap against evaluations")
+        console.print(heading("Mean gap against evaluations"))
         console.print(views.by_effort(plan, trials, 16, tuning.finalists), width=width)
     elif console.is_terminal:
-        _print_heading(console, "Mean gap against each parameter")
+        console.print(heading("Mean gap against each parameter"))
         for space in views.rows_of(plan.space, width):
             console.print(views.by_parameter(plan, trials, space, width, 10))
 
@@ -69,9 +63,9 @@ def _print_finalists(console: Console, tuning: Tuning) -> None:
         ]
         for finalist in tuning.finalists
     ]
-    _print_heading(console, "The Pareto front" if plan.pareto else "The race of the best trials")
+    console.print(heading("The Pareto front" if plan.pareto else "The race of the best trials"))
     names = (views.label(dimension.name) for dimension in plan.space)
-    console.print(_table(["trial", *names, "gap", "fresh gap", "runs"], rows))
+    console.print(report_table(["trial", *names, "gap", "fresh gap", "runs"], rows))
     console.print(Text(f"* {_choice(tuning)}", "" if plan.pareto else "dim"))
 
 
@@ -97,10 +91,10 @@ def _print_parameters(console: Console, tuning: Tuning) -> None:
     if plan.pareto:
         share = _bar(console, tuning.importances.get(EFFORT))
         rows.append([views.label(EFFORT), views.shown(tuning.evaluations), "", "", share])
-    _print_heading(console, "The winner's parameters")
-    table = _table(["parameter", "winner", "absolute", "defaults", "importance"], rows)
-    table.columns[0].justify = "left"
-    console.print(table)
+    console.print(heading("The winner's parameters"))
+    console.print(
+        report_table(["parameter", "winner", "absolute", "defaults", "importance"], rows, names=1)
+    )
     if any(dimension.relative for dimension in plan.space):
         note = "x: a multiple of the instance's typical delta, or of its number of moves."
         console.print(Text(note, "dim"))
@@ -115,11 +109,9 @@ def _print_duels(console: Console, tuning: Tuning) -> None:
         ]
         for name, duel in tuning.validation.duels.items()
     ]
-    _print_heading(console, "Validation: mean gap on unseen runs")
+    console.print(heading("Validation: mean gap on unseen runs"))
     header = ["", "instances", "runs", "defaults", "winner", "difference"]
-    table = _table([*header, f"{CONFIDENCE:.0%} interval"], rows)
-    table.columns[0].justify = "left"
-    console.print(table)
+    console.print(report_table([*header, f"{CONFIDENCE:.0%} interval"], rows, names=1))
 
 
 def _command(tuning: Tuning, saved: str | None) -> str:
@@ -145,21 +137,4 @@ def _spread(used: Sequence[object] | None) -> str:
 def _bar(console: Console, share: float | None) -> Text:
     if share is None:
         return Text(NOTHING)
-    full = round(_BAR * share)
-    on, off = "#." if console.options.ascii_only else "━┄"
-    bar = Text.assemble((on * full, colour(views.COMPLETE)), (off * (_BAR - full), FRAME))
-    return bar + f" {share:4.0%}"
-
-
-def _print_heading(console: Console, title: str) -> None:
-    console.print(Text(f"\n{title}", "bold"))
-
-
-def _table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    table.border_style, table.header_style = FRAME, "dim"
-    for title in header:
-        table.add_column(plain(title), justify="right", overflow="fold")
-    for row in rows:
-        table.add_row(*(cell if isinstance(cell, Text) else plain(cell) for cell in row))
-    return table
+    return share_bar(share, views.COMPLETE, console.options.ascii_only) + f" {share:4.0%}"

@@ -10,13 +10,14 @@ import numpy as np
 
 from son_meta.errors import InfeasibleError, InputError
 from son_meta.files import StrPath, csv_text, write_text
-from son_meta.host.loading import as_problem
 from son_meta.host.parameters import checked
 from son_meta.host.registry import registry
+from son_meta.host.run import Run
 from son_meta.native import Ints
 from son_meta.overlay import orders
+from son_meta.overlay.figure import draw_design
 from son_meta.overlay.formats import design_file
-from son_meta.overlay.instance import Instance
+from son_meta.overlay.instance import Instance, as_overlay
 from son_meta.overlay.orders import Link, ProviderLoad
 from son_meta.search.budget import Budget
 from son_meta.search.observer import Observer
@@ -116,6 +117,10 @@ class Design:
 
         return design_graph(self.instance, self.providers, self.links)
 
+    def save_figure(self, path: StrPath) -> None:
+        """Save a map as .png, .svg or .pdf, or a diagram if some sites have no position."""
+        draw_design(self, path)
+
     def save_graphml(self, path: StrPath) -> None:
         from son_meta.overlay.graph import save_graphml
 
@@ -142,13 +147,6 @@ def evaluate(instance: Problem | StrPath, design: DesignSource) -> Design:
     return _priced(overlay, solution)
 
 
-def as_overlay(instance: Problem | StrPath) -> Instance:
-    problem = as_problem(instance)
-    if not isinstance(problem, Instance):
-        raise InputError(f"{problem.name} is a {problem.kind} instance, but this needs an overlay")
-    return problem
-
-
 def price_current(instance: Instance, current: DesignSource) -> Design:
     """Price the design that a user has today, which need not obey tomorrow's limits."""
     try:
@@ -158,8 +156,6 @@ def price_current(instance: Instance, current: DesignSource) -> Design:
 
 
 def _nearest(instance: Instance, observers: Iterable[Observer]) -> Design:
-    from son_meta.host.run import Run
-
     # Not through `solve`: plugins' observers would report a run that the user did not ask for.
     nearest = registry().algorithm("nearest")
     run = Run(instance, nearest, Budget(), seed=0, observers=[*observers])

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csgraph, csr_array
 
 from son_meta.errors import InputError, suggestion
+from son_meta.files import StrPath, write_text
+from son_meta.host.loading import as_problem, load
 from son_meta.native import FloatMatrix, Floats, IntMatrix, Ints
 from son_meta.overlay import validation
 from son_meta.search.evaluator import Evaluator, Neighbourhood
@@ -104,6 +106,17 @@ class Instance(Problem):
     def __getstate__(self) -> dict[str, Any]:
         """Send the data to workers without what is derived from it."""
         return {f.name: getattr(self, f.name) for f in fields(self)}
+
+    @staticmethod
+    def load(source: StrPath, *, format: str | None = None, **options: Any) -> "Instance":
+        """Read an instance as `son_meta.load` does, but refuse any other kind of problem."""
+        return as_overlay(load(source, format=format, **options))
+
+    def save(self, path: StrPath) -> None:
+        """Write the instance as JSON."""
+        from son_meta.overlay.formats.json_file import to_json
+
+        write_text(path, to_json(self))
 
     def replace(self, **changes: Any) -> Self:
         """Return a checked copy with some of the constructor's arguments changed."""
@@ -243,3 +256,10 @@ class Instance(Problem):
         ):
             digest.update(np.ascontiguousarray(array, dtype="<f8").tobytes())
         return digest.hexdigest()
+
+
+def as_overlay(instance: Problem | StrPath) -> Instance:
+    problem = as_problem(instance)
+    if not isinstance(problem, Instance):
+        raise InputError(f"{problem.name} is a {problem.kind} instance, but this needs an overlay")
+    return problem

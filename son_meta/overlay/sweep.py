@@ -1,14 +1,20 @@
 """Cost against the number of providers."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from son_meta.errors import InfeasibleError, InputError
 from son_meta.files import StrPath
+from son_meta.host.solving import solve
+from son_meta.images import image
 from son_meta.overlay import validation
-from son_meta.overlay.design import Design, as_overlay, evaluate
+from son_meta.overlay.design import Design, evaluate
+from son_meta.overlay.instance import as_overlay
 from son_meta.search.observer import Observer
 from son_meta.search.problem import Problem
+from son_meta.wording import printable
 
 DEFAULT_LARGEST = 10
 
@@ -47,8 +53,6 @@ def sweep(
     Each limit gets the whole budget. A design stays valid under a higher limit, so the cost never
     rises along the sweep. `on_point` is called as each point becomes known.
     """
-    from son_meta.host.solving import solve
-
     overlay, observers = as_overlay(instance), tuple(observers)
     points: list[SweepPoint] = []
     best: Design | None = None
@@ -74,6 +78,25 @@ def sweep(
         if on_point:
             on_point(point)
     return points
+
+
+def save_sweep_figure(points: Sequence[SweepPoint], path: StrPath) -> None:
+    """Save a chart of cost, by parts, against the provider limit, as .png, .svg or .pdf."""
+    designs = {str(point.max_providers): point.design for point in points if point.design}
+    if not designs:
+        raise InputError("the sweep has no feasible design to draw")
+    with image(path, (8, 5)) as axes:
+        bottom = np.zeros(len(designs))
+        for part in ("access_cost", "transport_cost", "fees"):
+            heights = np.array([getattr(design, part) for design in designs.values()])
+            if heights.any():
+                axes.bar([*designs], heights, bottom=bottom, label=part.removesuffix("_cost"))
+                axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+            bottom += heights
+        name = printable(next(iter(designs.values())).instance.name)
+        axes.set(title=name, xlabel="most providers in use", ylabel="cost")
+        axes.set_xticks([*designs][:: 1 + len(designs) // 25])
+        axes.spines[["top", "right"]].set_visible(False)
 
 
 def _useful(limits: Iterable[int] | None, most: int) -> list[int]:

@@ -4,14 +4,14 @@ import pytest
 
 from son_meta.cli.main import main
 from son_meta.host.registry import registry
-from son_meta.overlay import generate, write_instance
+from son_meta.overlay import generate
 from tests.experiments.fakes import UNRULY
 
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    write_instance(generate(8, 5), "net.json")
+    generate(8, 5).save("net.json")
     (tmp_path / "unruly.py").write_text(UNRULY)
     yield
     registry.cache_clear()

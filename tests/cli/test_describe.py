@@ -2,7 +2,7 @@ import json
 
 import son_meta
 from son_meta.cli.main import main
-from son_meta.overlay import describe, generate, write_instance
+from son_meta.overlay import describe, generate
 from tests.planning import EXAMPLE, TABLES, assert_stated, save_folder
 
 
@@ -39,7 +39,7 @@ def test_lemma_1_and_zero_demand():
 
 def test_users_text_stays_text(tmp_path, capsys):
     path = tmp_path / "a.json"
-    write_instance(generate(2, 2).replace(name="[red]x", notes=["\x1b[2J"]), path)
+    generate(2, 2).replace(name="[red]x", notes=["\x1b[2J"]).save(path)
     assert main(["describe", str(path)]) == 0
     shown = capsys.readouterr().out
     assert "[red]x" in shown and "\x1b" not in shown

@@ -4,7 +4,6 @@ import pytest
 
 from son_meta.cli.main import main
 from son_meta.overlay import generate
-from son_meta.overlay.formats import json_file
 from tests.truth import plain_cost
 
 INSTANCE = generate(2, 3)
@@ -13,7 +12,7 @@ INSTANCE = generate(2, 3)
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    json_file.write(INSTANCE, "a.json")
+    INSTANCE.save("a.json")
     (tmp_path / "new.csv").write_text("endsystem,provider\nE1,P1\nE2,P3\n")
     (tmp_path / "old.json").write_text('{"E1": "P1", "E2": "P2"}')
 

@@ -9,7 +9,6 @@ from son_meta import Progress, Result, load
 from son_meta.cli.main import main
 from son_meta.display import progress
 from son_meta.overlay import generate
-from son_meta.overlay.formats import json_file
 from tests.truth import plain_cost
 
 QUICK = ["--algorithm", "sa", "--evaluations", "5000"]
@@ -18,7 +17,7 @@ QUICK = ["--algorithm", "sa", "--evaluations", "5000"]
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    json_file.write(generate(8, 5), "a.json")
+    generate(8, 5).save("a.json")
     return tmp_path
 
 
@@ -47,7 +46,7 @@ def test_a_named_network_with_every_output(capsys, folder):
 
 
 def test_lemma_1_is_reported(capsys):
-    json_file.write(generate(8, 5, c2=True), "c2.json")
+    generate(8, 5, c2=True).save("c2.json")
     assert main(["solve", "c2.json", *QUICK]) == 0
     assert ", proven optimal" in capsys.readouterr().out
 
@@ -102,7 +101,7 @@ def test_mistakes_are_refused_before_the_search(capsys, monkeypatch, flags, mess
 
 
 def test_no_feasible_design_exits_with_3(capsys):
-    json_file.write(generate(4, 2).replace(provider_capacity=[1, 1]), "full.json")
+    generate(4, 2).replace(provider_capacity=[1, 1]).save("full.json")
     assert main(["solve", "full.json", "--json"]) == 3
     assert capsys.readouterr().out == ""
 

@@ -9,7 +9,7 @@ import pytest
 
 from son_meta.cli.main import main
 from son_meta.host.parameter_file import read_params
-from son_meta.overlay import generate, write_instance
+from son_meta.overlay import generate
 from tests.dial import run_inline
 
 QUICK = ["--evaluations", "800", "--trials", "6", "--runs", "4"]
@@ -19,7 +19,7 @@ QUICK = ["--evaluations", "800", "--trials", "6", "--runs", "4"]
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for seed, name in enumerate("abc"):
-        write_instance(generate(12, 12, seed=seed), f"{name}.json")
+        generate(12, 12, seed=seed).save(f"{name}.json")
 
 
 @pytest.fixture

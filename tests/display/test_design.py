@@ -3,7 +3,6 @@ from xml.etree import ElementTree
 import pytest
 
 from son_meta.display.design import print_report, quality
-from son_meta.display.design_figures import draw_design
 from son_meta.overlay import evaluate, generate
 from son_meta.overlay.samples import samples
 
@@ -44,7 +43,7 @@ def test_names_stay_text(capsys, tmp_path, positions):
     print_report(design.instance, None, design, None, everything=False)
     text = capsys.readouterr().out
     assert ODD[0] in text and "\x1b" not in text
-    draw_design(design, tmp_path / "d.svg")
+    design.save_figure(tmp_path / "d.svg")
     assert ODD[1] in ElementTree.parse(tmp_path / "d.svg").getroot().itertext()
 
 
@@ -53,5 +52,5 @@ def test_degenerate_designs_are_shown(capsys, tmp_path, name):
     design = cheapest_access(next(sample for sample in samples() if sample.name == name))
     print_report(design.instance, None, design, design.saving(design.assignment), everything=False)
     assert "same as the current design" in capsys.readouterr().out
-    draw_design(design, tmp_path / "d.SVG")
+    design.save_figure(tmp_path / "d.SVG")
     assert "E1" in (tmp_path / "d.SVG").read_text()

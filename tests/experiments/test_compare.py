@@ -10,7 +10,7 @@ import pytest
 
 import son_meta
 from son_meta import Comparison, InputError, compare
-from son_meta.overlay import generate, write_instance
+from son_meta.overlay import generate
 from tests.experiments.fakes import comparison_of, essence, wait_until
 from tests.truth import plain_cost
 
@@ -89,7 +89,7 @@ def test_a_stopped_command_resumes_to_the_same_runs(serial, unruly, tmp_path, en
     store, algorithms = tmp_path / "runs.sqlite", f"{ALGORITHMS},dawdles"
     files = [tmp_path / "a.json", tmp_path / "b.json"]
     for problem, path in zip(PROBLEMS, files):
-        write_instance(problem, path)
+        problem.save(path)
 
     def stored():
         with contextlib.suppress(InputError):

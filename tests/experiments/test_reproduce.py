@@ -10,7 +10,7 @@ from son_meta.cli.main import main
 from son_meta.experiments.reproducing import experiments, runner
 from son_meta.experiments.reproducing import reproduce as module
 from son_meta.experiments.reproducing.experiments import Effort, relative_curve
-from son_meta.experiments.reproducing.results import Figure, LargeRow, SmallRow, Table1, Table2
+from son_meta.experiments.reproducing.parts import Figure, LargeRow, SmallRow, Table1, Table2
 from son_meta.experiments.reproducing.runner import Runner, annealing
 from tests.truth import plain_cost
 

@@ -10,7 +10,7 @@ from son_meta import Algorithm, InputError, PluginError
 from son_meta.cli.main import main
 from son_meta.host.processes import export_plugins, import_plugins
 from son_meta.host.registry import registry
-from son_meta.overlay import generate, write_instance
+from son_meta.overlay import generate
 
 pytestmark = pytest.mark.usefixtures("fresh_registry")
 
@@ -169,7 +169,7 @@ def test_broken_packages_leave_the_others_working(install):
 
 def test_a_command_warns_of_a_broken_file_and_goes_on(tmp_path, capsys):
     (tmp_path / "bad.py").write_text("1 / 0")
-    write_instance(INSTANCE, tmp_path / "net.json")
+    INSTANCE.save(tmp_path / "net.json")
     command = ["solve", str(tmp_path / "net.json"), "--algorithm", "nearest", "--plugin"]
     assert main([*command, str(tmp_path / "bad.py")]) == 0
     assert "bad.py' failed: ZeroDivisionError" in capsys.readouterr().err
@@ -228,6 +228,6 @@ def test_an_observer_that_raises_is_dropped_with_a_warning(caplog):
 
 def test_a_reader_that_raises_leaves_other_formats_readable(tmp_path, caplog):
     son_meta.register(son_meta.Reader("rash", lambda source: 1 / 0, print))
-    write_instance(INSTANCE, tmp_path / "net.json")
+    INSTANCE.save(tmp_path / "net.json")
     assert son_meta.load(tmp_path / "net.json").digest() == INSTANCE.digest()
     assert "reader 'rash' failed: ZeroDivisionError" in caplog.text

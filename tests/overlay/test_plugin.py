@@ -4,7 +4,6 @@ import pytest
 
 from son_meta import InputError, load
 from son_meta.overlay import generate
-from son_meta.overlay.formats import json_file
 from son_meta.overlay.samples import samples
 from tests.truth import optimum
 
@@ -16,7 +15,7 @@ def test_samples_are_feasible(instance):
 
 @pytest.mark.parametrize("limit", [2, "2"])
 def test_any_format_takes_a_provider_limit(tmp_path, limit):
-    json_file.write(generate(3, 3), tmp_path / "a.json")
+    generate(3, 3).save(tmp_path / "a.json")
     for source in (tmp_path / "a.json", "sndlib/polska"):
         assert load(source).max_providers is None
         assert load(source, max_providers=limit).max_providers == 2

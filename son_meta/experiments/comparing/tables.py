@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from son_meta.experiments.comparing.standings import Standing, quartiles
 from son_meta.experiments.statistics import Interval, effect_size
-from son_meta.experiments.wording import NOTHING, compact, counted, duration, percent
+from son_meta.wording import NOTHING, compact, counted, duration, percent
 
 if TYPE_CHECKING:
     from son_meta.experiments.comparing.comparison import Comparison

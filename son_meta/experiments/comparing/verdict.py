@@ -5,7 +5,7 @@ from collections import Counter
 from typing import TYPE_CHECKING
 
 from son_meta.experiments.comparing.standings import Pair
-from son_meta.experiments.wording import counted, listed
+from son_meta.wording import counted, listed
 
 if TYPE_CHECKING:
     from son_meta.experiments.comparing.comparison import Comparison

@@ -10,7 +10,7 @@ import numpy as np
 from son_meta.errors import SonMetaError
 from son_meta.experiments.comparing.entries import Entry
 from son_meta.experiments.reproducing import paper
-from son_meta.experiments.reproducing.results import (
+from son_meta.experiments.reproducing.parts import (
     Curve,
     Figure,
     LargeRow,

@@ -6,7 +6,8 @@ from functools import partial
 from son_meta.errors import unknown
 from son_meta.experiments.reproducing.experiments import Effort, figure, table1, table2
 from son_meta.experiments.reproducing.paper import K
-from son_meta.experiments.reproducing.results import Figure, Reproduction, Table1, Table2
+from son_meta.experiments.reproducing.parts import Figure, Table1, Table2
+from son_meta.experiments.reproducing.reproduction import Reproduction
 from son_meta.experiments.reproducing.runner import Runner, Step
 from son_meta.files import StrPath
 from son_meta.host.solving import check_seed

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 from son_meta.experiments.tuning.plan import Plan
 from son_meta.experiments.tuning.trials import Trial
 from son_meta.experiments.tuning.validation import CONFIDENCE, Finalist, Validation
-from son_meta.experiments.wording import percent
 from son_meta.files import StrPath
 from son_meta.host.parameter_file import write_params
 from son_meta.host.parameters import Value
+from son_meta.wording import percent
 
 FORMAT = "son-meta-tuning/1"
 

@@ -11,7 +11,6 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from son_meta.errors import InputError, suggestion
-from son_meta.files import StrPath, write_text
 from son_meta.overlay import validation
 from son_meta.overlay.formats import limits
 from son_meta.overlay.formats.opening import opening
@@ -52,11 +51,6 @@ def read(source: str, *, encoding: str | None = None) -> Instance:
     given["notes"] = _notes(given.get("notes", [])) + notes
     given["positions"] = _positions(given.get("positions", {}))
     return Instance(**given)
-
-
-def write(instance: Instance, path: StrPath) -> None:
-    """Save an instance as JSON."""
-    write_text(path, to_json(instance))
 
 
 def to_json(instance: Instance) -> str:

@@ -54,7 +54,7 @@ def test_only_equal_runs_are_reused_and_none_is_lost(tmp_path, changes, expected
     assert list(tmp_path.iterdir()) == [path]
 
 
-def test_an_edited_plugin_runs_again(tmp_path, own_registry):
+def test_an_edited_plugin_runs_again(tmp_path, fresh_registry):
     found = []
     for search in (lambda search: None, lambda search: None, lambda search: search.randomise()):
         son_meta.register(son_meta.Algorithm("mine", search))

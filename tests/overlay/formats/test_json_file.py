@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import son_meta
-from son_meta.overlay import generate, write_instance
+from son_meta.overlay import generate
 from son_meta.overlay.formats import json_file
 from tests.truth import awkward
 
@@ -21,7 +21,7 @@ def path(tmp_path_factory):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_the_stored_format_opens_and_keeps_everything_when_saved(path, encoding):
     path.write_text(STORED.read_text(), encoding=encoding)
-    write_instance(son_meta.load(path), path)
+    son_meta.load(path).save(path)
     instance = son_meta.load(path)
     assert instance.cost([0, 1]) == 10 * (1 + 0.5 + 4) + 7
     assert (instance.name, instance.max_providers) == ("tiny", 2)
@@ -31,14 +31,14 @@ def test_the_stored_format_opens_and_keeps_everything_when_saved(path, encoding)
 
 @given(st.integers(0, 10_000))
 def test_any_instance_survives_saving(path, seed):
-    write_instance(awkward(seed), path)
+    awkward(seed).save(path)
     assert son_meta.load(path).digest() == awkward(seed).digest()
 
 
 @pytest.mark.parametrize(("size", "form"), [(20, list), (json_file.ALWAYS_DENSE + 1, dict)])
 def test_only_large_sparse_demand_is_written_as_entries(path, size, form):
     instance = generate(size, 2, partners=2)
-    write_instance(instance, path)
+    instance.save(path)
     assert isinstance(json.loads(path.read_text())["demand"], form)
     assert son_meta.load(path).digest() == instance.digest()
 

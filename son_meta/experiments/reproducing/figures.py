@@ -3,10 +3,9 @@
 import math
 from typing import TYPE_CHECKING
 
-from son_meta.display.design_figures import image
-from son_meta.display.reproduction import caption
-from son_meta.experiments.reproducing.results import Figure, Table1, Table2
+from son_meta.experiments.reproducing.parts import Figure, Table1, Table2
 from son_meta.files import StrPath
+from son_meta.images import image
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,7 +22,7 @@ def draw_part(part: Table1 | Table2 | Figure, path: StrPath) -> None:
             _draw_table2(axes, part)
         else:
             _draw_figure(axes, part)
-        axes.set_title("\n".join(caption(part)), fontsize=10, loc="left")
+        axes.set_title("\n".join(part.caption), fontsize=10, loc="left")
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.25)
         axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))

@@ -1,9 +1,22 @@
-"""Numbers and lists as every form of the report writes them."""
+"""Numbers, names and lists as every report and figure writes them."""
 
 import math
+import re
 from collections.abc import Sequence
 
 NOTHING = "-"
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f]")
+
+
+def printable(text: object) -> str:
+    """Return text with its control characters, such as terminal escapes, spelt out."""
+    return _CONTROLS.sub(lambda match: f"\\x{ord(match[0]):02x}", str(text))
+
+
+def amount(value: float) -> str:
+    """Return a number with two decimals, or with four significant digits if it is small."""
+    ordinary = abs(value) < 1e15 and (abs(value) >= 1 or round(value, 2) == value)
+    return f"{value:,.2f}" if ordinary else f"{value:.4g}"
 
 
 def percent(gap: float) -> str:

@@ -1,26 +1,20 @@
-"""Images of a design and of a sweep."""
+"""A map or diagram of a design."""
 
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from son_meta.display.console import printable
-from son_meta.display.design import figure
-from son_meta.errors import InputError
-from son_meta.files import StrPath, replacing
-from son_meta.overlay.design import Design
-from son_meta.overlay.sweep import SweepPoint
+from son_meta.files import StrPath
+from son_meta.images import image
+from son_meta.wording import amount, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.text import Text
     from matplotlib.transforms import Bbox
 
-SUFFIXES = (".png", ".svg", ".pdf")
+    from son_meta.overlay.design import Design
+
 MOST_LABELS = 120
 LONGEST_LABEL = 24
 
@@ -40,16 +34,10 @@ class _Layout(NamedTuple):
     is_map: bool
 
 
-def check_image(path: StrPath) -> None:
-    if Path(path).suffix.lower() not in SUFFIXES:
-        raise InputError(f"{path}: an image's name must end in {', '.join(SUFFIXES)}")
-
-
-def draw_design(design: Design, path: StrPath) -> None:
-    """Save a map of a design, or a diagram if some of its sites have no position."""
+def draw_design(design: "Design", path: StrPath) -> None:
     layout = _map(design) or _rings(design)
     with image(path, (9, 9)) as axes:
-        axes.set_title(f"{printable(design.instance.name)}: cost {figure(design.cost)}")
+        axes.set_title(f"{printable(design.instance.name)}: cost {amount(design.cost)}")
         _draw_transport(axes, design, layout)
         _draw_sites(axes, design, layout)
         points = np.array([*layout.endsystems.values(), *layout.providers.values()])
@@ -64,40 +52,7 @@ def draw_design(design: Design, path: StrPath) -> None:
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)
 
 
-def draw_sweep(points: Sequence[SweepPoint], path: StrPath) -> None:
-    """Save a chart of cost, by parts, against the provider limit."""
-    designs = {str(point.max_providers): point.design for point in points if point.design}
-    if not designs:
-        raise InputError("the sweep has no feasible design to draw")
-    with image(path, (8, 5)) as axes:
-        bottom = np.zeros(len(designs))
-        for part in ("access_cost", "transport_cost", "fees"):
-            heights = np.array([getattr(design, part) for design in designs.values()])
-            if heights.any():
-                axes.bar([*designs], heights, bottom=bottom, label=part.removesuffix("_cost"))
-                axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-            bottom += heights
-        name = printable(next(iter(designs.values())).instance.name)
-        axes.set(title=name, xlabel="most providers in use", ylabel="cost")
-        axes.set_xticks([*designs][:: 1 + len(designs) // 25])
-        axes.spines[["top", "right"]].set_visible(False)
-
-
-@contextmanager
-def image(path: StrPath, size: Point) -> Iterator["Axes"]:
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-
-    check_image(path)
-    with rc_context({"text.parse_math": False, "svg.fonttype": "none"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        canvas = Figure(figsize=size)
-        yield canvas.subplots()
-        with replacing(path) as scratch:
-            canvas.savefig(scratch, format=Path(path).suffix[1:], dpi=150, bbox_inches="tight")
-
-
-def _map(design: Design) -> _Layout | None:
+def _map(design: "Design") -> _Layout | None:
     positions = dict(design.instance.positions)
     endsystems, providers = design.instance.endsystems, [p.provider for p in design.providers]
     if not positions.keys() >= {*endsystems, *providers}:
@@ -109,7 +64,7 @@ def _map(design: Design) -> _Layout | None:
     )
 
 
-def _rings(design: Design) -> _Layout:
+def _rings(design: "Design") -> _Layout:
     """Put providers on an inner ring, each facing its endsystems on an outer ring."""
     layout = _Layout({}, {}, is_map=False)
     gap = max(1, len(design.assignment) / len(design.providers) / 2)
@@ -126,7 +81,7 @@ def _rings(design: Design) -> _Layout:
     return layout
 
 
-def _draw_transport(axes: "Axes", design: Design, layout: _Layout) -> None:
+def _draw_transport(axes: "Axes", design: "Design", layout: _Layout) -> None:
     from matplotlib.collections import LineCollection
 
     both_ways: dict[tuple[str, ...], float] = {}
@@ -142,7 +97,7 @@ def _draw_transport(axes: "Axes", design: Design, layout: _Layout) -> None:
         axes.plot([], [], color="0.55", linewidth=4, label="transport, by bandwidth")
 
 
-def _draw_sites(axes: "Axes", design: Design, layout: _Layout) -> None:
+def _draw_sites(axes: "Axes", design: "Design", layout: _Layout) -> None:
     from matplotlib.collections import LineCollection
 
     serving = [used.provider for used in design.providers if used.endsystems]
@@ -164,7 +119,7 @@ def _draw_sites(axes: "Axes", design: Design, layout: _Layout) -> None:
             axes.scatter(x, y, area, fill, marker="s", edgecolors="k", zorder=layer, label=label)
 
 
-def _draw_labels(axes: "Axes", design: Design, layout: _Layout) -> None:
+def _draw_labels(axes: "Axes", design: "Design", layout: _Layout) -> None:
     """Name the providers, the busiest first, and then the endsystems, while there is room."""
     taken: list[Bbox] = []
     for used in sorted(design.providers, key=lambda p: -len(p.endsystems))[: MOST_LABELS // 2]:

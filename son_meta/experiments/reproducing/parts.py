@@ -1,13 +1,10 @@
 """Our numbers beside the paper's, and what to make of the difference."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from son_meta.experiments.reproducing import paper
-
-FORMAT = "son-meta-reproduction/1"
 
 
 @dataclass(frozen=True)
@@ -26,6 +23,12 @@ class Table1:
 
     runs: int
     rows: list[SmallRow]
+
+    @property
+    def caption(self) -> tuple[str, str]:
+        """The title, and the conditions of the runs."""
+        title = f"Table 1: sa against proven optima, M = N = {paper.SMALL}"
+        return title, f"{self.runs} runs for each Rep_max"
 
     @property
     def finding(self) -> str:
@@ -61,6 +64,11 @@ class Table2:
 
     runs: int
     rows: list[LargeRow]
+
+    @property
+    def caption(self) -> tuple[str, str]:
+        title = f"Table 2: the Rep_max that finds the optimum {paper.HIT_PERCENT}% of the time"
+        return title, f"instances that obey C2; {self.runs} runs for each value tried"
 
     @property
     def k(self) -> dict[str, float | None]:
@@ -110,6 +118,13 @@ class Figure:
     curves: list[Curve]
 
     @property
+    def caption(self) -> tuple[str, str]:
+        return (
+            f"Figure {self.number}: cost against providers, p_α = {self.access_share}",
+            f"M = {paper.ENDSYSTEMS}; {self.runs} runs for each point; Rep_max = {self.k:g}·M·N",
+        )
+
+    @property
     def finding(self) -> str:
         ends = ", ".join(
             f"{curve.relative_costs[-1]:.2f} for P = {curve.edge_probability}"
@@ -121,20 +136,3 @@ class Figure:
             "The paper's text gives no numbers, only that cost tends to fall as providers are "
             f"added. {verdict}: at N = {self.providers[-1]} the relative cost is {ends}."
         )
-
-
-@dataclass(frozen=True)
-class Reproduction:
-    """The tables and figures that were asked for, under the names table1 to figure5."""
-
-    full: bool
-    seed: int
-    parts: dict[str, Table1 | Table2 | Figure]
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return everything as a JSON document."""
-        document: dict[str, Any] = {"format": FORMAT, "full": self.full, "seed": self.seed}
-        for name, part in self.parts.items():
-            fit = {"k": part.k, "paper_k": paper.K} if isinstance(part, Table2) else {}
-            document[name] = asdict(part) | fit | {"finding": part.finding}
-        return document

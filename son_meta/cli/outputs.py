@@ -1,0 +1,27 @@
+"""What every command does with its outputs."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from son_meta.errors import InputError
+from son_meta.files import check_writable, json_text
+
+
+def check_outputs(
+    outputs: list[str | None], inputs: list[str | None], reading: dict[str, Any]
+) -> None:
+    """Refuse paths that cannot be written, or that would overwrite an input or each other."""
+    paths = [Path(path) for path in (*inputs, *reading.values()) if isinstance(path, str)]
+    taken = {path.resolve() for path in paths if path.is_file()}
+    for path in filter(None, outputs):
+        check_writable(path)
+        target = Path(path).resolve()
+        if target in taken and not target.is_char_device():
+            raise InputError(f"{path}: cannot write: this command reads or writes it already")
+        taken.add(target)
+
+
+def print_json(document: object) -> None:
+    click.echo(json_text(document), nl=False)
