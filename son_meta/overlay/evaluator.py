@@ -49,7 +49,7 @@ class OverlayEvaluator(Evaluator):
         self._recombination = Recombination(model)
         self.solution, self._wish = self._current.design, np.zeros(size, np.int64)
         self._dense = not model.gaps and _GATHER_COST * len(model.partners) >= size * self.choices
-        move_debt = 1 + (len(model.partners) // size if self._dense else self.choices // 3)
+        move_debt = 1 + (2 * len(model.partners) // size if self._dense else self.choices // 2)
         self._debt = self._most_debt = size * move_debt
         self._move_debt = self._most_debt if model.gaps else move_debt
         reach = np.hstack([model.route, model.back]) if model.directed else model.route

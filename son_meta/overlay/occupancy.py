@@ -18,14 +18,16 @@ class Occupancy:
     load: Floats
     members: Ints
     opened: Ints
-    """The first `used` entries are the providers that have members, in ascending order."""
+    """The first `used` entries are the providers that have members, in any order."""
+    rank: Ints
+    """The place in `opened` of each provider that has members."""
     used: int
 
     def __init__(self, model: Model) -> None:
         size, providers = model.attachment.shape
         self.model, self.design = model, np.full(size, -1)
         self.load = np.zeros(providers)
-        self.members, self.opened = np.zeros(providers, np.int64), np.zeros(providers, np.int64)
+        self.members, self.opened, self.rank = np.zeros((3, providers), np.int64)
 
     def clear(self) -> None:
         self.design.fill(-1)
@@ -34,36 +36,36 @@ class Occupancy:
         self.used = 0
 
     def copy_from(self, other: "Occupancy") -> None:
+        """Copy a design, with `opened` in ascending order, so that no trace of its past is left."""
         design, source = self.design, other.design
         for i in range(len(design)):
             design[i] = source[i]
+        self.used = 0
         for p in range(len(self.load)):
             self.load[p], self.members[p] = other.load[p], other.members[p]
-            self.opened[p] = other.opened[p]
-        self.used = other.used
+            if other.members[p] > 0:
+                self._open(p)
 
     def attach(self, i: int, new: int) -> None:
         """Move an endsystem to a provider, or to -1, whatever the limits say."""
-        old, opened = self.design[i], self.opened
-        self.design[i] = new
+        old, self.design[i] = self.design[i], new
         if old >= 0:
             self.load[old] -= self.model.sent[i]
             self.members[old] -= 1
             if self.members[old] == 0:
-                self.load[old] = 0.0
-                self.used -= 1
-                for k in range(self.used):
-                    opened[k] = opened[k + 1] if opened[k] >= old else opened[k]
+                self.load[old], self.used = 0.0, self.used - 1
+                last, place = self.opened[self.used], self.rank[old]
+                self.opened[place], self.rank[last] = last, place
         if new >= 0:
             self.load[new] += self.model.sent[i]
             self.members[new] += 1
             if self.members[new] == 1:
-                k = self.used
-                while k > 0 and opened[k - 1] > new:
-                    opened[k] = opened[k - 1]
-                    k -= 1
-                opened[k] = new
-                self.used += 1
+                self._open(new)
+
+    @compiled(inline=True)
+    def _open(self, provider: int) -> None:
+        self.opened[self.used], self.rank[provider] = provider, self.used
+        self.used += 1
 
     @compiled(inline=True)
     def fits(self, i: int, provider: int) -> bool:
