@@ -7,8 +7,8 @@ import son_meta
 from son_meta.overlay import generate
 from tests.benchmarks.common import cases, header, row
 
-# The dense plain cases with a loose bound would only use up the limit.
-PUBLIC = ("random-30x30", "random-50x50", "random-100x10", "random-100x50", "sparse-", "ap")
+OUT_OF_REACH = ("random-100x100-a", "random-100x100-b", "random-100x100-e", "random-300x100")
+"""Their bounds are loose, so they would only use up the limit."""
 
 
 def main():
@@ -25,7 +25,7 @@ def main():
 
     header("instance", "proven", "seconds", "cost, % above reference", "gap left, %")
     for case in cases("plain", "limit", "fees", "capacity"):
-        if case.name.startswith(PUBLIC):
+        if case.name not in OUT_OF_REACH:
             result = prove(case.problem)
             cells = (
                 result.seconds,
@@ -34,7 +34,7 @@ def main():
             )
             row(case.name, "yes" if result.optimal else "no", *(f"{cell:z.2f}" for cell in cells))
 
-    print()
+    print(f"\nNot run, as out of reach: {', '.join(OUT_OF_REACH)}.\n")
     header("generated", "proven", "median seconds", "most seconds")
     for size in options.sizes:
         results = [prove(generate(size, size, seed=seed)) for seed in range(options.runs)]
