@@ -1,1 +1,1 @@
-"""Terminal tables, dashboards and figures."""
+"""Tables, charts and dashboards in the terminal."""

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from son_meta import InputError, load
-from son_meta.overlay import generate
+from son_meta.overlay import Instance, generate
 from son_meta.overlay.samples import samples
 from tests.truth import optimum
 
@@ -25,6 +25,13 @@ def test_any_format_takes_a_provider_limit(tmp_path, limit):
 def test_a_bad_limit_is_refused(limit):
     with pytest.raises(InputError, match="max_providers must be a whole number"):
         load("sndlib/polska", max_providers=limit)
+
+
+def test_instance_load_takes_options_and_only_overlays(tmp_path):
+    assert Instance.load("sndlib/polska", max_providers=2).max_providers == 2
+    (tmp_path / "a.dat").write_text("2\n0 1\n1 0\n0 2\n2 0\n")
+    with pytest.raises(InputError, match="is a qap instance"):
+        Instance.load(tmp_path / "a.dat")
 
 
 def test_an_unknown_option_gets_the_nearest():

@@ -1,0 +1,196 @@
+"""Pins what users may rely on, against the files in tests/public_api.
+
+A line there may be added, or gain an optional argument, but never be changed or removed. After
+adding to the API, run this file with SON_META_UPDATE_API=1 and review the difference.
+"""
+
+import functools
+import inspect
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import pytest
+
+import son_meta
+import son_meta.overlay
+import son_meta.testing
+from son_meta.cli.main import cli, main
+from son_meta.experiments.comparing import record, standings
+from son_meta.experiments.reproducing import parts, reproduce, runner
+from son_meta.experiments.tuning import plan, trials, validation
+from son_meta.experiments.tuning.result import Snapshot
+from son_meta.host import hooks
+from son_meta.overlay.description import Network, Spread
+from son_meta.search.budget import Budget
+from son_meta.search.result import TracePoint
+from son_meta_plugins.qap import Qap
+from tests.dial import run_inline
+
+ROOT = Path(__file__).parents[1]
+MODULES = (son_meta, son_meta.overlay, son_meta.testing)
+RECORDS = (
+    *(Budget, TracePoint, Network, Spread, record.RunRecord, standings.Standing, standings.Pair),
+    *(Snapshot, trials.Trial, plan.Setting, validation.Finalist, validation.Validation),
+    *(validation.Duel, runner.Step, parts.Table1, parts.SmallRow, parts.Table2, parts.LargeRow),
+    *(parts.Figure, parts.Curve),
+)
+"""Users read these from what they are given, but never import them."""
+CONSTRUCTED = {
+    *("Algorithm", "Entry", "InfeasibleError", "Instance", "LowerBound", "NeighbourhoodType"),
+    *("Param", "ProblemType", "Qap", "Random", "Reader"),
+}
+"""Only these classes have a public constructor."""
+PRIVATE = {
+    *("Algorithm.parameters", "Comparison.add", "Comparison.plan", "Comparison.reference"),
+    *("Comparison.scores", "Comparison.timed", "RunRecord.from_dict", "RunRecord.of"),
+    *("Budget.limits_effort", "Snapshot.plan", "Spread.of", "Trial.measurement", "Trial.rank"),
+    "Tuning.plan",
+}
+"""Members that the package's own parts share."""
+
+
+def assert_pinned(name, lines):
+    path, text = ROOT / "tests" / "public_api" / name, "\n".join(lines) + "\n"
+    if os.environ.get("SON_META_UPDATE_API"):
+        path.write_text(text, encoding="utf-8")
+    assert text.splitlines() == path.read_text(encoding="utf-8").splitlines()
+
+
+def signature(function):
+    """Leave out annotations, whose spelling depends on the versions of Python and NumPy."""
+    parameters = [
+        p.replace(annotation=p.empty, default=... if callable(p.default) else p.default)
+        if p.default is not p.empty
+        else p.replace(annotation=p.empty)
+        for p in inspect.signature(function).parameters.values()
+        if p.name != "self"
+    ]
+    return re.sub("Ellipsis|<factory>", "...", str(inspect.Signature(parameters)))
+
+
+def members(cls):
+    """Yield a class's own fields in order, and then its other attributes and its methods."""
+    fields = list(inspect.get_annotations(cls))
+    assignments = re.findall(r"^ +(self\.[^=(\n]*)=", inspect.getsource(cls), re.MULTILINE)
+    assigned = re.findall(r"self\.(\w+)(?=[,: ])", "".join(assignments))
+    for name in dict.fromkeys([*fields, *sorted({*assigned, *vars(cls)})]):
+        if not name.startswith("_") and f"{cls.__name__}.{name}" not in PRIVATE:
+            member = getattr(cls, name, None)
+            yield name + (signature(member) if callable(member) and name not in fields else "")
+
+
+def described(name, thing):
+    if inspect.isclass(thing) and thing.__module__.startswith("son_meta"):
+        bases = [base.__name__ for base in thing.__bases__ if base is not object]
+        yield f"class {name}" + (f"({', '.join(bases)})" if bases else "")
+        if name in CONSTRUCTED:
+            yield f"    __init__{signature(thing.__init__)}"
+        yield from (f"    {member}" for member in members(thing))
+    else:
+        yield name + (signature(thing) if inspect.isfunction(thing) else "")
+
+
+def commands(command=cli, words=()):
+    yield words, command
+    if isinstance(command, click.Group):
+        context = click.Context(command)
+        for name in command.list_commands(context):
+            yield from commands(command.get_command(context, name), (*words, name))
+
+
+def flag(parameter):
+    if isinstance(parameter, click.Argument):
+        name = parameter.name.upper() + "..." * (parameter.nargs == -1)
+        return name if parameter.required else f"[{name}]"
+    names = " ".join(parameter.opts + parameter.secondary_opts)
+    return names if parameter.is_flag else f"{names} VALUE" + "..." * parameter.multiple
+
+
+def test_python_names_and_signatures():
+    lines = []
+    for module in MODULES:
+        lines.append(f"# {module.__name__}")
+        for name in module.__all__:
+            lines += described(name, getattr(module, name))
+    lines += ["# son_meta_plugins.qap", *described("Qap", Qap), "# records"]
+    for cls in RECORDS:
+        lines += described(cls.__name__, cls)
+    assert_pinned("python.txt", lines)
+
+
+def test_the_manual_lists_every_name():
+    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    listed = set(re.findall(r"`(\w+)[`(]", page))
+    assert {name for module in MODULES for name in module.__all__} - listed == set()
+
+
+def test_hooks_and_built_in_plugins(fresh_registry):
+    listing = son_meta.list_plugins()
+    lines = [f"hook {name}" for name in vars(hooks) if name.startswith("son_meta_")]
+    details = {
+        "algorithms": lambda entry: [parameter["name"] for parameter in entry["parameters"]],
+        "neighbourhoods": lambda entry: [entry["problem"]],
+        "problems": lambda entry: [],
+        "readers": lambda entry: entry["options"],
+    }
+    for section, detail in details.items():
+        own = [entry for entry in listing[section] if entry["origin"].startswith("son-meta ")]
+        lines += sorted(f"{section[:-1]} {e['name']}({', '.join(detail(e))})" for e in own)
+    assert_pinned("plugins.txt", lines)
+
+
+def test_flags():
+    lines = []
+    for words, command in commands():
+        lines.append(" ".join(["son-meta", *words]))
+        lines[-1] += "".join(f" {flag(p)}" for p in command.params if isinstance(p, click.Argument))
+        lines += sorted(f"    {flag(p)}" for p in command.params if isinstance(p, click.Option))
+    assert_pinned("flags.txt", lines)
+
+
+def test_json_keys(tmp_path, monkeypatch, capsys, fresh_registry):
+    monkeypatch.chdir(tmp_path)
+    run_inline(monkeypatch)
+    tiny = functools.partial(reproduce.Effort, large_instances=1, large_seeds=1, rungs_a_doubling=1)
+    monkeypatch.setattr(reproduce, "QUICK", tiny(sizes=(10, 20), figure_runs=2, figure_k=0.01))
+    son_meta.overlay.generate(6, 4).save("a.json")
+    lines = []
+    for line in (
+        "generate",
+        "describe a.json --json",
+        "solve a.json --algorithm sa --evaluations 99 --out b.json --json",
+        "evaluate a.json b.json --json",
+        "sweep a.json --algorithm sa --evaluations 99 --providers 4 --json",
+        "compare a.json --algorithms sa --evaluations 99 --runs 1 --json",
+        "tune a.json --evaluations 99 --runs 1 --trials 2 --json",
+        "reproduce figure4 --json",
+        "plugins list --json",
+        "plugins check nearest --json",
+    ):
+        assert main(line.split()) == 0
+        document = json.loads(capsys.readouterr().out)
+        lines += [f"{line}: {document['format']}", *(f"    {key}" for key in sorted(document))]
+    assert_pinned("json.txt", lines)
+
+
+def test_help_imports_nothing_heavy():
+    script = f"""
+import sys
+from son_meta.cli.main import main
+for words in {[words for words, _ in commands()]}:
+    assert main([*words, "--help"]) == 0
+sys.exit(" ".join({{"numba", "optuna", "scipy", "matplotlib"}} & set(sys.modules)) or 0)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.count("Usage:") == len([*commands()])
+
+
+def test_a_misspelt_name_is_an_attribute_error():
+    with pytest.raises(AttributeError, match="slove"):
+        _ = son_meta.slove
