@@ -3,6 +3,7 @@
 import difflib
 import importlib
 from collections.abc import Iterable
+from numbers import Integral
 from types import ModuleType
 
 
@@ -44,6 +45,11 @@ def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     options = sorted(known)
     listing = f"choose from {', '.join(options)}" if options else "there are none"
     return InputError(f"unknown {what} {name!r}{suggestion(name, options)}; {listing}")
+
+
+def check_whole(name: str, value: object, least: int = 1) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

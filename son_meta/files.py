@@ -26,6 +26,13 @@ def check_writable(path: StrPath) -> None:
         raise InputError(f"{path}: cannot write: permission denied")
 
 
+def make_folder(path: StrPath) -> None:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write: {error.strerror}") from error
+
+
 @contextmanager
 def replacing(path: StrPath) -> Iterator[Path]:
     """Yield a scratch path, with the same suffix, that replaces `path` if the block succeeds."""

@@ -13,7 +13,7 @@ def printable(text: object) -> str:
     return _CONTROLS.sub(lambda match: f"\\x{ord(match[0]):02x}", str(text))
 
 
-def amount(value: float) -> str:
+def rounded(value: float) -> str:
     """Return a number with two decimals, or with four significant digits if it is small."""
     ordinary = abs(value) < 1e15 and (abs(value) >= 1 or round(value, 2) == value)
     return f"{value:,.2f}" if ordinary else f"{value:.4g}"

@@ -14,7 +14,7 @@ from son_meta.overlay.instance import Instance
 from son_meta.overlay.orders import Link, ProviderLoad
 from son_meta.search.problem import Problem
 from son_meta.search.result import Result
-from son_meta.wording import amount, counted
+from son_meta.wording import counted, rounded
 
 MOST_ROWS = 24
 """A longer list is cut to half of this, unless the user asks for all."""
@@ -92,7 +92,7 @@ def table(title: str, rows: Sequence[Row], caption: str | None = None) -> Table:
 
 def _cell(value: str | float | None) -> str:
     if isinstance(value, float):
-        return amount(value)
+        return rounded(value)
     return f"{value:,}" if isinstance(value, int) else value or ""
 
 
@@ -101,13 +101,13 @@ def _summary(
 ) -> Iterator[RenderableType]:
     if result:
         verdict = quality(result.cost, result.lower_bound, result.optimal)
-        yield plain(f"Cost {amount(result.cost)}", "bold") + plain(f", {verdict}", "not bold")
+        yield plain(f"Cost {rounded(result.cost)}", "bold") + plain(f", {verdict}", "not bold")
     elif design:
-        yield plain(f"Cost {amount(design.cost)}", "bold")
+        yield plain(f"Cost {rounded(design.cost)}", "bold")
     if design:
         parts = {"access": design.access_cost, "transport": design.transport_cost}
         parts |= {"fees": design.fees} if design.instance.provider_fee.any() else {}
-        yield plain("  " + " + ".join(f"{name} {amount(cost)}" for name, cost in parts.items()))
+        yield plain("  " + " + ".join(f"{name} {rounded(cost)}" for name, cost in parts.items()))
     if saving:
         yield plain(_saving_line(saving))
     if result:
@@ -122,7 +122,7 @@ def _saving_line(saving: Saving) -> str:
     baseline = "the current design" if saving.over == "current" else "`nearest`"
     if not saving.moves:
         return f"This is the same as {baseline}."
-    size = amount(abs(saving.amount))
+    size = rounded(abs(saving.amount))
     size += "" if saving.share is None else f" ({abs(saving.share):.1%})"
     change = f"Saves {size} over" if saving.amount >= 0 else f"Costs {size} more than"
     return f"{change} {baseline}, by moving {counted(len(saving.moves), 'endsystem')}."

@@ -11,7 +11,7 @@ from rich.table import Table
 from son_meta.display.console import err, plain
 from son_meta.search.observer import Observer, Progress
 from son_meta.search.problem import Problem
-from son_meta.wording import amount
+from son_meta.wording import rounded
 
 PIPED_SECONDS = 2.0
 
@@ -42,7 +42,7 @@ class LiveProgress(Observer):
         self._algorithm, self._printed = algorithm, 0.0
 
     def progressed(self, progress: Progress) -> None:
-        best = amount(progress.best_cost) if math.isfinite(progress.best_cost) else "none yet"
+        best = rounded(progress.best_cost) if math.isfinite(progress.best_cost) else "none yet"
         line = plain(
             f"{self._algorithm}: {progress.seconds:.1f} s, "
             f"{progress.evaluations:,} evaluations, best {best}"

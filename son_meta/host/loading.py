@@ -2,6 +2,7 @@
 
 import inspect
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,9 @@ from son_meta.host.blame import blaming, sparing
 from son_meta.host.hooks import Reader
 from son_meta.host.registry import registry
 from son_meta.search.problem import Problem
+
+Instances = Problem | StrPath | Iterable[Problem | StrPath]
+"""One or several."""
 
 
 def load(source: StrPath, *, format: str | None = None, **options: Any) -> Problem:
@@ -39,6 +43,10 @@ def load(source: StrPath, *, format: str | None = None, **options: Any) -> Probl
 
 def as_problem(instance: Problem | StrPath) -> Problem:
     return instance if isinstance(instance, Problem) else load(instance)
+
+
+def as_list(instances: Instances) -> list[Problem | StrPath]:
+    return [instances] if isinstance(instances, Problem | str | os.PathLike) else list(instances)
 
 
 def _reader(source: str, format: str | None) -> Reader:

@@ -6,7 +6,7 @@ import numpy as np
 
 from son_meta.files import StrPath
 from son_meta.images import image
-from son_meta.wording import amount, printable
+from son_meta.wording import printable, rounded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +37,7 @@ class _Layout(NamedTuple):
 def draw_design(design: "Design", path: StrPath) -> None:
     layout = _map(design) or _rings(design)
     with image(path, (9, 9)) as axes:
-        axes.set_title(f"{printable(design.instance.name)}: cost {amount(design.cost)}")
+        axes.set_title(f"{printable(design.instance.name)}: cost {rounded(design.cost)}")
         _draw_transport(axes, design, layout)
         _draw_sites(axes, design, layout)
         points = np.array([*layout.endsystems.values(), *layout.providers.values()])

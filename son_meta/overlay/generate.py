@@ -1,11 +1,11 @@
 """The random instances of the paper's section 5."""
 
-from numbers import Integral, Real
+from numbers import Real
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from son_meta.errors import InputError
+from son_meta.errors import InputError, check_whole
 from son_meta.native import Bools, FloatMatrix
 from son_meta.overlay import validation
 from son_meta.overlay.instance import Instance
@@ -35,9 +35,9 @@ def generate(
     prices obey condition C2, so Lemma 1 gives the optimum. With `partners`, each endsystem sends
     to that many others rather than to all.
     """
-    _check_whole("endsystems", endsystems, 1)
-    _check_whole("providers", providers, 1)
-    _check_whole("seed", seed, 0)
+    check_whole("endsystems", endsystems)
+    check_whole("providers", providers)
+    check_whole("seed", seed, 0)
     _check_share("edge_probability", edge_probability)
     _check_share("access_share", access_share)
     validation.check_size(endsystems, providers)
@@ -103,7 +103,7 @@ def _demand(rng: np.random.Generator, size: int, partners: int) -> csr_array:
 def _partner_count(endsystems: int, partners: int | None) -> int:
     if partners is None:
         partners = endsystems - 1
-    _check_whole("partners", partners, 0)
+    check_whole("partners", partners, 0)
     if partners >= endsystems:
         raise InputError(f"partners is {partners}, but must be below the {endsystems} endsystems")
     if endsystems * partners > MOST_DEMANDS:
@@ -112,11 +112,6 @@ def _partner_count(endsystems: int, partners: int | None) -> int:
             "ask for fewer partners"
         )
     return partners
-
-
-def _check_whole(name: str, value: object, least: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
 
 
 def _check_share(name: str, value: object) -> None:

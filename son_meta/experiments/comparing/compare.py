@@ -5,17 +5,17 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from son_meta.errors import InfeasibleError, InputError, SonMetaError
+from son_meta.errors import InfeasibleError, InputError, SonMetaError, check_whole
 from son_meta.experiments.comparing.comparison import ALPHA, Comparison
 from son_meta.experiments.comparing.entries import Entry, numbered, read_entries
 from son_meta.experiments.comparing.plan import Case, Plan
 from son_meta.experiments.comparing.references import Reference
 from son_meta.experiments.comparing.running import run_missing
 from son_meta.experiments.comparing.store import Store
-from son_meta.experiments.executors import PATIENCE, check_count, open_executor
+from son_meta.experiments.executors import PATIENCE, open_executor
 from son_meta.files import StrPath
 from son_meta.host.blame import blaming
-from son_meta.host.loading import load
+from son_meta.host.loading import Instances, as_list, load
 from son_meta.host.registry import registry
 from son_meta.host.solving import check_seed
 from son_meta.search.budget import Budget
@@ -25,11 +25,12 @@ from son_meta.search.problem import Problem
 ALGORITHMS = ("sa", "tabu", "ga", "greedy")
 TIME_LIMIT = 0.25
 
-Instances = Problem | StrPath | Iterable[Problem | StrPath] | Mapping[str, Problem | StrPath]
+
+NamedInstances = Mapping[str, Problem | StrPath]
 
 
 def compare(
-    instances: Instances,
+    instances: Instances | NamedInstances,
     algorithms: Entry | StrPath | Iterable[Entry | StrPath] = ALGORITHMS,
     *,
     runs: int = 10,
@@ -69,7 +70,7 @@ def compare(
         on_progress: Called after each run, and a few times a second in between, with the
             comparison so far and, in words, anything that holds it up.
     """
-    check_count("runs", runs)
+    check_whole("runs", runs)
     check_seed(seed)
     if time_limit is None and evaluations is None:
         time_limit = TIME_LIMIT
@@ -110,12 +111,15 @@ def _stop_if_impossible(case: Case, error: SonMetaError) -> None:
         raise InfeasibleError(f"{case.name}: {error}", proven=True)
 
 
-def _problems(instances: Instances, reading: Mapping[str, Any]) -> dict[Case, Problem]:
+def _problems(
+    instances: Instances | NamedInstances, reading: Mapping[str, Any]
+) -> dict[Case, Problem]:
     """Load the instances. One that is given twice counts once, lest it weigh double."""
     given: Iterable[tuple[str | None, Problem | StrPath]]
-    if isinstance(instances, Problem | str | os.PathLike):
-        instances = [instances]
-    given = instances.items() if isinstance(instances, Mapping) else ((None, i) for i in instances)
+    if isinstance(instances, Mapping):
+        given = instances.items()
+    else:
+        given = ((None, instance) for instance in as_list(instances))
     found: dict[tuple[str, str], tuple[Case, Problem]] = {}
     for name, instance in given:
         problem = instance if isinstance(instance, Problem) else load(instance, **reading)

@@ -5,11 +5,11 @@ with open_executor(jobs=2) as executor:
         print(outcome.task.seed, outcome.result or outcome.error)
 """
 
-from son_meta.errors import InputError
+from son_meta.errors import InputError, check_whole
 from son_meta.experiments.executors.interface import PATIENCE, Executor, Outcome, Task
 from son_meta.experiments.executors.local import LocalExecutor
 
-__all__ = ["PATIENCE", "Executor", "Outcome", "Task", "check_count", "open_executor"]
+__all__ = ["PATIENCE", "Executor", "Outcome", "Task", "open_executor"]
 
 
 def open_executor(
@@ -19,7 +19,7 @@ def open_executor(
 
     Without a time limit, a run fails after `patience` seconds in which it evaluates nothing.
     """
-    check_count("jobs", jobs)
+    check_whole("jobs", jobs)
     if not patience > 0:
         raise InputError(f"patience must be a number of seconds above 0, not {patience!r}")
     if scheduler is None:
@@ -29,8 +29,3 @@ def open_executor(
     from son_meta.experiments.executors.cluster import DaskExecutor
 
     return DaskExecutor(scheduler, patience)
-
-
-def check_count(name: str, count: int) -> None:
-    if isinstance(count, bool) or not hasattr(count, "__index__") or count < 1:
-        raise InputError(f"{name} must be a whole number of at least 1, not {count!r}")

@@ -5,11 +5,10 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from son_meta.errors import InputError
 from son_meta.experiments.reproducing import paper
 from son_meta.experiments.reproducing.figures import draw_part
 from son_meta.experiments.reproducing.parts import Figure, Table1, Table2
-from son_meta.files import StrPath, json_text, write_text
+from son_meta.files import StrPath, json_text, make_folder, write_text
 
 FORMAT = "son-meta-reproduction/1"
 
@@ -40,8 +39,5 @@ class Reproduction:
 
 def output_paths(folder: StrPath, parts: Iterable[str]) -> list[Path]:
     """Make the folder, and return the paths of the document and of each part's image."""
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot make the folder: {error.strerror}") from error
+    make_folder(folder)
     return [Path(folder, "results.json"), *(Path(folder, f"{name}.png") for name in parts)]

@@ -1,13 +1,12 @@
 """Tuning an algorithm's parameters with Optuna, and testing the result on unseen runs."""
 
 import math
-import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
-from son_meta.errors import InputError, unknown
-from son_meta.experiments.executors import PATIENCE, check_count, open_executor
+from son_meta.errors import InputError, check_whole, unknown
+from son_meta.experiments.executors import PATIENCE, open_executor
 from son_meta.experiments.tuning.plan import EFFORT, Plan, default_runs
 from son_meta.experiments.tuning.result import Snapshot, Tuning
 from son_meta.experiments.tuning.sampling import SAMPLERS
@@ -16,7 +15,7 @@ from son_meta.experiments.tuning.study import Store, open_study
 from son_meta.experiments.tuning.tuner import Tuner
 from son_meta.files import StrPath
 from son_meta.host.blame import blaming
-from son_meta.host.loading import as_problem
+from son_meta.host.loading import Instances, as_list, as_problem
 from son_meta.host.parameters import checked
 from son_meta.host.registry import registry
 from son_meta.host.solving import check_seed
@@ -28,8 +27,6 @@ EVALUATIONS = 100_000
 PARETO_SPAN = 100
 """The Pareto mode tries budgets down to the given one divided by this."""
 MOST_RUNS_A_TRIAL = 1_000_000
-
-Instances = Problem | StrPath | Iterable[Problem | StrPath]
 
 
 def tune(
@@ -77,7 +74,7 @@ def tune(
         patience: With no time limit, the seconds without an evaluation after which a run fails.
         on_progress: Called after each run and each trial, and a few times a second in between.
     """
-    check_count("trials", trials)
+    check_whole("trials", trials)
     if trials < 2:
         raise InputError("trials must be at least 2: the first is the defaults")
     check_seed(seed)
@@ -96,7 +93,7 @@ def tune(
         space = (*space, _effort(budget))
     training, held_out = _split(_problems(instances), _problems(test), hold_out)
     runs = default_runs(budget, len(training)) if runs is None else runs
-    check_count("runs", runs)
+    check_whole("runs", runs)
     if runs * len(training) > MOST_RUNS_A_TRIAL:
         raise InputError(f"a trial can have at most {MOST_RUNS_A_TRIAL:,} runs")
     plan = Plan(
@@ -126,10 +123,8 @@ def _effort(budget: Budget) -> Dimension:
 
 def _problems(instances: Instances) -> dict[str, Problem]:
     """Load the instances, by digest. One given twice would weigh double, or be its own test."""
-    if isinstance(instances, Problem | str | os.PathLike):
-        instances = [instances]
     found: dict[str, Problem] = {}
-    for problem in map(as_problem, instances):
+    for problem in map(as_problem, as_list(instances)):
         with blaming(f"problem {problem.name!r}"):
             found.setdefault(problem.digest(), problem)
     return found

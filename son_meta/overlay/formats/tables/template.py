@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from son_meta.errors import InputError
-from son_meta.files import StrPath, csv_text, replacing, write_text
+from son_meta.files import StrPath, csv_text, make_folder, replacing, write_text
 from son_meta.overlay.formats.tables import sources
 from son_meta.overlay.formats.tables.schema import NUMBER_COLUMNS, SCHEMAS
 
@@ -68,10 +68,7 @@ def _write_folder(folder: Path) -> None:
     }
     files[folder / _GUIDE] = f"Replace the example rows with your own.\n\n{guide}"
     _check_new(list(files) if folder.is_dir() else [folder])
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot write: {error.strerror}") from error
+    make_folder(folder)
     for path, text in files.items():
         write_text(path, text)
 
