@@ -9,6 +9,7 @@ from son_meta.native import FloatMatrix, Ints
 from son_meta.overlay.builder import RANDOM, TIGHTEST, Builder
 from son_meta.overlay.instance import CAPACITY_SLACK, Instance
 from son_meta.overlay.model import Model
+from son_meta.overlay.packing import pack
 from son_meta.search.random import Random
 
 _ATTEMPTS = 200
@@ -86,6 +87,11 @@ def _feasible_design(instance: Instance, model: Model) -> Ints:
     for attempt in range(min(_ATTEMPTS, 2 + _ATTEMPT_PAIRS // model.attachment.size)):
         if builder.attempt(free, RANDOM if attempt % 2 else TIGHTEST, rng):
             return builder.built.design.copy()
+    if model.capacitated:
+        builder.attempt(free, TIGHTEST, rng)  # Under a provider limit, this permits roomy ones.
+        design = pack(model.sent, model.capacity, np.isfinite(model.attachment) & builder.permitted)
+        if design is not None and instance.violation(design) is None:
+            return design
     limits = {
         f"max_providers = {model.limit}": model.limit < len(instance.providers),
         "provider_capacity": model.capacitated,

@@ -82,6 +82,19 @@ def test_none_found_is_not_called_impossible(monkeypatch):
     assert not raised.value.proven
 
 
+@pytest.mark.parametrize("spare_providers", [0, 3])
+def test_a_large_perfect_packing_needs_no_integer_search(monkeypatch, spare_providers):
+    monkeypatch.setattr(feasibility, "_PROOF_ENTRIES", 0)
+    sent = np.random.default_rng(0).integers(500, 999, (6, 10))
+    instance = generate(60, 6 + spare_providers).replace(
+        demand=np.diag(sent.ravel()),
+        provider_capacity=[*sent.sum(1), *[1000] * spare_providers],
+        max_providers=6,
+    )
+    design = son_meta.solve(instance, "greedy").solution
+    assert np.bincount(design, sent.ravel()).tolist() == sent.sum(1).tolist()
+
+
 def test_a_perfect_packing_is_found():
     sent = np.random.default_rng(0).integers(100, 999, (4, 3))
     instance = generate(12, 4).replace(demand=np.diag(sent.ravel()), provider_capacity=sent.sum(1))
