@@ -58,6 +58,11 @@ def solve(
     if isinstance(params, str | os.PathLike):
         algorithm, params = read_params(params, algorithm)
     chosen = registry().algorithm("auto" if algorithm is None else algorithm)
+    if params and algorithm is None:
+        raise InputError(
+            f"unknown parameter {next(iter(params))!r}: the default algorithm, auto, has none; "
+            "name an algorithm, such as --algorithm sa"
+        )
     values = checked(chosen.parameters, params or {})
     problem = as_problem(instance)
     first = None if start is None else _starting_solution(problem, start)

@@ -102,6 +102,7 @@ def test_an_infeasible_start_is_refused():
     [
         ({"algorithm": "taboo"}, r"unknown algorithm 'taboo' \(did you mean 'tabu'"),
         ({"params": {"rc": 0.9}}, r"unknown parameter 'rc' \(did you mean 'r_c'"),
+        ({"algorithm": None, "params": {"r_c": 0.9}}, "auto, has none; name an algorithm"),
         ({"params": {"r_c": 1}}, "r_c must be a number, above 0 and below 1, not 1"),
         ({"params": {"rep_max": "2.5"}}, "rep_max must be a whole number"),
         ({"params": {"t_0": "nan"}}, "t_0 must be a number"),

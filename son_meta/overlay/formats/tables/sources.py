@@ -102,7 +102,10 @@ def _choose(
     for needed in (["demand"], ["access", "isps"]):
         if set(needed) <= set(absent):
             has = f"it has {listing(found)}" if found else "it has no tables"
-            raise InputError(f"there is no {' or '.join(needed)} table; {has}")
+            raise InputError(
+                f"there is no {' or '.join(needed)} table; {has}. "
+                f"Name its file or sheet {needed[0]!r}"
+            )
     if unused:
         notes.append(f"{source}: not read: {listing(unused.values())}.")
     return {table: chosen[table] for table in SCHEMAS if table in chosen}
