@@ -25,7 +25,7 @@ def tabu(
     ] = 0.4,
     restart: Annotated[
         int, Param("fruitless kicks before a fresh start", low=1, tune=(2, 500), log=True)
-    ] = 50,
+    ] = 20,
 ) -> None:
     """Tabu search: make the best move that does not undo a recent one."""
     banned = np.zeros(search.size * search.choices, np.int64)
@@ -33,7 +33,7 @@ def tabu(
     while search.running():
         if base_cost == math.inf:
             descend(search)  # From far away, one move a scan is a slow way down.
-        found, cost, clock = _phase(search, banned, clock, tenure, patience)
+        found, cost, clock = phase(search, banned, clock, tenure, patience)
         failures = 0 if cost < base_cost - 1e-10 * abs(cost) else failures + 1
         if cost <= base_cost:
             base, base_cost = found, cost
@@ -47,7 +47,7 @@ def tabu(
 
 
 @compiled
-def _phase(
+def phase(
     search: Search, banned: Ints, clock: int, tenure: float, patience: float
 ) -> tuple[Ints, float, int]:
     """Search until patience ends. Return the best solution seen, its cost, and the clock."""

@@ -8,10 +8,12 @@ from types import FunctionType
 import numba
 
 from son_meta.errors import PluginError
+from son_meta.native.lowering import public_members
 
 _PLUMBING = tuple(f"{folder}{os.sep}" for folder in (*numba.__path__, Path(__file__).parents[1]))
 _NOISE = ("Failed in ", "- Resolution failure")
 _METHOD = re.compile(r"During: resolving callee type: BoundFunction.*'(\w+)'\) for (\w+)")
+_UNCALLED = re.compile(r"BoundFunction\(.*?'(\w+)'\) for (\w+)")
 
 
 def explained(function: FunctionType, error: Exception) -> PluginError:
@@ -38,6 +40,9 @@ def _cause(report: str) -> str:
     if calls := _METHOD.findall(report):
         method, owner = calls[-1]
         return f"it cannot call {owner}.{method}, or not with these arguments: {cause}"
-    if re.match("Unknown attribute .* of type", cause):
-        return f"{cause}; compiled code sees only methods, and fields annotated in the class"
+    if bare := _UNCALLED.search(cause):
+        return f"{bare[2]}.{bare[1]} is a method; call it with ()"
+    if missing := re.match(r"Unknown attribute '(\w+)' of type (\w+)", cause):
+        members = ", ".join(public_members(missing[2])) or "only methods and annotated fields"
+        return f"{cause}; compiled code sees {members}"
     return cause

@@ -56,6 +56,14 @@ def struct_type(cls: type) -> StructType:
         return StructType(name)
 
 
+def public_members(class_name: str) -> list[str]:
+    """Return what the compiled classes of some name offer, for error messages."""
+    classes = [cls for cls in _classes.values() if cls.__name__ == class_name]
+    kinds = (Field, CompiledFunction, property)
+    members = (member for cls in classes for member in inspect.getmembers_static(cls))
+    return sorted({k for k, member in members if isinstance(member, kinds) and k[0] != "_"})
+
+
 @functools.cache
 def table_methods(cls: Any) -> dict[str, Any]:
     """Return the signatures of the methods that are called through a class's table, in its order.

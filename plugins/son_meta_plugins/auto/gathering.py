@@ -1,7 +1,8 @@
 """How `auto` searches an overlay that has no fees or limits.
 
 Good designs gather around one well-placed provider, and small moves cannot change which. So every
-provider seeds a start, and the best starts are refined by mild heat and alpha-expansion.
+provider seeds a start, and the best starts are refined by mild heat, tabu search and
+alpha-expansion.
 """
 
 import itertools
@@ -38,29 +39,39 @@ def gathering_steps(pool: Pool) -> Iterator[bool]:
 
 
 def _vary(pool: Pool) -> None:
-    """Move to a child of two members, a start around any provider, or a reheated member."""
+    """Move to a child, a kicked member, a start around any provider, or a reheated member."""
     search, draw = pool.search, pool.search.rng.uniform()
     if draw < 0.2:
         search.recombine(pool.pick(), pool.pick())
-    elif draw < 0.35:
+    elif draw < 0.3:
+        search.load(pool.pick())
+        search.use("nearby")
+        for _ in range(int(pool.between(3, 30))):
+            search.apply(search.sample())
+        pool.walk()
+    elif draw < 0.45:
         search.use("gather")
         search.apply(search.sample())
         pool.anneal("nearby", pool.between(0.04, 0.25), 10)
     else:
         search.load(pool.pick())
-        pool.anneal("nearby", pool.between(0.02, 0.4), pool.between(5, 60))
+        pool.anneal("nearby", pool.between(0.03, 0.3), pool.between(2, 25))
 
 
 def _finish(pool: Pool) -> None:
-    """Take the current design as far down as it goes, then give the best its better parts."""
+    """Take the current design as far down as it goes, then share its better parts with others."""
     search = pool.search
     pool.descend()
     if search.cost < 1.002 * search.best_cost and pool.is_new():
+        pool.walk()
         search.use("expand")
         _expand(search)
+    design = search.solution()
+    relative = pool.closest(design)
     pool.settle()
-    search.recombine(search.solution(), pool.members[0].design)
-    pool.settle()
+    for other in (relative, pool.members[0].design):
+        search.recombine(design, other)
+        pool.settle()
 
 
 @compiled

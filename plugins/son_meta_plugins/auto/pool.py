@@ -1,6 +1,8 @@
 """The good designs that `auto` keeps, and the ways in which it refines one."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -8,18 +10,22 @@ import numpy as np
 from son_meta import Ints, Search
 from son_meta_plugins.annealing import hold
 from son_meta_plugins.descent import descend
+from son_meta_plugins.tabu import phase
 
 SIZE = 12
+VALLEY = 0.06
+"""Designs that differ in at most this share of the endsystems lie in one valley."""
 LEVELS = 20
-SCAN_SPEED = 15
-"""How many evaluations of a descent take the time of one in annealing."""
+SCAN_SPEED = 20
+"""How many evaluations of a scan take the time of one in annealing."""
+WALK_PAIRS = 1_000_000
+"""A tabu walk ends after scanning this many moves in vain."""
 GAIN = 1e-5
 """A share of the cost that is worth waiting for."""
 
 
 class Member(NamedTuple):
     cost: float
-    key: bytes
     design: Ints
 
 
@@ -39,7 +45,7 @@ class Pool:
 
     @property
     def work(self) -> float:
-        """The evaluations so far, with the quick ones of descents weighed by their time."""
+        """The evaluations so far, with the quick ones of scans weighed by their time."""
         return self.search.evaluations - self._discount
 
     def is_new(self) -> bool:
@@ -54,10 +60,23 @@ class Pool:
         return self.members[int(len(self.members) * self.search.rng.uniform() ** 2)].design
 
     def descend(self) -> None:
-        search, before = self.search, self.search.evaluations
-        search.use(self.small_moves)
-        descend(search)
-        self._discount += (search.evaluations - before) * (1 - 1 / SCAN_SPEED)
+        with self._scanning():
+            descend(self.search)
+
+    def walk(self) -> None:
+        """Move to the best design that a short tabu search meets."""
+        search = self.search
+        banned = np.zeros(search.size * search.choices, np.int64)
+        patience = min(2.0, WALK_PAIRS / len(banned) / search.size)
+        with self._scanning():
+            search.load(phase(search, banned, 0, self.between(0.1, 1), patience)[0])
+
+    @contextmanager
+    def _scanning(self) -> Iterator[None]:
+        self.search.use(self.small_moves)
+        before = self.search.evaluations
+        yield
+        self._discount += (self.search.evaluations - before) * (1 - 1 / SCAN_SPEED)
 
     def settle(self) -> None:
         """Descend from the current design, and keep the outcome if it is among the best."""
@@ -68,11 +87,19 @@ class Pool:
         leads = not self.members or cost < self.members[0].cost * (1 - 1e-10)
         self.idle = 0 if leads else self.idle + 1
         design = self.search.solution()
-        # Under fees and limits, one design stands for all that use the same providers.
-        key = np.unique(design).tobytes() if self.constrained else design.tobytes()
-        if all(key != member.key or cost < member.cost for member in self.members):
-            others = [member for member in self.members if member.key != key]
-            self.members = sorted([*others, Member(cost, key, design)], key=lambda m: m.cost)[:SIZE]
+        rivals = [member.cost for member in self.members if self._alike(member.design, design)]
+        if cost < min(rivals, default=math.inf):
+            others = [member for member in self.members if not self._alike(member.design, design)]
+            self.members = sorted([*others, Member(cost, design)], key=lambda m: m.cost)[:SIZE]
+
+    def closest(self, design: Ints) -> Ints:
+        return min((member.design for member in self.members), key=lambda d: (d != design).sum())
+
+    def _alike(self, first: Ints, second: Ints) -> bool:
+        """Whether two designs lie in one valley, of which the pool keeps only the best."""
+        if self.constrained:
+            return set(first.tolist()) == set(second.tolist())
+        return bool(np.count_nonzero(first != second) <= VALLEY * len(first))
 
     def anneal(self, mix: str, heat: float, sweeps: float) -> None:
         """Cool from `heat`, a share of what an endsystem costs on average, to a twentieth of it."""
