@@ -62,6 +62,8 @@ def _try(subject: Subject, tell: Callable[..., None]) -> None:
                     tell("kept", rule)
         except Violation as violation:
             tell("broken", violation.rule, f"{place}: {violation}")
+            if violation.rule is Rule.REPEATABLE:
+                return  # Where its runs agree by chance, the compiler would get the blame.
             violations += 1
         except (PluginError, InfeasibleError) as error:
             tell("broken", Rule.SURVIVES, f"{place}: {error}")
