@@ -1,11 +1,14 @@
 """Flags that several commands share."""
 
 import functools
+import sys
 from collections.abc import Callable, Iterable
+from contextlib import redirect_stdout
 from typing import Any
 
 import click
 
+from son_meta.cli.outputs import reserve_stdout
 from son_meta.errors import InputError, PluginError
 
 Command = Callable[..., Any]
@@ -82,13 +85,14 @@ def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], 
 def _load_plugins(context: click.Context, option: click.Parameter, paths: Iterable[str]) -> None:
     from son_meta.host.registry import register, registry
 
-    for path in paths:
-        try:
-            register(path)
-        except PluginError as error:
-            registry().failures.append(str(error))
-    for failure in registry().failures:
-        click.echo(f"Warning: {failure}", err=True)
+    with redirect_stdout(sys.stderr):  # A --json may be still to come.
+        for path in paths:
+            try:
+                register(path)
+            except PluginError as error:
+                registry().failures.append(str(error))
+        for failure in registry().failures:
+            click.echo(f"Warning: {failure}", err=True)
 
 
 plugin_option = click.option(
@@ -125,4 +129,6 @@ patience_option = click.option(
     metavar="SECONDS",
     help="With no time limit, fail a run that evaluates nothing for this long.  [default: 20]",
 )
-json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+json_option = click.option(
+    "--json", "as_json", is_flag=True, callback=reserve_stdout, help="Print one JSON document."
+)

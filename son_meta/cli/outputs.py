@@ -1,5 +1,7 @@
 """What every command does with its outputs."""
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -23,5 +25,13 @@ def check_outputs(
         taken.add(target)
 
 
+def reserve_stdout(context: click.Context, option: click.Parameter, as_json: bool) -> bool:
+    """Keep standard output for `print_json`: what a plugin prints goes to standard error."""
+    if as_json:
+        context.meta["stdout"] = sys.stdout
+        context.find_root().with_resource(redirect_stdout(sys.stderr))
+    return as_json
+
+
 def print_json(document: object) -> None:
-    click.echo(json_text(document), nl=False)
+    click.echo(json_text(document), click.get_current_context().meta["stdout"], nl=False)

@@ -104,3 +104,16 @@ def test_check_fails_a_plugin_that_does_not_load(capsys):
     assert main(["plugins", "check", "bad.py"]) == 1
     assert main(["plugins", "check", "mine", "--plugin", "bad.py"]) == 1
     assert "no_such_library" in capsys.readouterr().err
+
+
+def test_what_a_plugin_prints_stays_out_of_the_json(capsys, tmp_path):
+    chatty = ODD.replace("search.report_bound(search.cost)", "print('searching')")
+    (tmp_path / "chatty.py").write_text(f"{chatty}\nprint('loading')")
+    command = ["solve", "sndlib/polska", "--plugin", "chatty.py", "--algorithm", "odd"]
+    assert main([*command, "--json"]) == 0
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)["algorithm"] == "odd"
+    assert "loading\n" in printed.err
+    assert "searching\n" in printed.err
+    assert main(command) == 0
+    assert "searching\n" in capsys.readouterr().out
