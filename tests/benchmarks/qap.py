@@ -18,7 +18,7 @@ def ours(case, algorithm, seconds, seed):
 
 
 def restarted_scipy(case, _, seconds, seed):
-    """FAQ from random starts: it gets further in this time than SciPy's 2-opt."""
+    """Its default method, FAQ, from random starts."""
     problem, options = case.problem, {"P0": "randomized", "rng": np.random.default_rng(seed)}
     began, best = time.perf_counter(), np.inf
     while best > case.target and time.perf_counter() - began < seconds:
