@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import reprlib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,8 @@ def load(source: StrPath, *, format: str | None = None, **options: Any) -> Probl
 
     `format` names the reader, where the source does not tell. Other options go to the reader.
     """
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"an instance is a Problem, a path or a name, not {reprlib.repr(source)}")
     name = os.fspath(source)
     try:
         reader = _reader(name, format)

@@ -82,6 +82,11 @@ class Registry:
         return makers
 
     def algorithm(self, name: str) -> Algorithm:
+        if not isinstance(name, str):
+            raise InputError(
+                f"an algorithm is given by its name, not as {name!r}; to name one of your own, "
+                'call son_meta.register(son_meta.Algorithm("mine", function))'
+            )
         algorithms = self.algorithms
         if name not in algorithms:
             broken = "; some plugins failed to load, see `son-meta plugins list`"

@@ -103,6 +103,7 @@ def test_an_infeasible_start_is_refused():
         ({"algorithm": "taboo"}, r"unknown algorithm 'taboo' \(did you mean 'tabu'"),
         ({"params": {"rc": 0.9}}, r"unknown parameter 'rc' \(did you mean 'r_c'"),
         ({"algorithm": None, "params": {"r_c": 0.9}}, "auto, has none; name an algorithm"),
+        ({"algorithm": print}, r"given by its name.*son_meta\.register"),
         ({"params": {"r_c": 1}}, "r_c must be a number, above 0 and below 1, not 1"),
         ({"params": {"rep_max": "2.5"}}, "rep_max must be a whole number"),
         ({"params": {"t_0": "nan"}}, "t_0 must be a number"),
@@ -117,6 +118,13 @@ def test_an_infeasible_start_is_refused():
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(InputError, match=message):
         son_meta.solve(INSTANCE, **{"algorithm": "sa"} | options)
+
+
+def test_objects_of_the_wrong_kind_are_refused_in_words():
+    with pytest.raises(InputError, match="an instance is a Problem, a path or a name"):
+        son_meta.solve({"access": []})
+    with pytest.raises(InputError, match="given by its name"):
+        son_meta.compare(INSTANCE, [print, "sa"])
 
 
 def test_relative_parameters_are_reported_as_absolute():

@@ -53,6 +53,8 @@ def numbered(names: Iterable[str]) -> list[str]:
 
 
 def _parsed(item: StrPath) -> Entry:
+    if not isinstance(item, str | os.PathLike):
+        registry().algorithm(item)  # A function or a record: this says how to give it a name.
     text = os.fspath(item).strip()
     head = _HEAD.findall(text)[0] if isinstance(item, str) else text
     label, _, name = ("", "", head) if os.path.isfile(head) else head.rpartition("=")
