@@ -76,6 +76,11 @@ class Tuning:
         duels, kept = self.validation.duels, "The defaults are kept."
         if self.validation.error:
             return f"The tuned setting could not be validated: {self.validation.error}. {kept}"
+        if all(duel.defaults == 0 for duel in duels.values()):
+            return (
+                "The tuned setting is not better: the defaults reach the lowest known cost in "
+                f"every run, which leaves nothing to gain; try a smaller budget. {kept}"
+            )
         if self.winner.trial.setting.params == self.plan.defaults:
             return f"No tuned setting is better at this budget. {kept}"
         if worse := [name for name, duel in duels.items() if duel.low > 0]:

@@ -68,11 +68,18 @@ def test_the_defaults_are_kept_when_the_winner_fails_on_test_instances(tasks):
     assert "worse on the held-out instances. The defaults are kept" in tuning.verdict
 
 
+def test_defaults_that_always_reach_the_optimum_leave_nothing_to_gain(tasks):
+    tuning = tune(generate(3, 2), "sa", trials=3, evaluations=500)
+    assert not tuning.improved
+    assert "nothing to gain; try a smaller budget" in tuning.verdict
+
+
 def test_the_defaults_are_kept_when_nothing_matters(tasks):
     tuning = tune(params={"x": 0.5})
     assert {trial.setting.params["x"] for trial in tuning.trials} == {0.5}
     assert (tuning.improved, tuning.params["idle"], tuning.importances) == (False, 10, {})
     assert "not better" in tuning.verdict
+    assert "nothing to gain" not in tuning.verdict
 
 
 def test_a_small_space_is_tried_once(tasks):
