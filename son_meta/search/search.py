@@ -209,8 +209,7 @@ class Search:
     def typical_delta(self) -> float:
         """Return the median size of a sample of deltas that are not zero; 1 if all are."""
         if self._typical_delta is None:
-            samples = min(_DELTA_SAMPLES, 1 + self._ledger.allowed // 20)
-            deltas = np.abs(_sampled_deltas(self, samples))
+            deltas = np.abs(_sampled_deltas(self, 1 + self._ledger.allowed // 20))
             deltas = np.sort(deltas[(deltas > ROUNDING * abs(self.cost)) & (deltas < math.inf)])
             self._typical_delta = float(deltas[len(deltas) // 2]) if len(deltas) else 1.0
         return self._typical_delta
@@ -253,8 +252,9 @@ def _in_range(solution: Ints, size: int, lowest: int, choices: int) -> bool:
 
 
 @compiled
-def _sampled_deltas(search: Search, samples: int) -> Floats:
-    deltas = np.empty(samples)
-    for k in range(samples):
-        deltas[k] = search.delta(search.sample()) if search.running() else 0.0
+def _sampled_deltas(search: Search, evaluations: int) -> Floats:
+    deltas, end = np.empty(_DELTA_SAMPLES), search.evaluations + evaluations
+    for k in range(_DELTA_SAMPLES):
+        affordable = search.evaluations < end and search.running()
+        deltas[k] = search.delta(search.sample()) if affordable else 0.0
     return deltas

@@ -1,10 +1,12 @@
 """Problems in plain Python that have only a full cost and a move."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from son_meta.errors import PluginError
 from son_meta.native import Ints
 from son_meta.search.evaluator import Evaluator, Move, Neighbourhood
 from son_meta.search.problem import Problem
@@ -39,7 +41,7 @@ class SimpleProblem(Problem):
 class _FullCost(Evaluator):
     def __init__(self, problem: SimpleProblem) -> None:
         self.problem = problem
-        self.solution = np.array(problem.initial(Random(0)), dtype=np.int64)
+        self.solution = _vector("initial", problem.initial(Random(0)))
         self.choices = problem.choices or max(2, len(self.solution), int(self.solution.max()) + 1)
         self.current = self.cost()
 
@@ -51,7 +53,18 @@ class _FullCost(Evaluator):
         return float(self.problem.cost(self.solution.copy()))
 
     def randomise(self, rng: Random) -> None:
-        self.load(np.asarray(self.problem.initial(rng)))
+        self.load(self.checked("initial", self.problem.initial(rng)))
+        if not math.isfinite(self.current):
+            raise PluginError(f"the problem's `initial` gave a solution of cost {self.current}")
+
+    def checked(self, method: str, returned: object) -> Ints:
+        solution, size = _vector(method, returned), len(self.solution)
+        if len(solution) != size or solution.min() < 0 or solution.max() >= self.choices:
+            raise PluginError(
+                f"the problem's `{method}` must return {size} values in range(choices), where "
+                f"`choices` is {self.choices}, not {returned!r:.60}"
+            )
+        return solution
 
 
 class _Neighbours(Neighbourhood):
@@ -73,4 +86,14 @@ class _Neighbours(Neighbourhood):
 
     def _neighbour(self, move: Move) -> Ints:
         rng = Random(move[0] * self.columns + move[1])
-        return np.asarray(self.evaluator.problem.neighbour(self.evaluator.solution.copy(), rng))
+        moved = self.evaluator.problem.neighbour(self.evaluator.solution.copy(), rng)
+        return self.evaluator.checked("neighbour", moved)
+
+
+def _vector(method: str, returned: object) -> Ints:
+    vector = np.asarray(returned)
+    if vector.ndim != 1 or not len(vector) or vector.dtype.kind not in "biu":
+        raise PluginError(
+            f"the problem's `{method}` must return a list of whole numbers, not {returned!r:.60}"
+        )
+    return vector.astype(np.int64)

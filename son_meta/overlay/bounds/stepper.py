@@ -5,12 +5,14 @@ import math
 import numpy as np
 
 from son_meta.errors import InputError
+from son_meta.files import StrPath
 from son_meta.native import Bools, Ints, clock
 from son_meta.overlay.bounds.relaxation import MATRICES, MEMORY, TIGHT, Relaxation
 from son_meta.overlay.bounds.steps import OPERATIONS_PER_EVALUATION, STEP, Steps
 from son_meta.overlay.bounds.tree import Tree
-from son_meta.overlay.instance import Instance
+from son_meta.overlay.instance import Instance, as_overlay
 from son_meta.search.budget import Budget
+from son_meta.search.problem import Problem
 
 RESCALING = 4
 """Rounding grows with the known cost, so the work starts anew when that falls by this factor."""
@@ -135,7 +137,7 @@ class LowerBound:
 
 
 def lower_bound(
-    instance: Instance, *, time_limit: float = 2.0, upper: float | None = None
+    instance: Problem | StrPath, *, time_limit: float = 2.0, upper: float | None = None
 ) -> float:
     """Return a cost that no feasible design is below.
 
@@ -144,6 +146,7 @@ def lower_bound(
     Budget(time_limit=time_limit)  # It refuses a bad limit in the usual words.
     if upper is not None and not upper >= 0:
         raise InputError(f"upper must be the cost of a design, not {upper!r}")
+    instance = as_overlay(instance)
     bound, design = LowerBound(instance), instance._model.anchor
     best = min(instance.cost(design), math.inf if upper is None else upper)
     deadline = clock.now() + time_limit
