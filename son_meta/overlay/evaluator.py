@@ -48,10 +48,11 @@ class OverlayEvaluator(Evaluator):
         self._builder, self._table = Builder(model), PriceTable(model)
         self._recombination = Recombination(model)
         self.solution, self._wish = self._current.design, np.zeros(size, np.int64)
-        self._dense = not model.gaps and _GATHER_COST * len(model.partners) >= size * self.choices
+        crowded = _GATHER_COST * len(model.partners) >= size * self.choices
+        self._dense = crowded and not model.lopsided
         move_debt = 1 + (2 * len(model.partners) // size if self._dense else self.choices // 2)
         self._debt = self._most_debt = size * move_debt
-        self._move_debt = self._most_debt if model.gaps else move_debt
+        self._move_debt = self._most_debt if model.lopsided else move_debt
         reach = np.hstack([model.route, model.back]) if model.directed else model.route
         width = -(-reach.shape[1] // _LANES) * _LANES if self._dense else 0
         self._traffic, self._reach = _aligned(size, width), _aligned(self.choices, width)

@@ -12,6 +12,7 @@ FAR = 1e300
 """The price of a missing route. It is finite so that no demand, times it, is zero."""
 BLOCKED = 1e230
 """A sum above this holds a missing route: real prices and bandwidths are limited to 1e100."""
+_WIDEST_RANGE = 1e6
 
 
 @compiled
@@ -29,6 +30,9 @@ class Model:
     directed: bool
     gaps: bool
     """Whether some route is missing."""
+    lopsided: bool
+    """Whether some routes, such as missing ones, cost so much more than the usual that adding and
+    then removing them would wipe the others out of a running sum."""
     starts: Ints
     partners: Indices
     """The endsystems with which each one has demand, in either direction."""
@@ -60,6 +64,8 @@ class Model:
 
         route = np.minimum(instance.route_cost, FAR)
         self.gaps = bool((route == FAR).any())
+        usual = np.median(np.where(route > 0, route, FAR).min(axis=1))
+        self.lopsided = self.gaps or route.max() / _WIDEST_RANGE > usual
         # Summing a path from its two ends can differ in the last digit.
         self.directed = not np.allclose(route, route.T, rtol=1e-14, atol=0)
         self.route = route if self.directed else np.minimum(route, route.T)

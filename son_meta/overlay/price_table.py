@@ -32,8 +32,7 @@ class PriceTable:
             if design[i] != self.design[i]:
                 moved, entries = moved + 1, entries + model.starts[i + 1] - model.starts[i]
         cheaper = moved == len(design) or entries > len(design) * (used + 2)
-        # Adding and then removing the price of a missing route would wipe out the real prices.
-        rebuild = cheaper or (moved > 0 and model.gaps)
+        rebuild = cheaper or (moved > 0 and model.lopsided)
         for i in range(len(design)):
             old, new = self.design[i], design[i]
             self.design[i] = new

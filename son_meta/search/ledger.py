@@ -16,6 +16,7 @@ TRACE_SPACING = 1.05
 TRACE_LENGTH = 2 + math.ceil(math.log(MOST_EVALUATIONS, TRACE_SPACING))
 ROUNDING = 1e-11
 """Costs closer than this share are equal: sums of deltas drift by less."""
+CANCELLATION = 1e-3
 OPTIMALITY = 1e-9
 """A cost within this share of a lower bound is proven optimal."""
 
@@ -27,6 +28,8 @@ class Ledger:
     evaluator: Evaluator
     cost: float
     """Of the evaluator's current solution."""
+    peak: float
+    """The largest size of `cost` since it was last computed in full."""
     best_cost: float
     best: Ints
     unsaved: bool
@@ -84,6 +87,15 @@ class Ledger:
         if self.best_cost == math.inf:
             return cost < math.inf
         return cost < self.best_cost - ROUNDING * abs(self.best_cost) and not self.closed
+
+    def shift(self, delta: float) -> None:
+        """Call after a move."""
+        cost = self.cost + delta
+        self.peak = max(self.peak, abs(self.cost))
+        # A sum that has been far larger has lost the digits that matter now.
+        if abs(cost) < CANCELLATION * self.peak:
+            cost, self.peak = self.evaluator.cost(), 0.0
+        self.arrive(cost)
 
     def arrive(self, cost: float) -> None:
         """Call after the current solution has changed."""

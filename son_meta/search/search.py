@@ -120,7 +120,7 @@ class Search:
             if not ledger.improves(ledger.cost + delta):
                 ledger.leave()
             mix.apply(move)
-            ledger.arrive(ledger.cost + delta)
+            ledger.shift(delta)
         else:
             mix.forget()  # Or trying it again would be free, and a loop of tries would never end.
 

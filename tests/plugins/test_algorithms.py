@@ -112,3 +112,15 @@ def test_published_optima(shared, algorithm, name):
     target = float(row["cost"]) + 0.01
     result = son_meta.solve(shared / row["file"], algorithm, target=target, evaluations=10**8)
     assert result.cost <= target
+
+
+@pytest.mark.parametrize("algorithm", [*SEARCHES, "exact"])
+@pytest.mark.parametrize("huge", [1e12, 1e18, 1e60])
+@pytest.mark.parametrize("seed", range(4))
+def test_huge_prices_beside_small_ones_do_not_blur_them(algorithm, huge, seed):
+    instance = generate(6, 6, access_share=0.7, seed=seed)
+    transport = instance.transport.copy()
+    transport[:2, 2:] = transport[2:, :2] = huge
+    instance = instance.replace(access=np.minimum(instance.access, huge), transport=transport)
+    result = son_meta.solve(instance, algorithm, evaluations=200_000, seed=seed)
+    assert result.cost == pytest.approx(optimum(instance), rel=1e-9)

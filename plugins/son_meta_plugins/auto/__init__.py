@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 # Work is counted in evaluations of about 50 ns, not in seconds, so that a seed repeats a run.
 PATIENCE_A_PAIR = 2000
-LEAST_PATIENCE, MOST_PATIENCE = 2e6, 1e8
+LEAST_PATIENCE, MOST_PATIENCE = 1e7, 1e8
 """With no budget, the search ends after this much work with no gain worth the name."""
 MOST_WORK = 1e9
 HEAD_START = 2e7
@@ -67,7 +67,7 @@ def improve(search: Search, share: float) -> None:
     """Search an overlay with no bound, for a share of the budget or until gains dry up."""
     pool = Pool(search)
     for _ in _steps(pool):
-        if search.progress() >= share or _stalled(pool, 0.1):
+        if search.progress() >= share or _stalled(pool, 1.0 if pool.capacitated else 0.05):
             return
 
 
@@ -87,6 +87,7 @@ def _steps(pool: Pool) -> Iterator[bool]:
 
 
 def _stalled(pool: Pool, persistence: float) -> bool:
+    """Whether the work since the last gain is above the patience, and above all before it."""
     pairs = pool.search.size * pool.search.choices
     patience = min(max(PATIENCE_A_PAIR * pairs, LEAST_PATIENCE), MOST_PATIENCE)
     stale = pool.work - pool.work_at_gain > persistence * max(patience, pool.work_at_gain)

@@ -10,7 +10,6 @@ from son_meta import Search, compiled
 from son_meta_plugins.annealing import hold
 from son_meta_plugins.auto.pool import Pool
 
-LOCATION = "relocate=6,open,close"
 FRESH_STARTS = 3
 PATIENCE = 30
 
@@ -49,7 +48,7 @@ def _vary(pool: Pool) -> None:
         _relocate(pool, 0.0)
     elif draw < 0.6:
         search.load(pool.pick())
-        search.use(LOCATION)
+        search.use(pool.large_moves)
         for _ in range(1 + search.rng.below(3)):
             search.apply(search.sample())
     else:
@@ -68,10 +67,10 @@ def _relocate(pool: Pool, heat: float) -> None:
     moves = 10 + used * math.isqrt(search.choices)
     for share in (heat, heat / 2, heat / 4, heat / 8) if heat else ():
         pool.descend()
-        search.use(LOCATION)
+        search.use(pool.large_moves)
         hold(search, share * search.cost / used, moves * search.size, math.inf)
     pool.descend()
-    search.use(LOCATION)
+    search.use(pool.large_moves)
     _climb(search, moves)
 
 

@@ -37,6 +37,7 @@ class Pool:
         self.search = search
         self.constrained, self.capacitated = "relocate" in mix, "swap" in mix
         self.small_moves = "reassign,swap" if self.capacitated else "reassign"
+        self.large_moves = "relocate=6,open,close" + (",trade=2" if self.capacitated else "")
         self.members: list[Member] = []
         self.idle = 0
         """How many designs have settled since the best member did."""

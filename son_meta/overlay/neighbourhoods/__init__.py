@@ -2,7 +2,7 @@
 
 from son_meta.overlay.model import Model
 from son_meta.overlay.neighbourhoods.expansion import Expand
-from son_meta.overlay.neighbourhoods.large import Gather, Merge
+from son_meta.overlay.neighbourhoods.large import Gather, Merge, Trade
 from son_meta.overlay.neighbourhoods.location import Close, Open, Relocate
 from son_meta.overlay.neighbourhoods.repacking import Repack
 from son_meta.overlay.neighbourhoods.small import Nearby, Reassign, Swap
@@ -12,6 +12,7 @@ NEIGHBOURHOODS = {
     "nearby": Nearby,
     "swap": Swap,
     "merge": Merge,
+    "trade": Trade,
     "gather": Gather,
     "expand": Expand,
     "open": Open,
@@ -28,7 +29,7 @@ def default_mix(model: Model) -> dict[str, float]:
     """
     mix = {"reassign": float(max(10, len(model.sent)))}
     if model.capacitated:
-        mix["swap"] = mix["reassign"] / 2
+        mix |= {"swap": mix["reassign"] / 2, "trade": 0.5}
     if model.constrained:
         mix |= {"relocate": 2.0, "open": 0.3, "close": 0.3}
     if model.gaps:

@@ -1,4 +1,4 @@
-"""Moves that bring many endsystems to one provider, or around it."""
+"""Moves of whole groups of endsystems."""
 
 import math
 
@@ -29,6 +29,20 @@ class Merge(Planned):
                 if self.model.attachment[i, new] == math.inf:
                     return False
                 self.trial.attach(i, new)
+        return True
+
+
+@compiled
+class Trade(Merge):
+    """Two providers exchange all their endsystems, which even full ones may be able to do."""
+
+    def plan(self, move: Move) -> bool:
+        first, second = move
+        for i, old in enumerate(self.trial.design):
+            if old in (first, second):
+                if self.model.attachment[i, first + second - old] == math.inf:
+                    return False
+                self.trial.attach(i, first + second - old)
         return True
 
 

@@ -62,7 +62,10 @@ class Repack(Planned):
             if p == new or (trial.members[p] > 0 and p != old):
                 self.sites[self.site_count] = p
                 room, self.site_count = room + model.capacity[p], self.site_count + 1
-        if model.gaps or (len(model.partners) + 200 * len(self.best)) * self.site_count > _LARGEST:
+        if (
+            model.lopsided
+            or (len(model.partners) + 200 * len(self.best)) * self.site_count > _LARGEST
+        ):
             return False
         if room < model.sent.sum() or not exchange(trial, old, new, False):
             return False

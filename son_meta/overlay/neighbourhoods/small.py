@@ -86,7 +86,7 @@ class Swap(Neighbourhood):
         p, q = evaluator.solution[i], evaluator.solution[k]
         if not self._allowed(i, k):
             return math.inf
-        if model.gaps:
+        if model.lopsided:
             # Each half of the swap may cut a route that the whole leaves intact.
             self.draft.begin()
             self.draft.trial.attach(i, q)
@@ -111,7 +111,7 @@ class Swap(Neighbourhood):
                 self.between[model.partners[e]] = model.outgoing[e] + model.incoming[e]
             for k in range(i + 1, self.rows):
                 p, q, prices = design[i], design[k], table.prices
-                if model.gaps:
+                if model.lopsided:
                     deltas[i, k] = self.delta((i, k))
                 elif self._allowed(i, k):
                     apart = self.between[k] * (model.route[p, q] + model.back[p, q])
