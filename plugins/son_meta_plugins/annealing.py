@@ -18,16 +18,14 @@ KEEP, SHORTEN, SKIP = range(3)
 
 
 @compiled
-def hold(search: Search, temperature: float, rep_max: int, until: float) -> None:
-    """Make random moves at one temperature, for `rep_max` evaluations or `until` that progress."""
-    end = search.evaluations + rep_max
-    while search.evaluations < end and search.progress() < until and search.running():
-        move = search.sample()
-        delta = search.delta(move)
-        # Beyond 20 t the chance is below 1e-8, which is not worth an exponential.
-        if delta <= 0 or (
-            delta < 20 * temperature and search.rng.uniform() < math.exp(-delta / temperature)
-        ):
+def hold(search: Search, temperature: float, evaluations: int) -> None:
+    """Make random moves at one temperature."""
+    end, coldness = search.evaluations + evaluations, 1 / max(temperature, 1e-300)
+    while search.evaluations < end and search.running():
+        move, chance = search.sample(), search.rng.uniform()
+        rise = max(0.0, search.delta(move)) * coldness
+        # exp(-x) < 1 / (1 + x²), which refuses most bad moves without an exponential.
+        if chance * (1 + rise * rise) < 1 and chance < math.exp(-rise):
             search.apply(move)
 
 
@@ -43,8 +41,11 @@ def cool(
     share, level, visited = (1 - start) / levels, 0, 0
     while level < levels and search.running():
         until = start + share * (level + 1) if fit == SHORTEN and level < levels - 1 else math.inf
-        began = search.progress()
-        hold(search, t_0 * math.pow(r_c, level), rep_max, until)
+        temperature = t_0 * math.pow(r_c, level)
+        began, end = search.progress(), search.evaluations + rep_max
+        while search.evaluations < end and search.progress() < until and search.running():
+            # Slices keep the look at the budget out of the inner loop, and stay far below a level.
+            hold(search, temperature, min(end - search.evaluations, 1 + search.evaluations // 1000))
         level, visited = level + 1, visited + 1
         if fit == SKIP and level < levels:
             due = 2 * search.progress() - began  # When the next level will end.

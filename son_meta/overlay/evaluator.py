@@ -4,18 +4,15 @@ import math
 
 import numpy as np
 
-from son_meta.native import FloatMatrix, Floats, Ints, compiled
+from son_meta.native import Floats, Ints, compiled
 from son_meta.overlay.builder import CHEAPEST, RANDOM, Builder
 from son_meta.overlay.model import BLOCKED, Model
 from son_meta.overlay.occupancy import Occupancy
 from son_meta.overlay.price_table import PriceTable
 from son_meta.overlay.recombination import Recombination
+from son_meta.overlay.traffic import Traffic
 from son_meta.search.evaluator import Evaluator
 from son_meta.search.random import Random
-
-_LANES = 8
-_GATHER_COST = 5
-"""How many terms of a contiguous dot product take the time of one gathered term."""
 
 
 @compiled
@@ -35,11 +32,7 @@ class OverlayEvaluator(Evaluator):
     """
     _move_debt: int
     _most_debt: int
-    _dense: bool
-    _traffic: FloatMatrix
-    """If dense: the demand from i to the endsystems now on p; then, if directed, from them to i."""
-    _reach: FloatMatrix
-    """Row p: the price of each column of `_traffic` for an endsystem on p."""
+    _traffic: Traffic
     _wish: Ints
 
     def __init__(self, model: Model) -> None:
@@ -48,22 +41,17 @@ class OverlayEvaluator(Evaluator):
         self._builder, self._table = Builder(model), PriceTable(model)
         self._recombination = Recombination(model)
         self.solution, self._wish = self._current.design, np.zeros(size, np.int64)
-        crowded = _GATHER_COST * len(model.partners) >= size * self.choices
-        self._dense = crowded and not model.lopsided
-        move_debt = 1 + (2 * len(model.partners) // size if self._dense else self.choices // 2)
+        self._traffic = Traffic(model)
+        partners = len(model.partners) // size
+        move_debt = 1 + (partners // 2 if model.dense else self.choices // 2)
         self._debt = self._most_debt = size * move_debt
         self._move_debt = self._most_debt if model.lopsided else move_debt
-        reach = np.hstack([model.route, model.back]) if model.directed else model.route
-        width = -(-reach.shape[1] // _LANES) * _LANES if self._dense else 0
-        self._traffic, self._reach = _aligned(size, width), _aligned(self.choices, width)
-        if self._dense:
-            self._reach[:, : reach.shape[1]] = reach
 
     @compiled(inline=True, reorder=True)
     def reassign_delta(self, endsystem: int, provider: int) -> float:
         """Return the change in cost if an endsystem moves; infinity if it may not, or is there."""
         fees = self._current.fee_change(endsystem, provider) if self._model.constrained else 0.0
-        if provider == self.solution[endsystem] or fees == math.inf:
+        if provider == self.solution[np.uint32(endsystem)] or fees == math.inf:
             return math.inf
         return fees + self._change(endsystem, provider)
 
@@ -78,46 +66,22 @@ class OverlayEvaluator(Evaluator):
         if self._debt == 0:
             self._table.update(self.solution, self._current.used)
         access = model.attachment[i, new] - model.attachment[i, old]
-        if not self._dense:
+        if not model.dense:
             return access + model.transport_change(self.solution, endsystem, int(old), provider)
-        traffic, before, after, total = self._traffic[i], self._reach[old], self._reach[new], 0.0
-        for p in range(len(traffic)):
-            total += traffic[p] * (after[p] - before[p])
-        return access + total
+        return access + self._traffic.change(self.solution, int(i), int(old), int(new))
 
     def reassign(self, endsystem: int, provider: int) -> None:
         """Move an endsystem, whatever the limits say."""
-        model, old, traffic = self._model, self.solution[endsystem], self._traffic
+        self._traffic.move(endsystem, self.solution[endsystem], provider)
         self._current.attach(endsystem, provider)
         self._debt = min(self._debt + self._move_debt, self._most_debt)
-        if not self._dense:
-            return
-        first, last = model.starts[endsystem], model.starts[endsystem + 1]
-        partners, offset = model.partners[first:last], 0
-        # What the endsystem receives is what its partners send, and the other way round.
-        for side in range(0 if model.directed else 1, 2):
-            demand = (model.outgoing if side else model.incoming)[first:last]
-            old_column, new_column = np.uint32(offset + old), np.uint32(offset + provider)
-            for e in range(len(partners)):
-                traffic[partners[e], old_column] -= demand[e]
-                traffic[partners[e], new_column] += demand[e]
-            offset += self.choices
 
     def load(self, solution: Ints) -> None:
-        model, design = self._model, self.solution
         self._current.clear()
+        self._traffic.forget()
         self._debt = self._most_debt
-        for i in range(len(design)):
+        for i in range(len(self.solution)):
             self._current.attach(i, solution[i])
-        if self._dense:
-            self._traffic.fill(0.0)
-            for i in range(len(design)):
-                traffic = self._traffic[i]
-                for e in range(model.starts[i], model.starts[i + 1]):
-                    p = design[model.partners[e]]
-                    traffic[p] += model.outgoing[e]
-                    if model.directed:
-                        traffic[self.choices + p] += model.incoming[e]
 
     @compiled(reorder=True)
     def cost(self) -> float:
@@ -165,10 +129,3 @@ class OverlayEvaluator(Evaluator):
 
     def place(self, position: int, value: int) -> None:
         self._current.attach(position, value)
-
-
-def _aligned(rows: int, width: int) -> FloatMatrix:
-    """Return zeros whose rows start on cache lines, which halves the time of a vector load."""
-    room = np.zeros(rows * width + _LANES)
-    first = -room.ctypes.data // room.itemsize % _LANES
-    return room[first : first + rows * width].reshape(rows, width)

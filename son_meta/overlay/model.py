@@ -13,6 +13,8 @@ FAR = 1e300
 BLOCKED = 1e230
 """A sum above this holds a missing route: real prices and bandwidths are limited to 1e100."""
 _WIDEST_RANGE = 1e6
+_GATHER_COST = 8
+"""How many terms of a contiguous dot product take the time of one gathered term."""
 
 
 @compiled
@@ -24,6 +26,8 @@ class Model:
     option_starts: Ints
     options: Indices
     """Each endsystem's usable providers, cheapest attachment first."""
+    owners: Indices
+    """The endsystem of each entry of `options`."""
     route: FloatMatrix
     back: FloatMatrix
     """The transpose of `route`."""
@@ -39,6 +43,9 @@ class Model:
     outgoing: Floats
     """Demand to that partner. Unless routes are directed, it includes the demand from it."""
     incoming: Floats
+    dense: bool
+    demand: FloatMatrix
+    """If dense, `outgoing` as an M×M matrix."""
     total_outgoing: Floats
     total_incoming: Floats
     sent: Floats
@@ -61,6 +68,7 @@ class Model:
         self.attachment = attachment
         self.option_starts = np.concatenate([[0], np.cumsum(usable.sum(axis=1))])
         self.options = ranked[np.take_along_axis(usable, ranked, axis=1)].astype(np.uint32)
+        self.owners = np.nonzero(usable)[0].astype(np.uint32)
 
         route = np.minimum(instance.route_cost, FAR)
         self.gaps = bool((route == FAR).any())
@@ -76,6 +84,9 @@ class Model:
         self.starts, self.partners = both.indptr, both.indices
         self.outgoing = both.data.real + (0 if self.directed else both.data.imag)
         self.incoming = both.data.imag * self.directed
+        self.dense = _GATHER_COST * both.nnz >= size * max(size, providers) and not self.lopsided
+        outgoing = csr_array((self.outgoing, both.indices, both.indptr), both.shape)
+        self.demand = outgoing.toarray() if self.dense else np.zeros((0, 0))
         totals = both.sum(axis=1)
         self.total_outgoing = totals.real + (0 if self.directed else totals.imag)
         self.total_incoming = totals.imag * self.directed
@@ -136,6 +147,8 @@ class Model:
 
     def demand_between(self, i: int, k: int) -> float:
         """Return the demand both ways between two endsystems."""
+        if self.dense:
+            return self.demand[i, k] + (self.demand[k, i] if self.directed else 0.0)
         low, high = self.starts[i], self.starts[i + 1]
         while low < high:
             middle = (low + high) >> 1

@@ -25,7 +25,10 @@ class Random:
 
     def below(self, count: int) -> int:
         """Return a whole number in range(count)."""
-        return int(self.uniform() * count)
+        self._state, bits = _advance(self._state)
+        if count < 2**31:
+            return (bits >> 21) * int(count) >> 32
+        return int(bits * 2.0**-53 * count)
 
     @compiled
     def shuffle(self, values: Ints) -> None:

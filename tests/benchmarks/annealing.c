@@ -17,13 +17,15 @@ double anneal(int64_t m, int64_t n, const double *restrict attachment,
     uint64_t state = 1;
     double best_cost = cost;
     for (int64_t level = 0; level < levels; level++, t *= r_c) {
+        double coldness = 1 / t;
         for (int64_t rep = 0; rep < rep_max; rep++) {
             int64_t i = uniform(&state) * m, old = design[i], new = uniform(&state) * (n - 1);
             if (new == old) new = n - 1;
             double delta = attachment[i * n + new] - attachment[i * n + old];
             for (int64_t p = 0; p < n; p++)
                 delta += traffic[i * n + p] * (route[new * n + p] - route[old * n + p]);
-            if (delta > 0 && (delta >= 20 * t || uniform(&state) >= exp(-delta / t))) continue;
+            double rise = (delta > 0 ? delta : 0) * coldness, chance = uniform(&state);
+            if (chance * (1 + rise * rise) >= 1 || chance >= exp(-rise)) continue;
             for (int64_t k = 0; k < m; k++) {
                 traffic[k * n + old] -= demand[i * m + k];
                 traffic[k * n + new] += demand[i * m + k];

@@ -15,7 +15,7 @@ import son_meta
 from son_meta.overlay import generate
 from tests.benchmarks.common import header, row
 
-REPEATS, LEVELS, REP_MAX, R_C = 5, 180, 20_000, 0.95
+REPEATS, LEVELS, REP_MAX, R_C = 15, 180, 20_000, 0.95
 
 
 def ours(instance, t_0):

@@ -68,7 +68,7 @@ def _relocate(pool: Pool, heat: float) -> None:
     for share in (heat, heat / 2, heat / 4, heat / 8) if heat else ():
         pool.descend()
         search.use(pool.large_moves)
-        hold(search, share * search.cost / used, moves * search.size, math.inf)
+        hold(search, share * search.cost / used, moves * search.size)
     pool.descend()
     search.use(pool.large_moves)
     _climb(search, moves)

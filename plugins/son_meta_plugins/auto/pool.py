@@ -108,7 +108,7 @@ class Pool:
         search.use(mix)
         first = heat * search.best_cost / search.size
         for temperature in (first * np.geomspace(1, 0.05, LEVELS)).tolist():
-            hold(search, temperature, int(sweeps * search.size), math.inf)
+            hold(search, temperature, int(sweeps * search.size))
 
     def between(self, low: float, high: float) -> float:
         """Return a random number, uniform on a logarithmic scale."""

@@ -10,6 +10,8 @@ from son_meta.overlay.neighbourhoods.draft import Draft
 from son_meta.search.evaluator import Move, Neighbourhood
 from son_meta.search.random import Random
 
+_DRAWS = 20
+"""A link that is in use is drawn again, but not for ever: there may be no other."""
 _OPEN_SHARE = 0.9
 """Under fees and limits, the share of samples that go to a provider already in use."""
 
@@ -25,16 +27,16 @@ class Reassign(Neighbourhood):
         self.rows, self.columns = len(evaluator.solution), evaluator.choices
 
     def sample(self, rng: Random) -> Move:
-        model, current, i = self.evaluator._model, self.evaluator._current, rng.below(self.rows)
+        model, current = self.evaluator._model, self.evaluator._current
         if model.constrained and current.used > 1 and rng.uniform() < _OPEN_SHARE:
-            drawn = current.opened[rng.below(current.used - 1)]
-            last = current.opened[current.used - 1]
-        else:
-            first, end = model.option_starts[i], model.option_starts[i + 1] - 1
-            drawn = np.int64(model.options[first + rng.below(end - first)])
-            last = np.int64(model.options[end])
-        # The last candidate is left out of the draw, and stands in for the present provider.
-        return i, last if drawn == current.design[i] else drawn
+            i, drawn = rng.below(self.rows), current.opened[rng.below(current.used - 1)]
+            # The last provider is left out of the draw, and stands in for the present one.
+            return i, current.opened[current.used - 1] if drawn == current.design[i] else drawn
+        for _ in range(_DRAWS):
+            link = np.uint32(rng.below(len(model.options)))
+            if model.options[link] != current.design[model.owners[link]]:
+                break
+        return model.owners[link], model.options[link]
 
     def delta(self, move: Move) -> float:
         return self.evaluator.reassign_delta(move[0], move[1])

@@ -1,0 +1,100 @@
+"""The change in transport cost when one endsystem moves, as one dot product."""
+
+import numpy as np
+
+from son_meta.native import FloatMatrix, Indices, Ints, compiled
+from son_meta.overlay.model import Model
+
+_LANES = 8
+_REPLAY_COST = 2
+"""How many endsystems can be counted afresh in the time that it takes to replay one move."""
+
+
+@compiled
+class Traffic:
+    """The demand between each endsystem and each provider's endsystems, for a dense model.
+
+    A move changes two cells in every row. Each row catches up from a log of moves when it is next
+    read, and is then in the processor's cache anyway.
+    """
+
+    model: Model
+    table: FloatMatrix
+    """From i to the endsystems now on p; then, if routes are directed, from them to i."""
+    prices: FloatMatrix
+    """Row p: the price of each column of `table` for an endsystem on p."""
+    moves: int
+    seen: Ints
+    """How many of the moves each row reflects."""
+    movers: Indices
+    olds: Indices
+    news: Indices
+    """The log: a ring of the latest moves, each an endsystem and two providers."""
+    mask: int
+
+    def __init__(self, model: Model) -> None:
+        size, providers = model.attachment.shape
+        prices = np.hstack([model.route, model.back]) if model.directed else model.route
+        width = -(-prices.shape[1] // _LANES) * _LANES if model.dense else 0
+        self.model, self.seen = model, np.zeros(size, np.int64)
+        self.table, self.prices = _aligned(size, width), _aligned(providers, width)
+        self.prices[:, : prices.shape[1]] = prices[:, :width]
+        self.mask = 2 ** size.bit_length() - 1
+        self.movers, self.olds, self.news = np.zeros((3, self.mask + 1), np.uint32)
+
+    @compiled(inline=True)
+    def forget(self) -> None:
+        self.moves += len(self.seen)
+
+    @compiled(inline=True)
+    def move(self, i: int, old: int, new: int) -> None:
+        entry = self.moves & self.mask
+        self.movers[entry], self.olds[entry], self.news[entry] = i, old, new
+        self.moves += 1
+
+    @compiled(inline=True, reorder=True)
+    def change(self, design: Ints, i: int, old: int, new: int) -> float:
+        row, behind = np.uint32(i), self.moves - self.seen[np.uint32(i)]
+        traffic, total = self.table[row], 0.0
+        if behind > 0:
+            self.seen[row] = self.moves
+            if _REPLAY_COST * behind < len(design):
+                self._replay(i, behind)
+            else:
+                self._recount(design, i)
+        before, after = self.prices[np.uint32(old)], self.prices[np.uint32(new)]
+        for p in range(len(traffic)):
+            total += traffic[p] * (after[p] - before[p])
+        return total
+
+    @compiled(inline=True)
+    def _replay(self, i: int, behind: int) -> None:
+        model, mask, row = self.model, self.mask, np.uint32(i)
+        traffic, demand, directed = self.table[row], model.demand, model.directed
+        movers, olds, news = self.movers, self.olds, self.news
+        entry, end = (self.moves - behind) & mask, self.moves & mask
+        while entry != end:
+            place = np.uint32(entry)
+            k, old, new = movers[place], olds[place], news[place]
+            entry = (entry + 1) & mask
+            if directed:
+                traffic[len(self.prices) + old] -= demand[k, row]
+                traffic[len(self.prices) + new] += demand[k, row]
+            shifted = demand[row, k] if directed else demand[k, row]
+            traffic[old] -= shifted
+            traffic[new] += shifted
+
+    def _recount(self, design: Ints, i: int) -> None:
+        traffic, demand = self.table[i], self.model.demand
+        traffic.fill(0.0)
+        for k in range(len(design)):
+            traffic[np.uint32(design[k])] += demand[i, k]
+        for k in range(len(design) if self.model.directed else 0):
+            traffic[len(self.prices) + design[k]] += demand[k, i]
+
+
+def _aligned(rows: int, width: int) -> FloatMatrix:
+    """Return zeros whose rows start on cache lines, so that no vector load spans two."""
+    room = np.zeros(rows * width + _LANES)
+    first = -room.ctypes.data // room.itemsize % _LANES
+    return room[first : first + rows * width].reshape(rows, width)
