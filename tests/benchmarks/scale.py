@@ -37,11 +37,11 @@ def seconds_after_ctrl_c(path):
 
 
 def overshoot(instance, algorithm, limit):
-    """Of the whole call, once the code is loaded."""
+    """Return that of the run, and that of the whole call with its re-scoring and result."""
     son_meta.solve(instance, algorithm, time_limit=limit)
     began = time.perf_counter()
-    son_meta.solve(instance, algorithm, time_limit=limit)
-    return time.perf_counter() - began - limit
+    result = son_meta.solve(instance, algorithm, time_limit=limit)
+    return result.seconds - limit, time.perf_counter() - began - limit
 
 
 def main():
@@ -67,9 +67,12 @@ def main():
         label = f"10,000×200 with 20 partners each, `{algorithm}` for 30 s"
         row(label, f"{1 - cost / nearest:.1%} below `nearest`; {peak:.0f} MB")
     for label, instance in (("100×100", generate(100, 100)), ("10,000×200", large)):
-        worst = max((overshoot(instance, a, t), a) for a in ALGORITHMS for t in (0.1, 1.0))
+        run, call = map(
+            max, zip(*(overshoot(instance, a, t) for a in ALGORITHMS for t in (0.1, 1)))
+        )
         row(
-            f"{label}, worst overshoot of 0.1 s and 1 s", f"{1000 * worst[0]:.0f} ms (`{worst[1]}`)"
+            f"{label}: worst overshoot of a run; of the call",
+            f"{1e3 * run:.0f}; {1e3 * call:.0f} ms",
         )
 
 

@@ -49,8 +49,9 @@ class Repack(Planned):
 
     def sample(self, rng: Random) -> Move:
         old, new = sample_relocation(self.draft.evaluator._current, rng)
-        kind, none = rng.below(16), self.columns - 1
-        old, new = none if kind in (0, 1, 2) else old, none if kind in (0, 3) else new
+        draw, none = rng.uniform(), self.columns - 1
+        # Mostly a relocation; otherwise the same providers, or only a closing or an opening.
+        old, new = none if 0.05 < draw < 0.45 else old, none if draw < 0.35 else new
         return rng.below(_SEEDS) * self.columns + old, new
 
     def plan(self, move: Move) -> bool:
@@ -75,7 +76,8 @@ class Repack(Planned):
             if fees + self.draft.link_delta() > _HOPE * self.draft.evaluator.cost():
                 return False
         self.rng._state = move[0]
-        if not self._anneal(self._tabulate()):
+        regret = self._tabulate()
+        if not self._anneal(regret, self._displace(0.8 if old == new else 0.3)):
             return False
         for i in range(len(self.best)):
             trial.attach(i, self.best[i])
@@ -93,7 +95,19 @@ class Repack(Planned):
             regrets += second - least if second < math.inf else 0.0
         return regrets / len(design)
 
-    def _anneal(self, regret: float) -> bool:
+    def _displace(self, chance: float) -> int:
+        """By this chance, move a large sender to another provider and return it; else -1.
+
+        Annealing never makes room for such a move, which takes many small ones at once.
+        """
+        i = self.model.order[int(len(self.best) * self.rng.uniform() ** 4)]
+        new = self.sites[self.rng.below(self.site_count)]
+        if self.rng.uniform() >= chance or self.prices[new, i] == math.inf:
+            return -1
+        self._move(i, new)
+        return i
+
+    def _anneal(self, regret: float, pinned: int) -> bool:
         """Return whether a feasible design was met. The best is left in `best`."""
         model, trial, rng, size = self.model, self.trial, self.rng, len(self.best)
         temperature, price = 0.2 * regret, regret * size / (model.sent.sum() + 1e-300)
@@ -104,7 +118,7 @@ class Repack(Planned):
                 i, k = rng.below(size), rng.below(size) if rng.uniform() < 0.5 else -1
                 p = trial.design[i]
                 q = trial.design[k] if k >= 0 else self.sites[rng.below(self.site_count)]
-                if p == q:
+                if p == q or i == pinned or k == pinned >= 0:
                     continue
                 shift, delta = model.sent[i], prices[q, i] - prices[p, i]
                 if k >= 0:
