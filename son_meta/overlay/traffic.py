@@ -6,6 +6,9 @@ from son_meta.native import FloatMatrix, Indices, Ints, compiled
 from son_meta.overlay.model import Model
 
 _LANES = 8
+_CALM_DELTAS = 4
+"""With more deltas than this for each move, updating all rows at once beats the log."""
+_MEMORY = 200
 _REPLAY_COST = 2
 """How many endsystems can be counted afresh in the time that it takes to replay one move."""
 
@@ -14,8 +17,8 @@ _REPLAY_COST = 2
 class Traffic:
     """The demand between each endsystem and each provider's endsystems, for a dense model.
 
-    A move changes two cells in every row. Each row catches up from a log of moves when it is next
-    read, and is then in the processor's cache anyway.
+    A move changes two cells in every row. While moves are frequent, each row catches up from a log
+    only when it is next read, and is in the processor's cache anyway.
     """
 
     model: Model
@@ -31,6 +34,8 @@ class Traffic:
     news: Indices
     """The log: a ring of the latest moves, each an endsystem and two providers."""
     mask: int
+    calm: int
+    """Rises with each delta and falls with each move. Above 0, moves update all rows at once."""
 
     def __init__(self, model: Model) -> None:
         size, providers = model.attachment.shape
@@ -48,14 +53,23 @@ class Traffic:
 
     @compiled(inline=True)
     def move(self, i: int, old: int, new: int) -> None:
-        entry = self.moves & self.mask
-        self.movers[entry], self.olds[entry], self.news[entry] = i, old, new
-        self.moves += 1
+        self.calm = max(-_MEMORY, min(self.calm, _MEMORY) - _CALM_DELTAS)
+        if self.calm > 0 and not self.model.directed:
+            # A row that is behind still comes out right: it replays the other moves, or recounts.
+            table, demand = self.table, self.model.demand[i]
+            for k in range(len(demand)):
+                table[k, np.uint32(old)] -= demand[k]
+                table[k, np.uint32(new)] += demand[k]
+        else:
+            entry = self.moves & self.mask
+            self.movers[entry], self.olds[entry], self.news[entry] = i, old, new
+            self.moves += 1
 
     @compiled(inline=True, reorder=True)
     def change(self, design: Ints, i: int, old: int, new: int) -> float:
         row, behind = np.uint32(i), self.moves - self.seen[np.uint32(i)]
         traffic, total = self.table[row], 0.0
+        self.calm += 1
         if behind > 0:
             self.seen[row] = self.moves
             if _REPLAY_COST * behind < len(design):

@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 import psutil
 from rich.console import Console
@@ -19,6 +20,7 @@ from tests.benchmarks.common import header, row
 from tests.experiments.fakes import comparison_of
 
 PROBLEM = generate(50, 50)
+PAIRS = 9
 
 
 def timed(*arguments, **settings):
@@ -35,6 +37,17 @@ def jobs_and_dashboard(work):
     (one, _), (two, _) = timed(PROBLEM, **settings), timed(PROBLEM, jobs=2, **settings)
     row(f"two jobs against one, on {one:.0f} s of work", f"{one / two:.2f}×", "at least 1.7×")
 
+    # Short pairs, side by side, cancel most of the drift in the machine's speed.
+    settings |= {"runs": max(1, runs // 6), "jobs": 2}
+    pairs = [(watched(settings), timed(PROBLEM, **settings)[0]) for _ in range(PAIRS)]
+    share = median(drawing / seconds for (seconds, drawing), _ in pairs)
+    extra = median(seconds / plain - 1 for (seconds, _), plain in pairs)
+    row("the dashboard's share of one core", f"{share:.1%}", "under 3%")
+    row("time with the dashboard, both cores busy", f"{extra:+.1%}", "under 3%")
+
+
+def watched(settings):
+    """Return the seconds of a comparison with the dashboard, and those spent drawing."""
     drawing = []
     terminal = Console(
         file=io.StringIO(), force_terminal=True, force_interactive=True, width=120, height=40
@@ -46,9 +59,8 @@ def jobs_and_dashboard(work):
             dashboard.update(comparison, status)
             drawing.append(time.thread_time() - began)
 
-        watched, _ = timed(PROBLEM, jobs=2, on_progress=watch, **settings)
-    row("the dashboard's share of one core", f"{sum(drawing) / watched:.1%}", "under 3%")
-    row("time with the dashboard, both cores busy", f"{watched / two - 1:+.1%}", "under 3%")
+        seconds, _ = timed(PROBLEM, on_progress=watch, **settings)
+    return seconds, sum(drawing)
 
 
 def short_runs(count):
@@ -92,4 +104,4 @@ if __name__ == "__main__":
     header("measure", "found", "aim")
     short_runs(round(10_000 * scale))
     jobs_and_dashboard(60 * scale)
-    false_winners(round(1000 * scale))
+    false_winners(round(4000 * scale))
