@@ -110,7 +110,9 @@ class Supervisor:
         ledger = self._ledger
         ledger.time_used = min(1.0, now / time_limit)
         since, evaluations = self._rate_since
-        if now - since > min(RATE_SECONDS, time_limit / 50) and ledger.evaluations > evaluations:
+        if evaluations == 0:  # Set-up says nothing about the rate.
+            self._rate_since = (now, ledger.evaluations)
+        elif now - since > min(RATE_SECONDS, time_limit / 50) and ledger.evaluations > evaluations:
             rate = (ledger.evaluations - evaluations) / (now - since)
             ledger.time_left = rate * max(0.0, time_limit - now)
             self._rate_since = (now, ledger.evaluations)
