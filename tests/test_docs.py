@@ -54,6 +54,15 @@ def test_the_blocks_of_a_page_run(page, tmp_path):
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-4000:]
 
 
+def test_the_readme_example_runs(tmp_path):
+    """Its shell commands install the project, so CI runs those."""
+    blocks = FENCE.finditer((ROOT / "README.md").read_text(encoding="utf-8"))
+    page = tmp_path / "page.md"
+    page.write_text("\n".join(block[0] for block in blocks if block[3] == "python"), "utf-8")
+    done = run_page(page, tmp_path)
+    assert done.returncode == 0 and "record" in done.stdout, done.stderr
+
+
 def test_blocks_run_in_order_until_one_fails(tmp_path):
     blocks = {
         'text title="a.txt"': "seven",
