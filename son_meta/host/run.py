@@ -99,6 +99,8 @@ class Run:
         else:
             ledger.evaluator.load(start)
         ledger.best, ledger.cost = ledger.evaluator.solution.copy(), ledger.evaluator.cost()
+        if not math.isfinite(ledger.cost):
+            raise PluginError(f"its first solution must be feasible, but costs {ledger.cost}")
         search = Search(catalogue, ledger, rng, budget, resumed=start is not None)
         if not (budget.limits_effort or self._algorithm.stops_itself):
             search.stop_when_stalled()

@@ -1,6 +1,5 @@
 """Problems in plain Python that have only a full cost and a move."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -54,8 +53,6 @@ class _FullCost(Evaluator):
 
     def randomise(self, rng: Random) -> None:
         self.load(self.checked("initial", self.problem.initial(rng)))
-        if not math.isfinite(self.current):
-            raise PluginError(f"the problem's `initial` gave a solution of cost {self.current}")
 
     def checked(self, method: str, returned: object) -> Ints:
         solution, size = _vector(method, returned), len(self.solution)

@@ -39,9 +39,9 @@ def document(capsys, *arguments, status=0):
 
 
 def test_a_new_plugin_installs_and_is_listed_checked_and_solving(tmp_path, capsys):
-    assert main(["plugins", "new", "My-idea", "--dir", "work/idea"]) == 0
-    assert "pip install -e ./work/idea" in capsys.readouterr().out
-    install(tmp_path / "work/idea", tmp_path / "site")
+    assert main(["plugins", "new", "My-idea", "--dir", "ideas/idea"]) == 0
+    assert "pip install -e ./ideas/idea" in capsys.readouterr().out
+    install(tmp_path / "ideas/idea", tmp_path / "site")
     registry.cache_clear()
 
     listed = {entry["name"]: entry for entry in document(capsys, "plugins", "list")["algorithms"]}
@@ -50,7 +50,7 @@ def test_a_new_plugin_installs_and_is_listed_checked_and_solving(tmp_path, capsy
     assert [verdict["status"] for verdict in verdicts] == ["passed"] * 7
     result = document(capsys, "solve", "sndlib/abilene", "--algorithm", "My-idea")
     assert result["cost"] < result["trace"][0][2]
-    tests = runpy.run_path("work/idea/test_son_meta_my_idea.py")
+    tests = runpy.run_path("ideas/idea/test_son_meta_my_idea.py")
     tests["test_it_improves_on_its_start"]()
     tests["test_it_conforms"]()
 

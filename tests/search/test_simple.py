@@ -42,7 +42,7 @@ def test_the_others_name_the_missing_operation(algorithm, operation):
         ("neighbour", [0, 1], "`neighbour` must return 7 values"),
         ("neighbour", [2] * 7, "`choices` is 2"),
         ("initial", [0.5] * 7, "`initial` must return a list of whole numbers"),
-        ("cost", math.inf, "`initial` gave a solution of cost inf"),
+        ("cost", math.inf, "first solution must be feasible, but costs inf"),
     ],
 )
 def test_a_wrong_return_value_is_traced_to_its_method(method, returned, message):
