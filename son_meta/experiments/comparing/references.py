@@ -14,7 +14,7 @@ from son_meta.errors import InputError, unknown
 from son_meta.experiments.comparing.plan import Case
 from son_meta.experiments.comparing.record import RunRecord
 from son_meta.files import StrPath
-from son_meta.overlay.formats.text import read_text
+from son_meta.reading.text import read_text
 
 TIE = 1e-9
 """Costs this close, relatively, differ only in how their sums were rounded."""

@@ -8,8 +8,8 @@ from son_meta.errors import InputError
 from son_meta.files import StrPath
 from son_meta.native import Floats
 from son_meta.overlay import validation
-from son_meta.overlay.formats.values import first_row_length, node_count, numbers_in
 from son_meta.overlay.instance import Instance
+from son_meta.reading.values import first_row_length, node_count, numbers_in
 
 DISTANCE_UNIT = 1000
 

@@ -2,8 +2,8 @@
 
 from son_meta.errors import InputError
 from son_meta.overlay import validation
-from son_meta.overlay.formats.values import amount, first_row_length, node_count, numbers_in
 from son_meta.overlay.instance import Instance
+from son_meta.reading.values import amount, first_row_length, node_count, numbers_in
 
 DISTANCE_UNIT = 10_000
 

@@ -6,11 +6,12 @@ from typing import Any
 from son_meta.errors import InputError
 from son_meta.files import StrPath
 from son_meta.overlay.formats import json_file
-from son_meta.overlay.formats.tables.names import site_indices
-from son_meta.overlay.formats.tables.schema import ACCESS, Schema
-from son_meta.overlay.formats.tables.sources import read_one
-from son_meta.overlay.formats.text import read_text
+from son_meta.overlay.formats.tables.schemas import ACCESS
 from son_meta.overlay.instance import Instance
+from son_meta.reading.tables.names import site_indices
+from son_meta.reading.tables.schema import Schema
+from son_meta.reading.tables.sources import read_one
+from son_meta.reading.text import read_text
 from son_meta.search import result
 
 FORMAT = "son-meta-design/1"

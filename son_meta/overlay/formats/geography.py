@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from son_meta.errors import InputError, unknown
 from son_meta.native import FloatMatrix
-from son_meta.overlay.formats.values import number
+from son_meta.reading.values import number
 
 if TYPE_CHECKING:
     import networkx as nx

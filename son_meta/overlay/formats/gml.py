@@ -6,9 +6,9 @@ from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from son_meta.errors import InputError
-from son_meta.overlay.formats import limits
 from son_meta.overlay.formats.network import graph_reader
-from son_meta.overlay.formats.opening import opening
+from son_meta.reading import limits
+from son_meta.reading.opening import opening
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from xml.etree.ElementTree import tostring
 
 from son_meta.errors import InputError
-from son_meta.overlay.formats import xml_file
 from son_meta.overlay.formats.network import graph_reader
+from son_meta.reading import xml_file
 
 if TYPE_CHECKING:
     import networkx as nx

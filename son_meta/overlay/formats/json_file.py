@@ -12,10 +12,10 @@ from scipy.sparse import coo_array, csr_array
 
 from son_meta.errors import InputError, suggestion
 from son_meta.overlay import validation
-from son_meta.overlay.formats import limits
-from son_meta.overlay.formats.opening import opening
-from son_meta.overlay.formats.text import read_text
 from son_meta.overlay.instance import Instance
+from son_meta.reading import limits
+from son_meta.reading.opening import opening
+from son_meta.reading.text import read_text
 
 FORMAT = "son-meta/1"
 ALWAYS_DENSE = 1_000

@@ -14,11 +14,11 @@ from son_meta.native import FloatMatrix
 from son_meta.overlay import validation
 from son_meta.overlay.formats.geography import Geography, locate, lower_keys
 from son_meta.overlay.formats.network_demand import network_demand
-from son_meta.overlay.formats.tables.sheet import listing
-from son_meta.overlay.formats.text import read_text
-from son_meta.overlay.formats.values import amount
-from son_meta.overlay.formats.xml_file import declared_encoding
 from son_meta.overlay.instance import Instance
+from son_meta.reading.tables.sheet import listing
+from son_meta.reading.text import read_text
+from son_meta.reading.values import amount
+from son_meta.reading.xml_file import declared_encoding
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -11,7 +11,7 @@ from son_meta.errors import InputError, suggestion
 from son_meta.native import FloatMatrix
 from son_meta.overlay.formats import tables
 from son_meta.overlay.formats.geography import lower_keys
-from son_meta.overlay.formats.values import amount
+from son_meta.reading.values import amount
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from son_meta.errors import InputError, suggestion
-from son_meta.overlay.formats import xml_file
 from son_meta.overlay.formats.network import graph_reader
-from son_meta.overlay.formats.opening import opening
-from son_meta.overlay.formats.values import amount, number
+from son_meta.reading import xml_file
+from son_meta.reading.opening import opening
+from son_meta.reading.values import amount, number
 
 if TYPE_CHECKING:
     import networkx as nx

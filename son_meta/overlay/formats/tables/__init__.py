@@ -8,12 +8,12 @@ from scipy.sparse import csr_array
 
 from son_meta.errors import InputError
 from son_meta.files import StrPath
-from son_meta.overlay.formats.tables import sources
 from son_meta.overlay.formats.tables.assembly import Assembly, demand_matrix
-from son_meta.overlay.formats.tables.names import site_indices
-from son_meta.overlay.formats.tables.numbers import Numbers
-from son_meta.overlay.formats.tables.schema import DEMAND, SCHEMAS, TRANSPORT
+from son_meta.overlay.formats.tables.schemas import DEMAND, SCHEMAS, TRANSPORT
 from son_meta.overlay.instance import Instance
+from son_meta.reading.tables import sources
+from son_meta.reading.tables.names import site_indices
+from son_meta.reading.tables.numbers import Numbers
 
 
 def accepts(source: str) -> bool:
@@ -35,7 +35,8 @@ def read(
     """
     notes: list[str] = []
     given = {name: path for name, path in (("demand", demand), ("transport", transport)) if path}
-    tables = sources.read_tables(source, given, encoding, notes)
+    others = {name: schema for name, schema in SCHEMAS.items() if name not in given}
+    tables = sources.read_tables(source, others, [["demand"], ["access", "isps"]], encoding, notes)
     for name, path in given.items():
         tables[name] = sources.read_one(path, SCHEMAS[name], encoding, notes)
     stated = tables.keys() & {"transport", "isps"}

@@ -8,14 +8,14 @@ from scipy.sparse import coo_array, csr_array
 from son_meta.errors import InputError
 from son_meta.native import Floats, Ints
 from son_meta.overlay import validation
-from son_meta.overlay.formats.tables.names import read_names
-from son_meta.overlay.formats.tables.numbers import ABSENT, NO_LINK, Numbers
 from son_meta.overlay.formats.tables.offers import Offers
-from son_meta.overlay.formats.tables.sheet import listing
 from son_meta.overlay.formats.tables.sites import Sites
-from son_meta.overlay.formats.tables.spelling import slips
-from son_meta.overlay.formats.tables.table import Table
 from son_meta.overlay.instance import Instance
+from son_meta.reading.spelling import slips
+from son_meta.reading.tables.names import read_names
+from son_meta.reading.tables.numbers import ABSENT, NO_LINK, Numbers
+from son_meta.reading.tables.sheet import listing
+from son_meta.reading.tables.table import Table
 
 _ZERO = dict.fromkeys(ABSENT, 0.0)
 _NO_FEE = dict.fromkeys({*ABSENT, "none"}, 0.0)

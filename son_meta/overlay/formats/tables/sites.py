@@ -10,10 +10,10 @@ from collections.abc import Collection, Iterable, Mapping
 import numpy as np
 
 from son_meta.errors import InputError
-from son_meta.overlay.formats.tables.names import Names, read_names
-from son_meta.overlay.formats.tables.sheet import listing
-from son_meta.overlay.formats.tables.spelling import folded, slips
-from son_meta.overlay.formats.tables.table import Table
+from son_meta.reading.spelling import folded, slips
+from son_meta.reading.tables.names import Names, read_names
+from son_meta.reading.tables.sheet import listing
+from son_meta.reading.tables.table import Table
 
 _SITE_COLUMNS = ("provider", "endsystem", "site", "from", "to")
 _OPEN_INTERNET = "internet"

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from son_meta.errors import InputError
 from son_meta.files import StrPath, csv_text, make_folder, replacing, write_text
-from son_meta.overlay.formats.tables import sources
-from son_meta.overlay.formats.tables.schema import NUMBER_COLUMNS, SCHEMAS
+from son_meta.overlay.formats.tables.schemas import SCHEMAS
+from son_meta.reading.tables import sources
 
 _ROWS: dict[str, list[tuple[object, ...]]] = {
     "demand": [
@@ -89,7 +89,7 @@ def _write_workbook(path: Path) -> None:
         for cells in sheet.columns:
             column = sheet.column_dimensions[cells[0].column_letter]
             column.width, cells[0].font = _COLUMN_WIDTH, Font(bold=True)
-            if cells[0].value not in NUMBER_COLUMNS:
+            if cells[0].value not in SCHEMAS[name].numbers:
                 # As text, a site named 007 or 1-2 stays as it is typed.
                 for styled in (column, *cells):
                     styled.number_format = "@"

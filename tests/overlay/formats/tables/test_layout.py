@@ -3,7 +3,7 @@
 import pytest
 
 import son_meta
-from son_meta.overlay.formats import limits
+from son_meta.reading import limits
 from tests.planning import TABLES, save_folder
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import son_meta
 from son_meta.overlay.formats.tables import read_demand
-from son_meta.overlay.formats.tables.spelling import slips
+from son_meta.reading.spelling import slips
 from tests.planning import TABLES, save_folder
 
 ISPS = (

@@ -1,7 +1,7 @@
 import pytest
 
 from son_meta import InputError
-from son_meta.overlay.formats.text import read_text
+from son_meta.reading.text import read_text
 
 WESTERN = "site\nZürich, São Paulo – Île-d’Orléans, GIEßEN 5 € m²\n"
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from son_meta.errors import InputError, suggestion
-from son_meta.overlay.formats.tables.numbers import ABSENT, NO_LINK, is_number
-from son_meta.overlay.formats.tables.schema import NUMBER_COLUMNS, Schema
-from son_meta.overlay.formats.tables.sheet import Cell, Row, Sheet, listing, text_of
+from son_meta.reading.tables.numbers import ABSENT, NO_LINK, is_number
+from son_meta.reading.tables.schema import Schema
+from son_meta.reading.tables.sheet import Cell, Row, Sheet, listing, text_of
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def matrix_header(head: list[Row], schema: Schema) -> tuple[Row, int] | None:
 def _is_heading(label: Cell, schema: Schema) -> bool:
     """Tell a list that lacks a column from a matrix, whose sites may be named "Hub" or "Target"."""
     rank, column = schema.match(text_of(label)) or (0, "")
-    return rank == 3 or (rank == 2 and column in NUMBER_COLUMNS)
+    return rank == 3 or (rank == 2 and column in schema.numbers)
 
 
 def _could_be_value(cell: Cell) -> bool:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from son_meta.errors import InputError
-from son_meta.overlay.formats.tables.sheet import Cell, Sheet
+from son_meta.reading.tables.schema import Schema
+from son_meta.reading.tables.sheet import Cell, Sheet
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Table:
     """A list with a header, or a matrix with one entry for each of its cells."""
 
     sheet: Sheet
+    schema: Schema
     columns: dict[str, Column]
     matrix: bool = False
 

@@ -4,11 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from son_meta.errors import InputError, suggestion
-from son_meta.native import Ints
-from son_meta.overlay.formats.tables.sheet import Unusable, listing, text_of
-from son_meta.overlay.formats.tables.spelling import folded, tidy
-from son_meta.overlay.formats.tables.table import Column
+from son_meta.reading.spelling import folded, tidy
+from son_meta.reading.tables.sheet import Unusable, listing, text_of
+from son_meta.reading.tables.table import Column
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class Names:
     first: dict[str, int]
     """Each name in the order met, with the entry that first has it."""
 
-    def indices(self, index: Mapping[str, int]) -> Ints:
+    def indices(self, index: Mapping[str, int]) -> NDArray[np.int64]:
         """Return each entry's number in `index`; -1 if it has none."""
         return self.column.spread([index.get(name, -1) for name in self.distinct], int)
 
@@ -63,7 +65,7 @@ def _ranked(tables: list[Counter[str]]) -> list[str]:
     return sorted(votes, key=lambda name: (-votes[name], name not in mixed))
 
 
-def site_indices(column: Column, sites: Iterable[str]) -> Ints:
+def site_indices(column: Column, sites: Iterable[str]) -> NDArray[np.int64]:
     """Return each entry's place among sites that were named elsewhere."""
     exact = {site: place for place, site in enumerate(sites)}
     alike = defaultdict(list)

@@ -1,10 +1,12 @@
-"""The limits on a file's size and nesting. Those on an instance's size are in `validation`."""
+"""The limits on a file's size and nesting."""
 
 import os
 
 from son_meta.errors import InputError
 from son_meta.files import StrPath
 
+LARGEST_NUMBER = 1e100
+"""Keeps every sum of products of numbers far from overflow."""
 MOST_BYTES = 1_000_000_000
 """Of a file, or of a workbook once unpacked."""
 MOST_NESTING = 64

@@ -9,11 +9,11 @@ from itertools import islice
 from typing import Any
 
 from son_meta.errors import InputError
-from son_meta.overlay.formats import limits
-from son_meta.overlay.formats.tables.header import best_header
-from son_meta.overlay.formats.tables.schema import Schema
-from son_meta.overlay.formats.tables.sheet import HEAD, Row, Sheet
-from son_meta.overlay.formats.text import read_text
+from son_meta.reading import limits
+from son_meta.reading.tables.header import best_header
+from son_meta.reading.tables.schema import Schema
+from son_meta.reading.tables.sheet import HEAD, Row, Sheet
+from son_meta.reading.text import read_text
 
 # Commas also occur in names and numbers, so they lose a tie.
 _SEPARATORS = "\t;|,"

@@ -5,11 +5,11 @@ import re
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from son_meta.errors import InputError
-from son_meta.native import Floats
-from son_meta.overlay.formats.opening import opening
-from son_meta.overlay.formats.text import read_text
+from son_meta.reading.opening import opening
+from son_meta.reading.text import read_text
 
 _COUNT_THEN_ROW = re.compile(r"\s*\d+[ \t]*[\r\n]\s*([-+.,\deE \t]+)(?:[\r\n]|$)")
 
@@ -33,7 +33,7 @@ def amount(place: str, value: Any) -> float:
     return parsed
 
 
-def numbers_in(path: str) -> Floats:
+def numbers_in(path: str) -> NDArray[np.float64]:
     """Return the numbers of a file that holds nothing else."""
     values: list[float] = []
     for row, line in enumerate(read_text(path).splitlines(), 1):
@@ -41,7 +41,7 @@ def numbers_in(path: str) -> Floats:
     return np.array(values)
 
 
-def node_count(values: Floats) -> int:
+def node_count(values: NDArray[np.float64]) -> int:
     """Return the first number of a file, which counts its nodes."""
     if len(values) == 0 or values[0] < 1 or not values[0].is_integer():
         raise InputError("the file must start with the number of nodes")

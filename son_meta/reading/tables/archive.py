@@ -15,7 +15,7 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 from xml.parsers import expat
 
 from son_meta.errors import InputError
-from son_meta.overlay.formats import limits
+from son_meta.reading import limits
 
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, expat.ExpatError, ParseError),

@@ -6,12 +6,13 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cache
 
+import numpy as np
+from numpy.typing import NDArray
+
 from son_meta.errors import InputError
-from son_meta.native import Floats
-from son_meta.overlay.formats.tables.schema import NUMBER_COLUMNS
-from son_meta.overlay.formats.tables.sheet import Cell, Sheet, Unusable
-from son_meta.overlay.formats.tables.table import Column, Table
-from son_meta.overlay.validation import LARGEST_NUMBER
+from son_meta.reading.limits import LARGEST_NUMBER
+from son_meta.reading.tables.sheet import Cell, Sheet, Unusable
+from son_meta.reading.tables.table import Column, Table
 
 ABSENT = frozenset({"", "-", "–", "—", "x"})
 """What people put in a cell that they mean to leave empty."""
@@ -69,7 +70,7 @@ class Numbers:
         self._marks = cache(self._shown_marks)
         self._mark = cache(self._settle_mark)
 
-    def read(self, column: Column, words: Mapping[str, float]) -> Floats:
+    def read(self, column: Column, words: Mapping[str, float]) -> NDArray[np.float64]:
         """Return a column's numbers. `words` are the other cells it may hold, with their values."""
         values = [self._number(column, entry, cell, words) for cell, entry, _ in column.distinct()]
         return column.spread(values, float)
@@ -135,7 +136,8 @@ class Numbers:
         return mark
 
     def _shown_marks(self, sheet: Sheet) -> set[str]:
-        columns = self._tables[sheet].columns
-        cells = (c for n in NUMBER_COLUMNS if n in columns for c, _, _ in columns[n].distinct())
+        table = self._tables[sheet]
+        columns = (table[name] for name in table.schema.numbers if name in table.columns)
+        cells = (cell for column in columns for cell, _, _ in column.distinct())
         readings = (_readings(_without_currency(c)[0]) for c in cells if isinstance(c, str))
         return {mark for reading in readings if len(reading) == 1 for mark in reading}

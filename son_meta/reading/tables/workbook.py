@@ -11,9 +11,9 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils import column_index_from_string
 from openpyxl.utils.escape import unescape
 
-from son_meta.overlay.formats import limits
-from son_meta.overlay.formats.tables.archive import Archive, local
-from son_meta.overlay.formats.tables.sheet import Cell, Row, Sheet, Unusable
+from son_meta.reading import limits
+from son_meta.reading.tables.archive import Archive, local
+from son_meta.reading.tables.sheet import Cell, Row, Sheet, Unusable
 
 _DATE = Unusable("is a date; format the column as text or as a number, and type it again")
 _UNCALCULATED = Unusable("is a formula with no stored result; open the workbook and save it again")

@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 
 from son_meta.errors import InputError
 from son_meta.files import StrPath
-from son_meta.overlay.formats.limits import read_bytes
+from son_meta.reading.limits import read_bytes
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = {

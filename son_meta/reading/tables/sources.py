@@ -2,52 +2,54 @@
 
 import os
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from son_meta.errors import InputError
 from son_meta.files import StrPath
-from son_meta.overlay.formats.tables.delimited import csv_sheet
-from son_meta.overlay.formats.tables.layout import read_table
-from son_meta.overlay.formats.tables.schema import SCHEMAS, Schema
-from son_meta.overlay.formats.tables.sheet import listing
-from son_meta.overlay.formats.tables.spelling import folded, slips
-from son_meta.overlay.formats.tables.table import Table
+from son_meta.reading.spelling import folded, slips
+from son_meta.reading.tables.delimited import csv_sheet
+from son_meta.reading.tables.layout import read_table
+from son_meta.reading.tables.schema import Schema
+from son_meta.reading.tables.sheet import listing
+from son_meta.reading.tables.table import Table
 
 if TYPE_CHECKING:
-    from son_meta.overlay.formats.tables.workbook import Workbook
+    from son_meta.reading.tables.workbook import Workbook
 
 WORKBOOKS = (".xlsx", ".xlsm")
 TEXTS = (".csv", ".tsv", ".tab")
 OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
 SUFFIXES = WORKBOOKS + OTHER_WORKBOOKS + TEXTS
 
+Needed = Sequence[Sequence[str]]
+"""Groups of tables, of each of which one must be there."""
+
 # Saving a sheet can give "Plan - demand.csv" or "demand.csv.txt".
 _DECORATION = re.compile(r"^.* - |(\.(csv|tsv|tab|txt|xlsx|xlsm))+$")
-_NAMES = {name: name for name in SCHEMAS} | {
-    "demands": "demand",
-    "provider": "providers",
-    "isp": "isps",
-}
 
 
 def read_tables(
-    source: str, skip: Collection[str], encoding: str | None, notes: list[str]
+    source: str,
+    schemas: Mapping[str, Schema],
+    needed: Needed,
+    encoding: str | None,
+    notes: list[str],
 ) -> dict[str, Table]:
-    """Read each table of a folder or a workbook, except those in `skip`."""
+    """Read the tables of a folder or a workbook."""
     if os.path.isdir(source):
         files = [name for name in sorted(os.listdir(source)) if _could_be_table(name)]
         return {
-            name: read_one(os.path.join(source, file), SCHEMAS[name], encoding, notes)
-            for name, file in _choose(source, files, skip, notes).items()
+            name: read_one(os.path.join(source, file), schemas[name], encoding, notes)
+            for name, file in _choose(source, files, schemas, needed, notes).items()
         }
     os.stat(source)
     if source.lower().endswith(TEXTS):
         raise InputError("this is one table; name the folder that holds it and the others")
     book = _workbook(source)
     return {
-        name: read_table(book.sheet(sheet), SCHEMAS[name], notes)
-        for name, sheet in _choose(source, book.names, skip, notes).items()
+        name: read_table(book.sheet(sheet), schemas[name], notes)
+        for name, sheet in _choose(source, book.names, schemas, needed, notes).items()
     }
 
 
@@ -57,14 +59,14 @@ def read_one(path: StrPath, schema: Schema, encoding: str | None, notes: list[st
     if not path.lower().endswith(WORKBOOKS + OTHER_WORKBOOKS):
         return read_table(csv_sheet(path, schema, encoding, notes), schema, notes)
     book = _workbook(path)
-    named = [name for name in book.names if len(book.names) == 1 or _table(name) == schema.name]
+    named = [name for name in book.names if len(book.names) == 1 or _holds(name, schema)]
     if len(named) != 1:
         raise InputError(f"{path} needs one sheet {schema.name!r}; it has {listing(book.names)}")
     return read_table(book.sheet(named[0]), schema, notes)
 
 
 def _workbook(path: str) -> "Workbook":
-    from son_meta.overlay.formats.tables.workbook import Workbook
+    from son_meta.reading.tables.workbook import Workbook
 
     if path.lower().endswith(OTHER_WORKBOOKS):
         raise InputError(f"{path}: this kind of workbook is not read; save it as .xlsx")
@@ -80,32 +82,32 @@ def _stem(name: str) -> str:
     return _DECORATION.sub("", folded(name)).strip()
 
 
-def _table(name: str) -> str | None:
-    return _NAMES.get(_stem(name))
+def _holds(name: str, schema: Schema) -> bool:
+    return _stem(name) in (schema.name, *schema.titles)
 
 
 def _choose(
-    source: str, found: list[str], skip: Collection[str], notes: list[str]
+    source: str, found: list[str], schemas: Mapping[str, Schema], needed: Needed, notes: list[str]
 ) -> Mapping[str, str]:
     """Return the file or sheet that holds each table."""
     chosen: dict[str, str] = {}
     for name in found:
-        table = _table(name)
+        table = next((key for key, schema in schemas.items() if _holds(name, schema)), None)
         if table in chosen:
             raise InputError(f"both {chosen[table]!r} and {name!r} could be the {table} table")
-        if table and table not in skip:
+        if table:
             chosen[table] = name
     unused = {_stem(name): name for name in found if name not in chosen.values()}
-    absent = [table for table in SCHEMAS if table not in (*chosen, *skip)]
+    absent = [table for table in schemas if table not in chosen]
     for stem, table in slips(unused, absent).items():
         raise InputError(f"unknown table {unused[stem]!r} (did you mean {table!r}?)")
-    for needed in (["demand"], ["access", "isps"]):
-        if set(needed) <= set(absent):
+    for either in needed:
+        if set(either) <= set(absent):
             has = f"it has {listing(found)}" if found else "it has no tables"
             raise InputError(
-                f"there is no {' or '.join(needed)} table; {has}. "
-                f"Name its file or sheet {needed[0]!r}"
+                f"there is no {' or '.join(either)} table; {has}. "
+                f"Name its file or sheet {either[0]!r}"
             )
     if unused:
         notes.append(f"{source}: not read: {listing(unused.values())}.")
-    return {table: chosen[table] for table in SCHEMAS if table in chosen}
+    return {table: chosen[table] for table in schemas if table in chosen}

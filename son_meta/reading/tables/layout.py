@@ -9,12 +9,12 @@ from itertools import chain, count, islice
 import numpy as np
 
 from son_meta.errors import InputError
-from son_meta.overlay.formats import limits
-from son_meta.overlay.formats.tables.header import Header, best_header, matrix_header, no_header
-from son_meta.overlay.formats.tables.schema import NUMBER_COLUMNS, TRANSPORT, Schema
-from son_meta.overlay.formats.tables.sheet import HEAD, Cell, Row, Sheet, listing, text_of
-from son_meta.overlay.formats.tables.spelling import folded, slips
-from son_meta.overlay.formats.tables.table import Column, Table
+from son_meta.reading import limits
+from son_meta.reading.spelling import folded, slips
+from son_meta.reading.tables.header import Header, best_header, matrix_header, no_header
+from son_meta.reading.tables.schema import Schema
+from son_meta.reading.tables.sheet import HEAD, Cell, Row, Sheet, listing, text_of
+from son_meta.reading.tables.table import Column, Table
 
 _TOTALS = {"total", "totals", "subtotal", "grand total", "sum"}
 _REMARKS = {"remark", "remarks", "note", "notes", "comment", "comments"}
@@ -35,8 +35,8 @@ def read_table(sheet: Sheet, schema: Schema, notes: list[str]) -> Table:
         table = layout.as_list(header, rows)
     elif schema.matrix and (labels := matrix_header(head, schema)):
         table = layout.as_matrix(*labels, rows)
-        # A list with unknown headings must not pass for a matrix of new providers.
-        if schema is TRANSPORT and not _labels(table["from"]) & _labels(table["to"]):
+        # A list with unknown headings must not pass for a matrix of new names.
+        if schema.square and not _labels(table["from"]) & _labels(table["to"]):
             raise no_header(sheet, header, schema)
     else:
         raise no_header(sheet, header, schema)
@@ -65,7 +65,9 @@ class _Layout:
     def as_list(self, header: Header, rows: Iterable[Row]) -> Table:
         positions = self._positions(header)
         picks, headings = list(positions.values()), header.row[1]
-        names = [positions[column] for column in self.schema.needed if column not in NUMBER_COLUMNS]
+        names = [
+            positions[column] for column in self.schema.needed if column not in self.schema.numbers
+        ]
         index, codes, numbers = self._index, array("i"), array("i")
         for number, cells in self._below(header.row, rows):
             # Few rows fail this quick test, so only they pay for the thorough one.
@@ -80,7 +82,7 @@ class _Layout:
             name: Column(name, self.sheet, values, grid[:, k], np.asarray(numbers), position)
             for k, (name, position) in enumerate(positions.items())
         }
-        return Table(self.sheet, columns)
+        return Table(self.sheet, self.schema, columns)
 
     def as_matrix(self, header: Row, corner: int, rows: Iterable[Row]) -> Table:
         top, headings = header
@@ -105,7 +107,7 @@ class _Layout:
             name: Column(name, self.sheet, values, np.broadcast_to(own, body.shape), *where)
             for name, (own, *where) in zip(self.schema.needed, parts)
         }
-        return Table(self.sheet, columns, matrix=True)
+        return Table(self.sheet, self.schema, columns, matrix=True)
 
     def _positions(self, header: Header) -> dict[str, int]:
         number, headings = header.row

@@ -5,8 +5,8 @@ import re
 from xml.etree.ElementTree import Element, ParseError
 
 from son_meta.errors import InputError
-from son_meta.overlay.formats import limits
-from son_meta.overlay.formats.opening import opening
+from son_meta.reading import limits
+from son_meta.reading.opening import opening
 
 _ROOT = re.compile(
     r"\s*(?:<(?:!--.*?--|[?!][^>]*)>\s*(?:\]>\s*)?)*+<(?:[\w.-]+:)?([\w.-]+)", re.DOTALL

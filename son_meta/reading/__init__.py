@@ -1,0 +1,1 @@
+"""Reading text, tables and workbooks as people save them. It knows no problem."""
