@@ -20,8 +20,8 @@ from pymoo.core.problem import Problem
 from pymoo.operators.crossover.ux import UniformCrossover
 from scipy import sparse
 
-from son_meta_plugins.exact import highs
-from son_meta_plugins.exact.remainder import Limits, Remainder
+from son_meta_plugins.overlay.exact import highs
+from son_meta_plugins.overlay.exact.remainder import Limits, Remainder
 
 NEWS = "New solution:"
 

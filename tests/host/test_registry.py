@@ -162,7 +162,7 @@ def test_broken_packages_leave_the_others_working(install):
     named = sorted(failure.split()[1] for failure in registry().failures)
     assert named == sorted(f"'bad_{fault}'" for fault in FAULTS)
     assert cost("good") > 0
-    assert registry().algorithm("sa").function.__module__ == "son_meta_plugins.annealing"
+    assert registry().algorithm("sa").function.__module__ == "son_meta_plugins.algorithms.annealing"
     with pytest.raises(InputError, match="some plugins failed to load"):
         cost("NAME")
 

@@ -1,15 +1,13 @@
-"""The default algorithm: the best search known for the problem, with a proof where one is near."""
+"""What `auto` does on an overlay: the best search known, with a proof where one is near."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, cast
 
-from son_meta import Algorithm, Search, hookimpl
-from son_meta_plugins.annealing import anneal
-from son_meta_plugins.auto.gathering import gathering_steps
-from son_meta_plugins.auto.locating import locating_steps
-from son_meta_plugins.auto.pool import Pool
-from son_meta_plugins.nearest import nearest
-from son_meta_plugins.tabu import tabu
+from son_meta import Search
+from son_meta_plugins.overlay.auto.gathering import gathering_steps
+from son_meta_plugins.overlay.auto.locating import locating_steps
+from son_meta_plugins.overlay.auto.pool import Pool
+from son_meta_plugins.overlay.nearest import nearest
 
 if TYPE_CHECKING:
     from son_meta.overlay import Instance, LowerBound
@@ -27,9 +25,6 @@ EARLY_BOUND_WORK = 3e7
 
 def auto(search: Search) -> None:
     """The best choice for most uses: seeded starts, large moves, annealing and a lower bound."""
-    if search.problem.kind != "overlay":
-        _fall_back(search)
-        return
     from son_meta.overlay import LowerBound
 
     pool, bound, bound_work = Pool(search), LowerBound(cast("Instance", search.problem)), 0
@@ -54,13 +49,6 @@ def _raise_bound(pool: Pool, bound: "LowerBound", allowed: float) -> int:
         search.repair(bound.design())
         pool.settle()
     return done
-
-
-def _fall_back(search: Search) -> None:
-    """Use tabu search where a scan holds every move, and annealing elsewhere."""
-    if not search.budget.limits_effort:
-        search.stop_when_stalled()
-    (tabu if search.exhaustive else anneal)(search)
 
 
 def improve(search: Search, share: float) -> None:
@@ -92,8 +80,3 @@ def _stalled(pool: Pool, persistence: float) -> bool:
     patience = min(max(PATIENCE_A_PAIR * pairs, LEAST_PATIENCE), MOST_PATIENCE)
     stale = pool.work - pool.work_at_gain > persistence * max(patience, pool.work_at_gain)
     return stale or pool.work > persistence * MOST_WORK
-
-
-@hookimpl
-def son_meta_algorithms() -> list[Algorithm]:
-    return [Algorithm("auto", auto, stops_itself=True)]

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from son_meta import Algorithm, Floats, Ints, Param, Search, compiled, hookimpl
-from son_meta_plugins.descent import descend
+from son_meta_plugins.algorithms.descent import descend
 
 
 @compiled

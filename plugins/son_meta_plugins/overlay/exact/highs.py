@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from son_meta import FloatMatrix, Floats, Ints
-from son_meta_plugins.exact.remainder import Answer, Limits, Remainder, Size
+from son_meta_plugins.overlay.exact.remainder import Answer, Limits, Remainder, Size
 
 SCALED_UPPER = 1e7
 """Costs are scaled so that HiGHS's absolute tolerances are far below the 1e-9 of a proof."""

@@ -20,7 +20,7 @@ from son_meta import (
     Reader,
     hookimpl,
 )
-from son_meta_plugins.qap.evaluator import QapEvaluator, Swap
+from son_meta_plugins.problems.qap.evaluator import QapEvaluator, Swap
 
 MOST_FACILITIES = 2000
 LARGEST_NUMBER = 1e100

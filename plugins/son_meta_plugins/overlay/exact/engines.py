@@ -8,8 +8,8 @@ import numpy as np
 
 from son_meta import Bools, InputError
 from son_meta.overlay import Instance
-from son_meta_plugins.exact import highs, toulbar2
-from son_meta_plugins.exact.remainder import Answer, Limits, Remainder, Size
+from son_meta_plugins.overlay.exact import highs, toulbar2
+from son_meta_plugins.overlay.exact.remainder import Answer, Limits, Remainder, Size
 
 
 class Engine(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from son_meta import Algorithm, Floats, IntMatrix, Ints, Param, Search, compiled, hookimpl
-from son_meta_plugins.descent import descend
+from son_meta_plugins.algorithms.descent import descend
 
 IDLE_GENERATIONS = 20
 """After this many without a better best member, all but the elite are drawn afresh."""

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import son_meta
 from son_meta import InputError, Random
-from son_meta_plugins.qap import Qap
+from son_meta_plugins.problems.qap import Qap
 
 
 def plain_cost(problem, p):

@@ -27,10 +27,10 @@ def exact(
 ) -> None:
     """Prove the optimum, or return the best design and bound at the limit."""
     from son_meta.overlay import LowerBound
-    from son_meta_plugins.auto import improve
-    from son_meta_plugins.exact.engines import choose_engine
-    from son_meta_plugins.exact.process import run_engine
-    from son_meta_plugins.exact.remainder import Remainder
+    from son_meta_plugins.overlay.auto import improve
+    from son_meta_plugins.overlay.exact.engines import choose_engine
+    from son_meta_plugins.overlay.exact.process import run_engine
+    from son_meta_plugins.overlay.exact.remainder import Remainder
 
     instance = cast("Instance", search.problem)
     chosen, bound = choose_engine(engine, instance), LowerBound(instance)
@@ -58,7 +58,7 @@ def exact(
 
 def _raise_bound(search: Search, bound: "LowerBound", enough: Callable[[], bool]) -> None:
     """Step the bound, and descend from its design at doubling intervals and at the end."""
-    from son_meta_plugins.descent import descend
+    from son_meta_plugins.algorithms.descent import descend
 
     steps, done = 0, False
     while search.running() and not done:

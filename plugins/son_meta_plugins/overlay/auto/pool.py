@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from son_meta import Ints, Search
-from son_meta_plugins.annealing import hold
-from son_meta_plugins.descent import descend
-from son_meta_plugins.tabu import phase
+from son_meta_plugins.algorithms.annealing import hold
+from son_meta_plugins.algorithms.descent import descend
+from son_meta_plugins.algorithms.tabu import phase
 
 SIZE = 12
 VALLEY = 0.06

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from son_meta import Floats, Search, compiled
-from son_meta_plugins.auto.pool import Pool
+from son_meta_plugins.overlay.auto.pool import Pool
 
 SEED_PAIRS = 30_000_000
 """Large instances try fewer providers as seeds, so that seeds times M·N stays below this."""

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from son_meta import Search, compiled
-from son_meta_plugins.annealing import hold
-from son_meta_plugins.auto.pool import Pool
+from son_meta_plugins.algorithms.annealing import hold
+from son_meta_plugins.overlay.auto.pool import Pool
 
 FRESH_STARTS = 3
 PATIENCE = 30

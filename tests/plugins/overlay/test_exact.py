@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from son_meta import InputError, Interrupted, Observer, solve
 from son_meta.overlay import LowerBound, generate
-from son_meta_plugins.exact import engines, highs, toulbar2
-from son_meta_plugins.exact.remainder import Limits, Remainder
+from son_meta_plugins.overlay.exact import engines, highs, toulbar2
+from son_meta_plugins.overlay.exact.remainder import Limits, Remainder
 from tests.truth import awkward, optimum, plain_cost
 
 seeds = st.integers(0, 10**6)
@@ -29,8 +29,10 @@ def engine(request):
 @pytest.fixture
 def unaided(monkeypatch):
     """Leave all the work to the engine."""
-    monkeypatch.setattr("son_meta_plugins.auto.improve", lambda search, share: search.randomise())
-    monkeypatch.setattr("son_meta_plugins.exact._raise_bound", lambda *_: None)
+    monkeypatch.setattr(
+        "son_meta_plugins.overlay.auto.improve", lambda search, share: search.randomise()
+    )
+    monkeypatch.setattr("son_meta_plugins.overlay.exact._raise_bound", lambda *_: None)
 
 
 @pytest.fixture
@@ -102,7 +104,7 @@ def test_an_engine_proves_the_optimum_silently(engine, unaided, children, capfd)
 
 def test_an_engine_that_runs_out_of_evaluations_claims_no_proof(monkeypatch, unaided, children):
     pytest.importorskip("pytoulbar2")
-    monkeypatch.setattr("son_meta_plugins.exact.process.ROOT_NODES", 0)
+    monkeypatch.setattr("son_meta_plugins.overlay.exact.process.ROOT_NODES", 0)
     instance = generate(30, 30, seed=1)
     first, second = (
         solve(instance, "exact", params={"engine": "toulbar2"}, evaluations=3_000_000)

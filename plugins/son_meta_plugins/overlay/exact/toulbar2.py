@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from son_meta import Ints
-from son_meta_plugins.exact.remainder import Answer, Limits, Remainder, Size
+from son_meta_plugins.overlay.exact.remainder import Answer, Limits, Remainder, Size
 
 TOLERANCE = 1e-10
 """Costs are rounded down to whole numbers, so finely that a design loses at most this share."""

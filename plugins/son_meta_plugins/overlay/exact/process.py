@@ -14,8 +14,8 @@ import time
 import warnings
 
 from son_meta import Search
-from son_meta_plugins.exact.engines import Engine
-from son_meta_plugins.exact.remainder import Answer, Limits, Remainder
+from son_meta_plugins.overlay.exact.engines import Engine
+from son_meta_plugins.overlay.exact.remainder import Answer, Limits, Remainder
 
 POLL_SECONDS = 0.005
 ENGINE_SHARE = 0.9
@@ -49,7 +49,7 @@ def _ask(search: Search, engine: Engine, remainder: Remainder, limits: Limits) -
         pickle.dump((engine.solve, remainder, limits), question)
         question.seek(0)
         child = subprocess.Popen(
-            [sys.executable, "-P", "-m", "son_meta_plugins.exact.child", str(os.getpid())],
+            [sys.executable, "-P", "-m", "son_meta_plugins.overlay.exact.child", str(os.getpid())],
             stdin=question,
             stdout=answer,
             stderr=subprocess.DEVNULL,

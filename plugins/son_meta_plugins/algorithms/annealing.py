@@ -4,7 +4,7 @@ import math
 from typing import Annotated
 
 from son_meta import Algorithm, InputError, Param, Search, compiled, hookimpl
-from son_meta_plugins.descent import descend
+from son_meta_plugins.algorithms.descent import descend
 
 COOLING = 0.95
 SPAN = 1e4

@@ -1,0 +1,1 @@
+"""Problems other than the overlay, each with its readers. They know no algorithm."""
