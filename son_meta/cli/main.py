@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import click
 
 from son_meta.errors import SonMetaError
+from son_meta.host.signals import stopping_like_ctrl_c
 
 COMMANDS = (
     *("solve", "compare", "tune", "evaluate", "sweep"),
@@ -45,7 +46,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
-        return cli.main(arguments, prog_name="son-meta", standalone_mode=False) or 0
+        with stopping_like_ctrl_c():
+            return cli.main(arguments, prog_name="son-meta", standalone_mode=False) or 0
     except click.ClickException as error:
         error.show()
         return error.exit_code

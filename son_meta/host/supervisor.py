@@ -5,13 +5,12 @@ under an evaluation budget, so results do not depend on when those calls fall.
 """
 
 import math
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from types import FrameType
 
 from son_meta.errors import PluginError
+from son_meta.host.signals import handling_stops
 from son_meta.native import Callback, clock
 from son_meta.search.budget import Budget
 from son_meta.search.ledger import Ledger
@@ -65,18 +64,9 @@ class Supervisor:
         """Break the cycle through the callback, so that the run's memory is freed at once."""
         del self._callback
 
-    @contextmanager
-    def catching_ctrl_c(self) -> Iterator[None]:
-        """Make Ctrl-C end the run in good order, unless the program handles it in its own way."""
-        main = threading.current_thread() is threading.main_thread()
-        if not main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
-        signal.signal(signal.SIGINT, self._interrupt)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+    def catching_ctrl_c(self) -> AbstractContextManager[None]:
+        """Make Ctrl-C, and any signal that acts like it, end the run in good order."""
+        return handling_stops(self._interrupt)
 
     def _interrupt(self, number: int, frame: FrameType | None) -> None:
         again, self.stop = self.stop == "interrupted", "interrupted"

@@ -1,0 +1,99 @@
+"""Requests to stop: Ctrl-C, and the signals of schedulers and closing terminals.
+
+A program that imports son-meta keeps its own handlers. Only a signal that would raise
+KeyboardInterrupt anyway is ever taken over, and the command line makes all of `STOPS` do so.
+"""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
+from types import FrameType
+from typing import Any
+
+STOPS: tuple[int, ...] = tuple(
+    getattr(signal, name)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGBREAK")
+    if hasattr(signal, name)
+)
+ECHO_SECONDS = 5.0
+"""`timeout`, a shell that hangs up and systemd each send two signals for one request."""
+KEY_ECHO_SECONDS = 0.1
+"""The same for Ctrl-C, which a launcher may pass on, but which a person may also mean twice."""
+
+Action = Callable[[int, FrameType | None], Any]
+
+
+@dataclass
+class _Echoes:
+    requested: float = -math.inf
+
+    def is_echo(self, number: int) -> bool:
+        now = time.monotonic()
+        if now - self.requested < (KEY_ECHO_SECONDS if number == signal.SIGINT else ECHO_SECONDS):
+            return True
+        self.requested = now
+        return False
+
+
+@dataclass(frozen=True)
+class _Handler:
+    action: Action
+    echoes: _Echoes | None = None
+
+    def __call__(self, number: int, frame: FrameType | None) -> None:
+        if not (self.echoes and self.echoes.is_echo(number)):
+            self.action(number, frame)
+
+
+def stopping_like_ctrl_c() -> AbstractContextManager[None]:
+    """Make each request raise KeyboardInterrupt, once. What `nohup` ignores stays ignored."""
+    handler = _Handler(signal.default_int_handler, _Echoes())
+    untouched = (signal.SIG_DFL, signal.default_int_handler)
+    return _installed({n: handler for n in STOPS if signal.getsignal(n) in untouched})
+
+
+def handling_stops(action: Action = signal.default_int_handler) -> AbstractContextManager[None]:
+    """Call `action` on a request to stop, unless the program handles it in its own way."""
+    handlers = {}
+    for number in STOPS:
+        present = signal.getsignal(number)
+        if isinstance(present, _Handler):
+            handlers[number] = replace(present, action=action)
+        elif present is signal.default_int_handler:
+            handlers[number] = _Handler(action)
+    return _installed(handlers)
+
+
+@contextmanager
+def deferring_stops() -> Iterator[None]:
+    """Let a block finish before a request to stop takes effect. A second request does not wait."""
+    requested = False
+
+    def note(number: int, frame: FrameType | None) -> None:
+        nonlocal requested
+        if requested:
+            raise KeyboardInterrupt
+        requested = True
+
+    with handling_stops(note):
+        yield
+    if requested:
+        raise KeyboardInterrupt
+
+
+@contextmanager
+def _installed(handlers: Mapping[int, _Handler]) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        handlers = {}
+    previous = {number: signal.getsignal(number) for number in handlers}
+    try:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        yield
+    finally:
+        for number, former in previous.items():
+            signal.signal(number, former)
