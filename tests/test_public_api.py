@@ -25,7 +25,8 @@ from son_meta.experiments.reproducing import parts, reproduce, runner
 from son_meta.experiments.tuning import plan, trials, validation
 from son_meta.experiments.tuning.result import Snapshot
 from son_meta.host import hooks
-from son_meta.overlay.description import Network, Spread
+from son_meta.overlay.data import OverlayData
+from son_meta.overlay.studies.description import Network, Spread
 from son_meta.search.budget import Budget
 from son_meta.search.result import TracePoint
 from son_meta_plugins.qap import Qap
@@ -52,6 +53,8 @@ PRIVATE = {
     "Tuning.plan",
 }
 """Members that the package's own parts share."""
+PRIVATE_BASES = (OverlayData,)
+"""Their members count as the subclass's own."""
 
 
 def assert_pinned(name, lines):
@@ -75,10 +78,14 @@ def signature(function):
 
 def members(cls):
     """Yield a class's own fields in order, and then its other attributes and its methods."""
-    fields = list(inspect.get_annotations(cls))
-    assignments = re.findall(r"^ +(self\.[^=(\n]*)=", inspect.getsource(cls), re.MULTILINE)
+    parts = [cls, *(base for base in cls.__bases__ if base in PRIVATE_BASES)]
+    fields = [name for part in parts for name in inspect.get_annotations(part)]
+    source = "".join(map(inspect.getsource, parts))
+    assignments = re.findall(r"^ +(self\.[^=(\n]*)=", source, re.MULTILINE)
     assigned = re.findall(r"self\.(\w+)(?=[,: ])", "".join(assignments))
-    for name in dict.fromkeys([*fields, *sorted({*assigned, *vars(cls)})]):
+    for name in dict.fromkeys(
+        [*fields, *sorted({*assigned, *(n for p in parts for n in vars(p))})]
+    ):
         if not name.startswith("_") and f"{cls.__name__}.{name}" not in PRIVATE:
             member = getattr(cls, name, None)
             yield name + (signature(member) if callable(member) and name not in fields else "")
@@ -86,7 +93,7 @@ def members(cls):
 
 def described(name, thing):
     if inspect.isclass(thing) and thing.__module__.startswith("son_meta"):
-        bases = [base.__name__ for base in thing.__bases__ if base is not object]
+        bases = [base.__name__ for base in thing.__bases__ if base not in (object, *PRIVATE_BASES)]
         yield f"class {name}" + (f"({', '.join(bases)})" if bases else "")
         if name in CONSTRUCTED:
             yield f"    __init__{signature(thing.__init__)}"

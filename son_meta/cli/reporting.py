@@ -13,7 +13,7 @@ from son_meta.files import json_text, write_text
 from son_meta.images import check_image
 
 if TYPE_CHECKING:
-    from son_meta.overlay.design import Design, Saving
+    from son_meta.overlay.designs.design import Design, Saving
     from son_meta.search.observer import Observer
     from son_meta.search.problem import Problem
     from son_meta.search.result import Result
@@ -34,7 +34,7 @@ class Report:
 
     def prepared(self, problem: "Problem", reading: dict[str, Any], *inputs: str) -> Self:
         """Refuse, before any long work, what could not be delivered after it."""
-        from son_meta.overlay.design import price_current
+        from son_meta.overlay.designs.design import price_current
         from son_meta.overlay.instance import as_overlay
 
         if self.current or self.orders or self.graphml or self.figure:

@@ -67,7 +67,7 @@ def command(
 
 
 def _limits(text: str) -> list[int]:
-    from son_meta.overlay.validation import MOST_PROVIDERS
+    from son_meta.overlay.data.validation import MOST_PROVIDERS
 
     limits: list[int] = []
     for part in text.split(","):

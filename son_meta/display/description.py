@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rich.table import Table
 
 from son_meta.display.console import out, plain
-from son_meta.overlay.description import Description, Network, Spread
+from son_meta.overlay.studies.description import Description, Network, Spread
 
 _MOST_NAMES = 8
 

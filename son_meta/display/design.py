@@ -9,9 +9,9 @@ from rich.console import RenderableType
 from rich.table import Table
 
 from son_meta.display.console import out, plain
-from son_meta.overlay.design import Design, Saving
+from son_meta.overlay.designs.design import Design, Saving
+from son_meta.overlay.designs.orders import Link, ProviderLoad
 from son_meta.overlay.instance import Instance
-from son_meta.overlay.orders import Link, ProviderLoad
 from son_meta.search.problem import Problem
 from son_meta.search.result import Result
 from son_meta.wording import counted, rounded

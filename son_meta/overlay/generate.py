@@ -7,7 +7,7 @@ from scipy.sparse import csgraph, csr_array
 
 from son_meta.errors import InputError, check_whole
 from son_meta.native import Bools, FloatMatrix
-from son_meta.overlay import validation
+from son_meta.overlay.data import validation
 from son_meta.overlay.instance import Instance
 
 PRICES = (5, 50)

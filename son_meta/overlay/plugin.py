@@ -36,7 +36,7 @@ def _reader(name: str, module: ModuleType) -> Reader:
     """Return a format's reader, with `max_providers` added to its own options."""
 
     def read(source: str, *, max_providers: int | str | None = None, **options: Any) -> Instance:
-        instance: Instance = module.read(source, **options)
+        instance = Instance._of(module.read(source, **options))
         if isinstance(max_providers, str) and max_providers.isdecimal():
             max_providers = int(max_providers)
         return instance if max_providers is None else instance.replace(max_providers=max_providers)

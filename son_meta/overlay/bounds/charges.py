@@ -7,30 +7,30 @@ import numpy as np
 from son_meta.native import FloatMatrix, Ints
 from son_meta.overlay.bounds.location import Location
 from son_meta.overlay.bounds.steps import PASS, Steps
-from son_meta.overlay.model import Model
+from son_meta.overlay.search.arrays import InstanceArrays
 
 BID_ITERATIONS = 100
-LEAST_PACE = 1e-3
+LEAST_STEP_SIZE = 1e-3
 
 
 class Charges:
     """On any feasible design, the charges and `offset` add up to no more than the fees."""
 
-    def __init__(self, model: Model, ceiling: float) -> None:
-        self.matrix = np.zeros(model.attachment.shape)
+    def __init__(self, arrays: InstanceArrays, ceiling: float) -> None:
+        self.matrix = np.zeros(arrays.attachment.shape)
         self.offset = 0.0
         self.bound = -math.inf
-        self.design = model.anchor
+        self.design = arrays.feasible_fallback
         self.slack: FloatMatrix = self.matrix
         """What each choice adds to `bound`, at least."""
-        self._model, self._ceiling = model, ceiling
-        self._location = Location(model, np.arange(len(model.route)), ceiling)
+        self._arrays, self._ceiling = arrays, ceiling
+        self._location = Location(arrays, np.arange(len(arrays.route)), ceiling)
 
     def reset(self, matrix: FloatMatrix, providers: Ints) -> None:
         """Take over charges whose columns stand for `providers`."""
-        self.matrix, pace = matrix, self._location.pace
-        self._location = Location(self._model, providers, self._ceiling)
-        self._location.pace = pace
+        self.matrix, step_size = matrix, self._location.step_size
+        self._location = Location(self._arrays, providers, self._ceiling)
+        self._location.step_size = step_size
 
     def revise(self, beliefs: FloatMatrix, upper: float) -> Steps:
         """Choose the charges anew, and replace the old ones in `beliefs`."""
@@ -62,7 +62,10 @@ class Charges:
 
     def _raise_bids(self, upper: float) -> Steps:
         location = self._location
-        location.best, location.pace = -math.inf, min(1.0, max(4 * location.pace, LEAST_PACE))
+        location.best, location.step_size = (
+            -math.inf,
+            min(1.0, max(4 * location.step_size, LEAST_STEP_SIZE)),
+        )
         left = BID_ITERATIONS
         while left:
             location.work = 0

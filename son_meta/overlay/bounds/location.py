@@ -6,8 +6,8 @@ import numpy as np
 
 from son_meta.native import FloatMatrix, Floats, Ints, compiled
 from son_meta.overlay.bounds.steps import STEP
-from son_meta.overlay.instance import CAPACITY_SLACK
-from son_meta.overlay.model import Model
+from son_meta.overlay.data import CAPACITY_SLACK
+from son_meta.overlay.search.arrays import InstanceArrays
 
 PATIENCE = 10
 DEFLECTION = 0.3
@@ -35,7 +35,7 @@ class Location:
     best_bids: Floats
     best: float
     direction: Floats
-    pace: float
+    step_size: float
     failures: int
     profit: Floats
     toll: Floats
@@ -47,16 +47,19 @@ class Location:
     work: int
     """Arithmetic operations since it was last reset."""
 
-    def __init__(self, model: Model, providers: Ints, ceiling: float) -> None:
-        demand, total = model.total_outgoing + model.total_incoming + model.sent, model.sent.sum()
-        self.sent, self.most = model.sent, model.limit
+    def __init__(self, arrays: InstanceArrays, providers: Ints, ceiling: float) -> None:
+        demand, total = (
+            arrays.total_outgoing + arrays.total_incoming + arrays.sent,
+            arrays.sent.sum(),
+        )
+        self.sent, self.most = arrays.sent, arrays.limit
         self.weights = demand / (demand.sum() or 1) + 0.01 / len(demand)
-        self.fee = np.minimum(model.fee[providers], 2 * ceiling)
-        self.capacity = np.minimum(model.capacity[providers], total) * (1 + CAPACITY_SLACK)
+        self.fee = np.minimum(arrays.fee[providers], 2 * ceiling)
+        self.capacity = np.minimum(arrays.capacity[providers], total) * (1 + CAPACITY_SLACK)
         self.fewest = 1 + (np.sort(self.capacity)[::-1].cumsum()[:-1] < total).sum()
         self.bids, self.best_bids, self.direction = np.zeros((3, len(demand)))
         self.profit, self.toll = np.zeros((2, len(providers)))
-        self.ranking, self.pace = np.arange(len(providers)), 1.0
+        self.ranking, self.step_size = np.arange(len(providers)), 1.0
 
     def ascend(self, iterations: int, upper: float) -> int:
         """Improve the bids for about a step's work, and return the iterations left."""
@@ -127,11 +130,11 @@ class Location:
         bids, direction = self.bids, self.direction
         self.failures += 1
         if bound > self.best:
-            self.best, self.failures, self.pace = bound, 0, min(1.0, 1.1 * self.pace)
+            self.best, self.failures, self.step_size = bound, 0, min(1.0, 1.1 * self.step_size)
             for i in range(len(bids)):
                 self.best_bids[i] = bids[i]
         elif self.failures % PATIENCE == 0:
-            self.pace *= 0.6
+            self.step_size *= 0.6
         for i in range(len(bids)):
             direction[i] += DEFLECTION * (1 - direction[i])
         for rank in range(self.opened):
@@ -139,7 +142,7 @@ class Location:
         norm = 0.0
         for i in range(len(bids)):
             norm += self.weights[i] * direction[i] * direction[i]
-        step = self.pace * max(0.0, upper - self.best) / max(norm, 0.01 / len(bids))
+        step = self.step_size * max(0.0, upper - self.best) / max(norm, 0.01 / len(bids))
         for i in range(len(bids)):
             bids[i] += step * self.weights[i] * direction[i]
         self.work += 4 * (self.opened + 4) * len(bids)

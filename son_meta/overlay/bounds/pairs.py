@@ -5,7 +5,7 @@ import numpy as np
 from son_meta.native import FloatMatrix, Floats, Ints, compiled
 from son_meta.overlay.bounds.routes import Routes, compact
 from son_meta.overlay.bounds.steps import STEP, Steps, in_steps
-from son_meta.overlay.model import Model
+from son_meta.overlay.search.arrays import InstanceArrays
 
 SHARE = 2.0
 MOST_SHARE = 0.7
@@ -35,15 +35,15 @@ class Pairs:
     """The messages of a round ago. It has no rows if they do not fit in memory."""
     scratch: FloatMatrix
 
-    def __init__(self, model: Model, routes: Routes, accelerated: bool) -> None:
-        size, providers = model.attachment.shape
-        owners = np.repeat(np.arange(size), np.diff(model.starts))
-        pairs = np.flatnonzero(owners < model.partners)
+    def __init__(self, arrays: InstanceArrays, routes: Routes, accelerated: bool) -> None:
+        size, providers = arrays.attachment.shape
+        owners = np.repeat(np.arange(size), np.diff(arrays.starts))
+        pairs = np.flatnonzero(owners < arrays.partners)
         if accelerated:
             pairs = np.random.default_rng(0).permutation(pairs)
-        self.routes, self.weights = routes, model.total_outgoing + model.total_incoming
-        self.first, self.second = owners[pairs], model.partners[pairs].astype(np.int64)
-        self.forth, self.back = model.outgoing[pairs], model.incoming[pairs]
+        self.routes, self.weights = routes, arrays.total_outgoing + arrays.total_incoming
+        self.first, self.second = owners[pairs], arrays.partners[pairs].astype(np.int64)
+        self.forth, self.back = arrays.outgoing[pairs], arrays.incoming[pairs]
         self.messages = np.zeros((len(pairs), providers))
         self.previous = np.zeros((len(pairs) * accelerated, providers))
         self.scratch = np.zeros((2, providers))
@@ -90,7 +90,7 @@ class Pairs:
             e += 1
         return e
 
-    def add_strain(self, e: int, slack: FloatMatrix, total: FloatMatrix) -> int:
+    def add_partner_slack(self, e: int, slack: FloatMatrix, total: FloatMatrix) -> int:
         """Add to total[i, p] the least that i's partners and pairs pay extra if i is on p."""
         routes, costs, least = self.routes, self.scratch[0], self.scratch[1]
         while e < len(self.first) and routes.work < STEP:
@@ -110,9 +110,9 @@ class Pairs:
 class PairMessages:
     """Ascent, with Nesterov's momentum, on the dual of the pairwise linear relaxation."""
 
-    def __init__(self, model: Model, ceiling: float, accelerated: bool) -> None:
-        self.routes = Routes(model, ceiling)
-        self._pairs = Pairs(model, self.routes, accelerated)
+    def __init__(self, arrays: InstanceArrays, ceiling: float, accelerated: bool) -> None:
+        self.routes = Routes(arrays, ceiling)
+        self._pairs = Pairs(arrays, self.routes, accelerated)
         self._count = len(self._pairs.first)
 
     def round(self, beliefs: FloatMatrix, kept: Ints, momentum: float) -> Steps:
@@ -130,6 +130,8 @@ class PairMessages:
         """The next round must have no momentum."""
         self._pairs.messages[:, : saved.shape[1]] = saved
 
-    def add_strain(self, slack: FloatMatrix) -> Steps:
+    def add_partner_slack(self, slack: FloatMatrix) -> Steps:
         """Raise what each choice is known to add to the bound, by its effect on the partners."""
-        yield from in_steps(self.routes, self._count, self._pairs.add_strain, slack.copy(), slack)
+        yield from in_steps(
+            self.routes, self._count, self._pairs.add_partner_slack, slack.copy(), slack
+        )

@@ -5,7 +5,7 @@ import numpy as np
 from son_meta.native import FloatMatrix, Floats, Ints, compiled
 from son_meta.overlay.bounds.routes import Routes, compact
 from son_meta.overlay.bounds.steps import STEP, Steps, in_steps
-from son_meta.overlay.model import Model, add_scaled
+from son_meta.overlay.search.arrays import InstanceArrays, add_scaled
 
 
 @compiled
@@ -16,35 +16,35 @@ class Potentials:
     Each method pauses after a step's work.
     """
 
-    model: Model
+    arrays: InstanceArrays
     routes: Routes
     inward: FloatMatrix
     outward: FloatMatrix
     scratch: FloatMatrix
 
-    def __init__(self, model: Model, routes: Routes) -> None:
-        self.model, self.routes = model, routes
-        self.inward = np.zeros(model.attachment.shape)
-        self.outward = np.zeros(model.attachment.shape) if model.directed else self.inward
-        self.scratch = np.zeros((2, len(model.route)))
+    def __init__(self, arrays: InstanceArrays, routes: Routes) -> None:
+        self.arrays, self.routes = arrays, routes
+        self.inward = np.zeros(arrays.attachment.shape)
+        self.outward = np.zeros(arrays.attachment.shape) if arrays.directed else self.inward
+        self.scratch = np.zeros((2, len(arrays.route)))
 
     def narrow(self, i: int, kept: Ints) -> int:
         while i < len(self.inward) and self.routes.work < STEP:
             compact(self.inward[i], kept)
-            if self.model.directed:
+            if self.arrays.directed:
                 compact(self.outward[i], kept)
             self.routes.work += 8 * len(kept)
             i += 1
         return i
 
     def update(self, i: int, base: FloatMatrix) -> int:
-        model, routes, belief, costs = self.model, self.routes, self.scratch[0], self.scratch[1]
+        arrays, routes, belief, costs = self.arrays, self.routes, self.scratch[0], self.scratch[1]
         while i < len(base) and routes.work < STEP:
-            weight = 0.5 * (model.total_outgoing[i] + model.total_incoming[i])
+            weight = 0.5 * (arrays.total_outgoing[i] + arrays.total_incoming[i])
             for p in range(base.shape[1]):
                 belief[p] = base[i, p]
             self._gather(i, belief)
-            for side in range(1 + model.directed if weight > 0 else 0):
+            for side in range(1 + arrays.directed if weight > 0 else 0):
                 potential = self.inward[i] if side else self.outward[i]
                 for p in range(base.shape[1]):
                     costs[p] = potential[p] + belief[p] / weight
@@ -59,23 +59,23 @@ class Potentials:
         return i
 
     def _gather(self, i: int, belief: Floats) -> None:
-        model = self.model
-        add_scaled(belief, -0.5 * model.total_outgoing[i], self.outward[i])
-        add_scaled(belief, -0.5 * model.total_incoming[i], self.inward[i])
-        for e in range(model.starts[i], model.starts[i + 1]):
-            add_scaled(belief, 0.5 * model.outgoing[e], self.inward[model.partners[e]])
-            if model.directed:
-                add_scaled(belief, 0.5 * model.incoming[e], self.outward[model.partners[e]])
-        self.routes.work += (2 + model.starts[i + 1] - model.starts[i]) * (len(belief) + 16)
+        arrays = self.arrays
+        add_scaled(belief, -0.5 * arrays.total_outgoing[i], self.outward[i])
+        add_scaled(belief, -0.5 * arrays.total_incoming[i], self.inward[i])
+        for e in range(arrays.starts[i], arrays.starts[i + 1]):
+            add_scaled(belief, 0.5 * arrays.outgoing[e], self.inward[arrays.partners[e]])
+            if arrays.directed:
+                add_scaled(belief, 0.5 * arrays.incoming[e], self.outward[arrays.partners[e]])
+        self.routes.work += (2 + arrays.starts[i + 1] - arrays.starts[i]) * (len(belief) + 16)
 
 
 class SharedMessages:
     """The weaker and cheaper twin of `PairMessages`."""
 
-    def __init__(self, model: Model, ceiling: float) -> None:
-        heaviest = max(model.outgoing.max(initial=0), model.incoming.max(initial=0)) or 1
-        self.routes = Routes(model, min(ceiling / heaviest, 1e200))
-        self._potentials = Potentials(model, self.routes)
+    def __init__(self, arrays: InstanceArrays, ceiling: float) -> None:
+        heaviest = max(arrays.outgoing.max(initial=0), arrays.incoming.max(initial=0)) or 1
+        self.routes = Routes(arrays, min(ceiling / heaviest, 1e200))
+        self._potentials = Potentials(arrays, self.routes)
 
     def round(self, beliefs: FloatMatrix, kept: Ints, momentum: float) -> Steps:
         if kept[-1] >= len(kept):
@@ -83,5 +83,5 @@ class SharedMessages:
         yield from in_steps(self.routes, len(beliefs), self._potentials.update, beliefs)
         yield from in_steps(self.routes, len(beliefs), self._potentials.state, beliefs)
 
-    def add_strain(self, slack: FloatMatrix) -> Steps:
+    def add_partner_slack(self, slack: FloatMatrix) -> Steps:
         return iter(())

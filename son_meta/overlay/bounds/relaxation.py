@@ -10,7 +10,7 @@ from son_meta.overlay.bounds.charges import Charges
 from son_meta.overlay.bounds.pairs import PairMessages
 from son_meta.overlay.bounds.potentials import SharedMessages
 from son_meta.overlay.bounds.steps import PASS, Steps
-from son_meta.overlay.model import Model
+from son_meta.overlay.search.arrays import InstanceArrays
 
 MEMORY = 45_000_000
 """The floats that all arrays together may hold."""
@@ -46,22 +46,24 @@ class Snapshot(NamedTuple):
 class Relaxation:
     """Beliefs, M×N costs that stand in for the whole of a design's cost from below."""
 
-    def __init__(self, model: Model, upper: float, rough: bool = False) -> None:
+    def __init__(self, arrays: InstanceArrays, upper: float, rough: bool = False) -> None:
         self.upper = self.ceiling = upper
         self.value = 0.0
-        self.design = model.anchor
-        self.providers = np.arange(len(model.route))
+        self.design = arrays.feasible_fallback
+        self.providers = np.arange(len(arrays.route))
         """The provider that each column stands for."""
-        self.attachment = model.attachment
+        self.attachment = arrays.attachment
         """Infinite for a choice that is ruled out."""
-        self.beliefs = model.attachment.copy()
-        self.forced = model.attachment
+        self.beliefs = arrays.attachment.copy()
+        self.forced = arrays.attachment
         """After pruning, a bound on the designs that make each choice."""
-        self._model, self._margin = model, ROUNDING * upper
+        self._arrays, self._margin = arrays, ROUNDING * upper
         self._kept = self.providers
         """The columns of the last round that are still in use."""
-        self._messages = SharedMessages(model, upper) if rough else _messages_that_fit(model, upper)
-        self._charges = Charges(model, upper) if model.constrained else None
+        self._messages = (
+            SharedMessages(arrays, upper) if rough else _messages_that_fit(arrays, upper)
+        )
+        self._charges = Charges(arrays, upper) if arrays.constrained else None
         self._streak, self._last = 0, -math.inf
 
     @property
@@ -71,11 +73,11 @@ class Relaxation:
 
     @property
     def can_branch(self) -> bool:
-        size = (len(self._model.partners) // 2 + 3 * len(self.beliefs)) * len(self.providers)
+        size = (len(self._arrays.partners) // 2 + 3 * len(self.beliefs)) * len(self.providers)
         return isinstance(self._messages, PairMessages) and size <= LARGEST_SNAPSHOT
 
     def choices(self) -> Bools:
-        allowed = np.zeros(self._model.attachment.shape, bool)
+        allowed = np.zeros(self._arrays.attachment.shape, bool)
         allowed[:, self.providers] = np.isfinite(self.attachment)
         return allowed
 
@@ -105,7 +107,7 @@ class Relaxation:
         least, one_pass = self.beliefs.min(axis=1, keepdims=True), PASS * self.beliefs.size
         forced = self.beliefs - least
         yield one_pass
-        yield from self._messages.add_strain(forced)
+        yield from self._messages.add_partner_slack(forced)
         forced += self._offset + least.sum()
         if self._charges:
             np.maximum(forced, self._charges.slack + self._charges.bound, out=forced)
@@ -162,13 +164,13 @@ class Relaxation:
 
     def _use(self, providers: Ints) -> None:
         routes, among = self._messages.routes, np.ix_(providers, providers)
-        routes.route, routes.back = self._model.route[among], self._model.back[among]
+        routes.route, routes.back = self._arrays.route[among], self._arrays.back[among]
         self.providers = providers
 
 
-def _messages_that_fit(model: Model, ceiling: float) -> PairMessages | SharedMessages:
-    pairs, room = len(model.partners) // 2, MEMORY - MATRICES * model.attachment.size
-    entries = pairs * len(model.route)
+def _messages_that_fit(arrays: InstanceArrays, ceiling: float) -> PairMessages | SharedMessages:
+    pairs, room = len(arrays.partners) // 2, MEMORY - MATRICES * arrays.attachment.size
+    entries = pairs * len(arrays.route)
     if pairs <= MOST_PAIRS and entries <= room:
-        return PairMessages(model, ceiling, accelerated=2 * entries <= room)
-    return SharedMessages(model, ceiling)
+        return PairMessages(arrays, ceiling, accelerated=2 * entries <= room)
+    return SharedMessages(arrays, ceiling)

@@ -3,7 +3,7 @@
 import math
 
 from son_meta.native import FloatMatrix, Floats, Ints, compiled
-from son_meta.overlay.model import Model
+from son_meta.overlay.search.arrays import InstanceArrays
 
 
 @compiled
@@ -18,9 +18,9 @@ class Routes:
     work: int
     """Arithmetic operations since it was last reset."""
 
-    def __init__(self, model: Model, ceiling: float) -> None:
-        self.route, self.back = model.route, model.back
-        self.directed, self.ceiling = model.directed, ceiling
+    def __init__(self, arrays: InstanceArrays, ceiling: float) -> None:
+        self.route, self.back = arrays.route, arrays.back
+        self.directed, self.ceiling = arrays.directed, ceiling
 
     def envelope(self, costs: Floats, forth: float, back: float, least: Floats) -> float:
         """Set least[q] to the least costs[p] + forth·route[p, q] + back·route[q, p].

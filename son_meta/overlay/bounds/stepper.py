@@ -4,15 +4,13 @@ import math
 
 import numpy as np
 
-from son_meta.errors import InputError
-from son_meta.files import StrPath
 from son_meta.native import Bools, Ints, clock
 from son_meta.overlay.bounds.relaxation import MATRICES, MEMORY, TIGHT, Relaxation
 from son_meta.overlay.bounds.steps import OPERATIONS_PER_EVALUATION, STEP, Steps
 from son_meta.overlay.bounds.tree import Tree
-from son_meta.overlay.instance import Instance, as_overlay
-from son_meta.search.budget import Budget
-from son_meta.search.problem import Problem
+from son_meta.overlay.data import OverlayData
+from son_meta.overlay.data.lemma import quick_bound
+from son_meta.overlay.search.feasibility import arrays_of
 
 RESCALING = 4
 """Rounding grows with the known cost, so the work starts anew when that falls by this factor."""
@@ -31,10 +29,10 @@ BRANCHING = 2_000_000_000
 class LowerBound:
     """A cost that no feasible design is below. Each call of `improve` may raise it."""
 
-    def __init__(self, instance: Instance) -> None:
-        self._instance, self._model = instance, instance._model
-        self._value, self._upper = instance.quick_bound(), math.inf
-        self._exhausted = MATRICES * self._model.attachment.size > MEMORY
+    def __init__(self, instance: OverlayData) -> None:
+        self._instance, self._arrays = instance, arrays_of(instance)
+        self._value, self._upper = instance._cached(quick_bound), math.inf
+        self._exhausted = MATRICES * self._arrays.attachment.size > MEMORY
         self._found: tuple[float, Ints] | None = None
         self._start()
 
@@ -52,7 +50,7 @@ class LowerBound:
         if self.exhausted or self._tree:
             return self.exhausted or self._branching > BRANCHING
         # A proof is quick only if the gap is below the cost of an average endsystem.
-        near = (self._upper - self._value) * len(self._model.sent) < self._value
+        near = (self._upper - self._value) * len(self._arrays.sent) < self._value
         return self._settled and not (near and self._relaxation and self._relaxation.can_branch)
 
     @property
@@ -68,7 +66,7 @@ class LowerBound:
         """
         self._upper, work = min(self._upper, upper), 0
         if self._upper == math.inf:
-            self._upper = self._instance.cost(self._model.anchor)
+            self._upper = self._instance.cost(self._arrays.feasible_fallback)
         if self._relaxation and self._relaxation.ceiling > RESCALING * self._upper:
             self._start()
         if self._relaxation:
@@ -88,7 +86,9 @@ class LowerBound:
         """
         if self._found is not None and self._found[0] <= self._upper:
             return self._found[1].copy()
-        return (self._relaxation.design if self._relaxation else self._model.anchor).copy()
+        return (
+            self._relaxation.design if self._relaxation else self._arrays.feasible_fallback
+        ).copy()
 
     def choices(self) -> Bools:
         """Return an M×N mask that allows every design that costs no more than the best known."""
@@ -96,7 +96,7 @@ class LowerBound:
             return self._tree.choices.copy()
         if self._relaxation:
             return self._relaxation.choices()
-        return np.isfinite(self._model.attachment)
+        return np.isfinite(self._arrays.attachment)
 
     def _start(self) -> None:
         self._relaxation: Relaxation | None = None
@@ -105,12 +105,12 @@ class LowerBound:
         self._branching, self._steps = 0, self._work()
 
     def _work(self) -> Steps:
-        model = self._model
-        if len(model.partners) * model.route.size > SLOW_ROUND:
-            self._relaxation = Relaxation(model, self._upper, rough=True)
+        arrays = self._arrays
+        if len(arrays.partners) * arrays.route.size > SLOW_ROUND:
+            self._relaxation = Relaxation(arrays, self._upper, rough=True)
             for _ in range(ROUGH_ROUNDS):
                 yield from self._relaxation.round()
-        self._relaxation = relaxation = Relaxation(model, self._upper)
+        self._relaxation = relaxation = Relaxation(arrays, self._upper)
         yield STEP
         while not (self._settled and relaxation.can_branch):
             yield from relaxation.round()
@@ -136,20 +136,11 @@ class LowerBound:
         return gain <= NEGLIGIBLE * min(self._upper - self._value, WIDEST_GAP * self._value)
 
 
-def lower_bound(
-    instance: Problem | StrPath, *, time_limit: float = 2.0, upper: float | None = None
-) -> float:
-    """Return a cost that no feasible design is below.
-
-    `upper`, the cost of a known design, makes the bound rise sooner and often further.
-    """
-    Budget(time_limit=time_limit)  # It refuses a bad limit in the usual words.
-    if upper is not None and not upper >= 0:
-        raise InputError(f"upper must be the cost of a design, not {upper!r}")
-    instance = as_overlay(instance)
-    bound, design = LowerBound(instance), instance._model.anchor
-    best = min(instance.cost(design), math.inf if upper is None else upper)
-    deadline = clock.now() + time_limit
+def bound_within(instance: OverlayData, seconds: float, upper: float) -> float:
+    """Step a bound until it converges or the time is up, and learn from its designs."""
+    bound, design = LowerBound(instance), arrays_of(instance).feasible_fallback
+    best = min(instance.cost(design), upper)
+    deadline = clock.now() + seconds
     while not bound.converged and clock.now() < deadline:
         bound.improve(best)
         if not np.array_equal(design, design := bound.design()):

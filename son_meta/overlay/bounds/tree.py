@@ -7,7 +7,7 @@ import numpy as np
 from son_meta.native import Bools, Ints
 from son_meta.overlay.bounds.relaxation import Relaxation, Snapshot
 from son_meta.overlay.bounds.steps import PASS, Steps
-from son_meta.overlay.instance import Instance
+from son_meta.overlay.data import OverlayData
 
 ROUNDS_BETWEEN_PRUNING = 3
 LEAST_GAIN = 0.2
@@ -20,7 +20,7 @@ PRICING = 200_000
 class Tree:
     """Splits the designs that the relaxation has left, until none cheaper than the best remains."""
 
-    def __init__(self, instance: Instance, relaxation: Relaxation) -> None:
+    def __init__(self, instance: OverlayData, relaxation: Relaxation) -> None:
         self.value = relaxation.value
         self.choices = relaxation.choices()
         """What was left before the first split."""

@@ -7,8 +7,7 @@ import numpy as np
 from son_meta.errors import InputError
 from son_meta.files import StrPath
 from son_meta.native import Floats
-from son_meta.overlay import validation
-from son_meta.overlay.instance import Instance
+from son_meta.overlay.data import OverlayData, validation
 from son_meta.reading.values import first_row_length, node_count, numbers_in
 
 DISTANCE_UNIT = 1000
@@ -20,7 +19,7 @@ def accepts(source: str) -> bool:
 
 def read(
     source: str, *, fees: StrPath | None = None, capacities: StrPath | None = None
-) -> Instance:
+) -> OverlayData:
     """Read n, the coordinates, the flows, a hub count and three price factors.
 
     `fees` and `capacities` are files of one number a node, such as FcostL.25 and CapT.25. The hub
@@ -39,7 +38,7 @@ def read(
     hubs, collection, transfer, distribution = values[-4:].tolist()
     distance = np.linalg.norm(points[:, None] - points, axis=2) / DISTANCE_UNIT
     names = [str(node + 1) for node in range(n)]
-    return Instance(
+    return OverlayData(
         endsystems=names,
         providers=names,
         access=collection * distance,

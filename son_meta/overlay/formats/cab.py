@@ -1,8 +1,7 @@
 """The US Civil Aeronautics Board hub location files (O'Kelly)."""
 
 from son_meta.errors import InputError
-from son_meta.overlay import validation
-from son_meta.overlay.instance import Instance
+from son_meta.overlay.data import OverlayData, validation
 from son_meta.reading.values import amount, first_row_length, node_count, numbers_in
 
 DISTANCE_UNIT = 10_000
@@ -13,7 +12,7 @@ def accepts(source: str) -> bool:
     return not source.lower().endswith(".dat") and first_row_length(source) > 2
 
 
-def read(source: str, *, transport_factor: float | str = 0.4) -> Instance:
+def read(source: str, *, transport_factor: float | str = 0.4) -> OverlayData:
     """Read n, the flows and the distances, scaled as in the literature.
 
     `transport_factor` (α) is the price of transport as a share of the price of access.
@@ -31,7 +30,7 @@ def read(source: str, *, transport_factor: float | str = 0.4) -> Instance:
     flows, distance = values[1:].reshape(2, n, n)
     flows = validation.numbers("flows", flows, (names, names), missing=False)
     distance = validation.numbers("distances", distance, (names, names), False) / DISTANCE_UNIT
-    return Instance(
+    return OverlayData(
         endsystems=names,
         providers=names,
         access=distance,

@@ -5,9 +5,9 @@ from typing import Any
 
 from son_meta.errors import InputError
 from son_meta.files import StrPath
+from son_meta.overlay.data import OverlayData
 from son_meta.overlay.formats import json_file
 from son_meta.overlay.formats.tables.schemas import ACCESS
-from son_meta.overlay.instance import Instance
 from son_meta.reading.tables.names import site_indices
 from son_meta.reading.tables.schema import Schema
 from son_meta.reading.tables.sources import read_one
@@ -19,7 +19,7 @@ FORMAT = "son-meta-design/1"
 _TABLE = Schema("design", {name: ACCESS.columns[name] for name in ("endsystem", "provider")}, 2)
 
 
-def read(path: StrPath, instance: Instance, *, encoding: str | None = None) -> dict[str, str]:
+def read(path: StrPath, instance: OverlayData, *, encoding: str | None = None) -> dict[str, str]:
     """Return the assignment in a file, checked to give each endsystem a known provider."""
     name = os.fspath(path)
     try:
@@ -46,7 +46,7 @@ def _from_json(document: Any) -> Any:
     return document.get("assignment", document)
 
 
-def _from_table(path: str, instance: Instance, encoding: str | None) -> dict[str, str]:
+def _from_table(path: str, instance: OverlayData, encoding: str | None) -> dict[str, str]:
     table = read_one(path, _TABLE, encoding, notes=[])
     sites = site_indices(table["endsystem"], instance.endsystems)
     providers = site_indices(table["provider"], instance.providers)

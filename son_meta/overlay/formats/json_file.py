@@ -11,8 +11,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from son_meta.errors import InputError, suggestion
-from son_meta.overlay import validation
-from son_meta.overlay.instance import Instance
+from son_meta.overlay.data import OverlayData, validation
 from son_meta.reading import limits
 from son_meta.reading.opening import opening
 from son_meta.reading.text import read_text
@@ -33,7 +32,7 @@ def accepts(source: str) -> bool:
     return source.lower().endswith(".json") or opening(source).lstrip().startswith("{")
 
 
-def read(source: str, *, encoding: str | None = None) -> Instance:
+def read(source: str, *, encoding: str | None = None) -> OverlayData:
     """Read an instance, refusing whatever strict JSON or the format does not allow."""
     notes: list[str] = []
     document = parse(read_text(source, encoding=encoding, notes=notes))
@@ -50,10 +49,10 @@ def read(source: str, *, encoding: str | None = None) -> Instance:
         given[key] = _isps(key, given.get(key, []), shape)
     given["notes"] = _notes(given.get("notes", [])) + notes
     given["positions"] = _positions(given.get("positions", {}))
-    return Instance(**given)
+    return OverlayData(**given)
 
 
-def to_json(instance: Instance) -> str:
+def to_json(instance: OverlayData) -> str:
     """Return an instance as JSON text, with one row of each matrix on a line."""
     parts = {
         "format": _dump(FORMAT),

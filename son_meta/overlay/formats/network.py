@@ -11,14 +11,14 @@ from scipy.sparse import csgraph
 
 from son_meta.errors import InputError
 from son_meta.native import FloatMatrix
-from son_meta.overlay import validation
+from son_meta.overlay.data import OverlayData, validation
 from son_meta.overlay.formats.geography import Geography, locate, lower_keys
 from son_meta.overlay.formats.network_demand import network_demand
-from son_meta.overlay.instance import Instance
 from son_meta.reading.tables.sheet import listing
 from son_meta.reading.text import read_text
 from son_meta.reading.values import amount
 from son_meta.reading.xml_file import declared_encoding
+from son_meta.search.problem import Problem
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -44,7 +44,7 @@ def from_networkx(
     coordinates: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-) -> Instance:
+) -> OverlayData:
     """Make every node an endsystem and a provider, and every edge a transport link.
 
     Args:
@@ -81,13 +81,13 @@ def from_networkx(
         + (f", except on the {priced:,} links that state a price." if priced else ".")
     )
     reachable = np.isfinite(distance)
-    return Instance(
+    return OverlayData(
         endsystems=names,
         providers=names,
         access=np.multiply(access_rate, distance, out=distance.copy(), where=reachable),
         transport=transport,
         demand=network_demand(graph, names, demand, notes, encoding=encoding, decimal=decimal),
-        name=str(graph.name or Instance.name),
+        name=str(graph.name or Problem.name),
         notes=notes,
         transport_isp={link: str(isp) for link, isp in isps.items() if isp is not None},
         positions=dict(zip(names, map(tuple, geography.points.tolist()))) if geography else None,
@@ -96,13 +96,13 @@ def from_networkx(
 
 def graph_reader(
     parse: Callable[[str, Callable[[], str]], "nx.Graph"],
-) -> Callable[..., Instance]:
+) -> Callable[..., OverlayData]:
     """Return a reader with the options of `from_networkx`.
 
     `parse` makes the graph from the source's name and a function that returns its text.
     """
 
-    def read(source: str, **options: Any) -> Instance:
+    def read(source: str, **options: Any) -> OverlayData:
         notes: list[str] = []
         encoding = options.get("encoding") or declared_encoding(source)
         text = partial(read_text, source, encoding=encoding, notes=notes)

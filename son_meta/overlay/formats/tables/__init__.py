@@ -8,9 +8,9 @@ from scipy.sparse import csr_array
 
 from son_meta.errors import InputError
 from son_meta.files import StrPath
+from son_meta.overlay.data import OverlayData
 from son_meta.overlay.formats.tables.assembly import Assembly, demand_matrix
 from son_meta.overlay.formats.tables.schemas import DEMAND, SCHEMAS, TRANSPORT
-from son_meta.overlay.instance import Instance
 from son_meta.reading.tables import sources
 from son_meta.reading.tables.names import site_indices
 from son_meta.reading.tables.numbers import Numbers
@@ -27,7 +27,7 @@ def read(
     decimal: str | None = None,
     demand: StrPath | None = None,
     transport: StrPath | None = None,
-) -> Instance:
+) -> OverlayData:
     """Read a folder or a workbook. The instance's notes list whatever was not used.
 
     `encoding` and `decimal` settle what the files leave ambiguous. `demand` and `transport` are

@@ -7,10 +7,9 @@ from scipy.sparse import coo_array, csr_array
 
 from son_meta.errors import InputError
 from son_meta.native import Floats, Ints
-from son_meta.overlay import validation
+from son_meta.overlay.data import OverlayData, validation
 from son_meta.overlay.formats.tables.offers import Offers
 from son_meta.overlay.formats.tables.sites import Sites
-from son_meta.overlay.instance import Instance
 from son_meta.reading.spelling import slips
 from son_meta.reading.tables.names import read_names
 from son_meta.reading.tables.numbers import ABSENT, NO_LINK, Numbers
@@ -43,7 +42,7 @@ class Assembly:
         if alike:
             notes.append(f"These ISPs are spelt alike, but kept apart: {listing(sorted(alike))}.")
 
-    def instance(self, name: str) -> Instance:
+    def instance(self, name: str) -> OverlayData:
         endsystems, providers = self._sites.endsystems, self._sites.providers
         m, n = len(endsystems), len(providers)
         if not m or not n:
@@ -65,7 +64,7 @@ class Assembly:
             self._per_provider("fee", _NO_FEE),
             self._per_provider("capacity", _NO_LIMIT),
         )
-        return Instance(
+        return OverlayData(
             endsystems=list(endsystems),
             providers=list(providers),
             access=access.price,

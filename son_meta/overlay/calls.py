@@ -1,0 +1,50 @@
+"""The public calls whose work is done in the packages below, which know only the data."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import ParamSpec
+
+from son_meta.errors import InputError
+from son_meta.files import StrPath
+from son_meta.overlay.bounds import bound_within
+from son_meta.overlay.data import OverlayData
+from son_meta.overlay.designs.design import Design, DesignSource, price
+from son_meta.overlay.formats import network
+from son_meta.overlay.instance import Instance, as_overlay
+from son_meta.search.budget import Budget
+from son_meta.search.problem import Problem
+
+_Arguments = ParamSpec("_Arguments")
+
+
+def evaluate(instance: Problem | StrPath, design: DesignSource) -> Design:
+    """Price a design: a result, a mapping from endsystem to provider, or a JSON or CSV file.
+
+    Raises InfeasibleError if it breaks a rule of the instance.
+    """
+    return price(as_overlay(instance), design)
+
+
+def lower_bound(
+    instance: Problem | StrPath, *, time_limit: float = 2.0, upper: float | None = None
+) -> float:
+    """Return a cost that no feasible design is below.
+
+    `upper`, the cost of a known design, makes the bound rise sooner and often further.
+    """
+    Budget(time_limit=time_limit)  # It refuses a bad limit in the usual words.
+    if upper is not None and not upper >= 0:
+        raise InputError(f"upper must be the cost of a design, not {upper!r}")
+    return bound_within(as_overlay(instance), time_limit, math.inf if upper is None else upper)
+
+
+def _returning_instance(read: Callable[_Arguments, OverlayData]) -> Callable[_Arguments, Instance]:
+    @functools.wraps(read, assigned=("__name__", "__qualname__", "__doc__"))
+    def read_instance(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Instance:
+        return Instance._of(read(*arguments, **options))
+
+    return read_instance
+
+
+from_networkx = _returning_instance(network.from_networkx)

@@ -1,0 +1,219 @@
+"""The data of an overlay instance and its plain cost, Eq. (2) of the paper."""
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csgraph, csr_array
+
+from son_meta.errors import InputError, suggestion
+from son_meta.native import FloatMatrix, Floats, IntMatrix, Ints
+from son_meta.overlay.data import validation
+
+_Derived = TypeVar("_Derived")
+
+CAPACITY_SLACK = 1e-10
+"""A load may pass its capacity by this share, so that rounding in a sum refuses no design."""
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class OverlayData:
+    """M endsystems, each to be attached to one of N providers.
+
+    A missing link or capacity is given as None or infinity, and kept as infinity.
+    """
+
+    endsystems: tuple[str, ...]
+    providers: tuple[str, ...]
+    access: FloatMatrix
+    """a: M×N price per unit from an endsystem to a provider."""
+    transport: FloatMatrix
+    """t: N×N price per unit of the direct link from row to column."""
+    demand: csr_array
+    """b: sparse M×M bandwidth from row to column."""
+    egress: FloatMatrix
+    """M×N price per unit from that provider back to the endsystem."""
+    provider_fee: Floats
+    provider_capacity: Floats
+    max_providers: int | None
+    name: str
+    notes: tuple[str, ...]
+    """What a user should know about the data, such as that prices are modelled."""
+    access_isp: Mapping[tuple[int, int], str]
+    """The ISP that sells the link of (endsystem, provider), where known."""
+    transport_isp: Mapping[tuple[int, int], str]
+    """The ISP that sells the link from provider to provider, where known."""
+    positions: Mapping[str, tuple[float, float]]
+    """Where to draw a site: (x, y), or (longitude, latitude)."""
+
+    def __init__(
+        self,
+        *,
+        endsystems: Sequence[str],
+        providers: Sequence[str],
+        access: ArrayLike,
+        transport: ArrayLike,
+        demand: Any,
+        egress: ArrayLike | None = None,
+        provider_fee: ArrayLike | None = None,
+        provider_capacity: ArrayLike | None = None,
+        max_providers: int | None = None,
+        name: str = "unnamed",
+        notes: Sequence[str] = (),
+        access_isp: Mapping[tuple[int, int], str] | None = None,
+        transport_isp: Mapping[tuple[int, int], str] | None = None,
+        positions: Mapping[str, tuple[float, float]] | None = None,
+    ) -> None:
+        rows = validation.names("endsystems", endsystems)
+        columns = validation.names("providers", providers)
+        up = validation.numbers("access", access, (rows, columns), missing=True)
+        same = egress is None or egress is access
+        fee = np.zeros(len(columns)) if provider_fee is None else provider_fee
+        capacity = np.full(len(columns), np.inf) if provider_capacity is None else provider_capacity
+        vars(self).update(
+            endsystems=rows,
+            providers=columns,
+            access=up,
+            transport=validation.transport(transport, columns),
+            demand=validation.demand(demand, rows),
+            egress=up if same else validation.numbers("egress", egress, (rows, columns), True),
+            provider_fee=validation.numbers("provider_fee", fee, (columns,), missing=False),
+            provider_capacity=validation.numbers("provider_capacity", capacity, (columns,), True),
+            max_providers=validation.provider_limit(max_providers),
+            name=name,
+            notes=tuple(notes),
+            access_isp=dict(access_isp or {}),
+            transport_isp=dict(transport_isp or {}),
+            positions=dict(positions or {}),
+        )
+        validation.check_attachable(rows, self.access, self.egress)
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__} {self.name!r}: {len(self.endsystems)}×{len(self.providers)}>"
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Send the data to workers without what is derived from it."""
+        return {f.name: getattr(self, f.name) for f in fields(self)}
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a checked copy with some of the constructor's arguments changed."""
+        if self.egress is self.access:
+            changes.setdefault("egress", None)
+        return replace(self, **changes)
+
+    @cached_property
+    def route_cost(self) -> FloatMatrix:
+        """l: N×N price per unit of the least-cost path, infinite where there is none."""
+        return np.ascontiguousarray(self._shortest_paths[0])
+
+    def route(self, source: int, target: int) -> list[int]:
+        """Return the providers on the least-cost path, both ends included; none if no path."""
+        if np.isinf(self.route_cost[source, target]):
+            return []
+        path = [target]
+        while path[-1] != source:
+            path.append(int(self.previous_hop[source, path[-1]]))
+        return path[::-1]
+
+    @property
+    def previous_hop(self) -> IntMatrix:
+        """N×N provider before the column on the least-cost path from the row; negative if none."""
+        return self._shortest_paths[1]
+
+    @cached_property
+    def _shortest_paths(self) -> tuple[FloatMatrix, Any]:
+        # Stating the null value keeps links that cost nothing.
+        graph = csgraph.csgraph_from_dense(self.transport, null_value=np.inf)
+        return csgraph.shortest_path(graph, return_predecessors=True)
+
+    @cached_property
+    def sent(self) -> Floats:
+        """B: each endsystem's total outgoing demand."""
+        return self.demand.sum(axis=1)
+
+    @cached_property
+    def received(self) -> Floats:
+        """Each endsystem's total incoming demand."""
+        return self.demand.sum(axis=0)
+
+    @cached_property
+    def attachment_cost(self) -> FloatMatrix:
+        """M×N: what an endsystem pays for access and egress on a provider; infinite if no link."""
+        with np.errstate(invalid="ignore"):
+            cost = self.sent[:, None] * self.access + self.received[:, None] * self.egress
+        return np.where(np.isnan(cost), np.inf, cost)
+
+    def _cached(self, derive: Callable[[Self], _Derived]) -> _Derived:
+        """Return `derive(self)`, worked out once: `cached_property` for the packages above."""
+        known = vars(self).setdefault("_derived", {})
+        if derive not in known:
+            known[derive] = derive(self)
+        return known[derive]
+
+    def cost(self, solution: Ints) -> float:
+        u = np.asarray(solution)
+        if self.violation(u):
+            return np.inf
+        rows, flows = np.arange(len(u)), self.demand.tocoo()
+        access = self.sent @ self.access[rows, u] + self.received @ self.egress[rows, u]
+        transport = flows.data @ self.route_cost[u[flows.row], u[flows.col]]
+        return float(access + transport + self.provider_fee[np.unique(u)].sum())
+
+    def violation(self, solution: Ints) -> str | None:
+        """Return, in words, the first rule that a design breaks; None if it is feasible."""
+        u, sites, providers = np.asarray(solution), self.endsystems, self.providers
+        if u.shape != (len(sites),) or u.min() < 0 or u.max() >= len(providers):
+            return f"a design gives each of the {len(sites)} endsystems one of the providers"
+        rows, flows = np.arange(len(u)), self.demand.tocoo()
+        for i in np.flatnonzero(np.isinf(self.access[rows, u] + self.egress[rows, u])):
+            return f"{sites[i]!r} has no access link to {providers[u[i]]!r}"
+        for e in np.flatnonzero(np.isinf(self.route_cost[u[flows.row], u[flows.col]])):
+            i, k = flows.row[e], flows.col[e]
+            return (
+                f"no route from {providers[u[i]]!r} to {providers[u[k]]!r} carries the demand "
+                f"from {sites[i]!r} to {sites[k]!r}"
+            )
+        used = len(np.unique(u))
+        if self.max_providers is not None and used > self.max_providers:
+            return f"it uses {used} providers, but max_providers is {self.max_providers}"
+        load, capacity = np.bincount(u, self.sent, len(providers)), self.provider_capacity
+        for p in np.flatnonzero(load > capacity * (1 + CAPACITY_SLACK)):
+            return f"{providers[p]!r} carries {load[p]:g}, above its capacity of {capacity[p]:g}"
+        return None
+
+    def assignment(self, solution: Ints) -> dict[str, str]:
+        return {site: self.providers[p] for site, p in zip(self.endsystems, solution)}
+
+    def solution(self, assignment: Any) -> Ints:
+        if not isinstance(assignment, Mapping):
+            raise InputError("the assignment must map each endsystem's name to a provider's")
+        sites, index = set(self.endsystems), {name: p for p, name in enumerate(self.providers)}
+        for site, provider in assignment.items():
+            if site not in sites:
+                raise InputError(f"unknown endsystem {site!r}{suggestion(str(site), sites)}")
+            if not isinstance(provider, str) or provider not in index:
+                hint = suggestion(str(provider), index)
+                raise InputError(f"{site!r} is attached to unknown provider {provider!r}{hint}")
+        for site in self.endsystems:
+            if site not in assignment:
+                raise InputError(f"endsystem {site!r} is attached to no provider")
+        return np.array([index[assignment[site]] for site in self.endsystems], dtype=np.int64)
+
+    def digest(self) -> str:
+        digest = hashlib.sha256(
+            json.dumps([self.endsystems, self.providers, self.max_providers]).encode()
+        )
+        demand = self.demand
+        for array in (
+            *(self.access, self.egress, self.transport, self.provider_fee, self.provider_capacity),
+            *(demand.indptr, demand.indices, demand.data),
+        ):
+            digest.update(np.ascontiguousarray(array, dtype="<f8").tobytes())
+        return digest.hexdigest()

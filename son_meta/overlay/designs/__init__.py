@@ -1,0 +1,1 @@
+"""Priced designs, and what is written or drawn of them."""

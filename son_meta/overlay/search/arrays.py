@@ -1,0 +1,179 @@
+"""An instance in the form that compiled code reads. It is built once and shared by all runs."""
+
+import math
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from son_meta.native import FloatMatrix, Floats, Indices, Ints, compiled
+from son_meta.overlay.data import CAPACITY_SLACK, OverlayData
+
+NO_ROUTE = 1e300
+"""The price of a missing route. It is finite so that no demand, times it, is zero."""
+UNROUTABLE = 1e230
+"""A sum above this holds a missing route: real prices and bandwidths are limited to 1e100."""
+_WIDEST_RANGE = 1e6
+_GATHER_COST = 8
+"""How many terms of a contiguous dot product take the time of one gathered term."""
+
+
+@compiled
+class InstanceArrays:
+    """Cost = Σ attachment[i, u(i)] + transport between partners + fees."""
+
+    attachment: FloatMatrix
+    """What endsystem i pays for access and egress on provider p; infinite if it cannot use p."""
+    option_starts: Ints
+    options: Indices
+    """Each endsystem's usable providers, cheapest attachment first."""
+    owners: Indices
+    """The endsystem of each entry of `options`."""
+    route: FloatMatrix
+    back: FloatMatrix
+    """The transpose of `route`."""
+    directed: bool
+    missing_routes: bool
+    """Whether some route is missing."""
+    badly_scaled: bool
+    """Whether some routes, such as missing ones, cost so much more than the usual that adding and
+    then removing them would wipe the others out of a running sum."""
+    starts: Ints
+    partners: Indices
+    """The endsystems with which each one has demand, in either direction."""
+    outgoing: Floats
+    """Demand to that partner. Unless routes are directed, it includes the demand from it."""
+    incoming: Floats
+    dense: bool
+    demand: FloatMatrix
+    """If dense, `outgoing` as an M×M matrix."""
+    total_outgoing: Floats
+    total_incoming: Floats
+    sent: Floats
+    capacity: Floats
+    fee: Floats
+    limit: int
+    capacitated: bool
+    constrained: bool
+    """Whether there is a fee, a capacity or a provider limit."""
+    order: Ints
+    """For placing endsystems: partners together under missing routes, else largest first."""
+    group: Ints
+    """Under missing routes, each endsystem's connected component of the demand; otherwise 0."""
+    feasible_fallback: Ints
+    """A feasible design, to fall back on where one is hard to build."""
+
+    def __init__(self, instance: OverlayData, attachment: FloatMatrix) -> None:
+        size, providers = attachment.shape
+        usable, ranked = np.isfinite(attachment), np.argsort(attachment, axis=1, kind="stable")
+        self.attachment = attachment
+        self.option_starts = np.concatenate([[0], np.cumsum(usable.sum(axis=1))])
+        self.options = ranked[np.take_along_axis(usable, ranked, axis=1)].astype(np.uint32)
+        self.owners = np.nonzero(usable)[0].astype(np.uint32)
+
+        route = np.minimum(instance.route_cost, NO_ROUTE)
+        self.missing_routes = bool((route == NO_ROUTE).any())
+        usual = np.median(np.where(route > 0, route, NO_ROUTE).min(axis=1))
+        self.badly_scaled = self.missing_routes or route.max() / _WIDEST_RANGE > usual
+        # Summing a path from its two ends can differ in the last digit.
+        self.directed = not np.allclose(route, route.T, rtol=1e-14, atol=0)
+        self.route = route if self.directed else np.minimum(route, route.T)
+        self.back = self.route.T
+
+        # One complex matrix keeps the demand to and from each partner side by side.
+        both = _without_diagonal(instance.demand + 1j * instance.demand.T)
+        self.starts, self.partners = both.indptr, both.indices
+        self.outgoing = both.data.real + (0 if self.directed else both.data.imag)
+        self.incoming = both.data.imag * self.directed
+        self.dense = (
+            _GATHER_COST * both.nnz >= size * max(size, providers) and not self.badly_scaled
+        )
+        outgoing = csr_array((self.outgoing, both.indices, both.indptr), both.shape)
+        self.demand = outgoing.toarray() if self.dense else np.zeros((0, 0))
+        totals = both.sum(axis=1)
+        self.total_outgoing = totals.real + (0 if self.directed else totals.imag)
+        self.total_incoming = totals.imag * self.directed
+
+        self.sent, self.fee = instance.sent, instance.provider_fee
+        self.capacity = instance.provider_capacity * (1 + CAPACITY_SLACK / 2)
+        self.limit = min(instance.max_providers or providers, providers)
+        self.capacitated = bool((self.capacity < self.sent.sum()).any())
+        self.constrained = self.capacitated or bool(self.fee.any()) or self.limit < providers
+
+        self.order, self.group = np.argsort(-self.sent, kind="stable"), np.zeros(size, np.int64)
+        if self.missing_routes:
+            self.order = csgraph.reverse_cuthill_mckee(abs(both), symmetric_mode=True)[::-1]
+            self.group = csgraph.connected_components(abs(both), directed=False)[1]
+        self.feasible_fallback = np.zeros(size, np.int64)
+
+    @compiled(reorder=True)
+    def transport_change(self, design: Ints, i: int, old: int, new: int) -> float:
+        """Return what i's demand costs with i on `new`, less its cost on `old`."""
+        first, last, total = self.starts[i], self.starts[i + 1], 0.0
+        partners, demand = self.partners[first:last], self.outgoing[first:last]
+        before, after = self.route[old], self.route[new]
+        for e in range(len(partners)):
+            p = np.uint32(design[partners[e]])
+            total += demand[e] * (after[p] - before[p])
+        if self.directed:
+            demand, before, after = self.incoming[first:last], self.back[old], self.back[new]
+            for e in range(len(partners)):
+                p = np.uint32(design[partners[e]])
+                total += demand[e] * (after[p] - before[p])
+        return total if total < UNROUTABLE else math.inf
+
+    @compiled(inline=True)
+    def pair_cost(self, e: int, own: int, other: int) -> float:
+        """Return the cost of entry e of `partners`, with its two ends on these providers."""
+        cost = self.outgoing[e] * self.route[own, other]
+        return cost + self.incoming[e] * self.back[own, other] if self.directed else cost
+
+    @compiled(reorder=True)
+    def share_of_change(self, i: int, before: Ints, after: Ints) -> float:
+        """Return the change in the transport cost of i's demand, for an i that moves.
+
+        A pair that moves at both ends counts half, so that the shares add up to the whole.
+        """
+        old, new, total = before[i], after[i], 0.0
+        for e in range(self.starts[i], self.starts[i + 1]):
+            k = self.partners[e]
+            change = self.pair_cost(e, new, after[k]) - self.pair_cost(e, old, before[k])
+            total += change if after[k] == before[k] else 0.5 * change
+        return total
+
+    @compiled(inline=True)
+    def may_gain(self, i: int, old: int, new: int) -> bool:
+        """Whether moving i could pay. Routes obey the triangle inequality, which caps the gain."""
+        saving = self.total_outgoing[i] * self.route[old, new]
+        saving += self.total_incoming[i] * self.back[old, new]
+        return self.attachment[i, new] - self.attachment[i, old] < saving
+
+    def demand_between(self, i: int, k: int) -> float:
+        """Return the demand both ways between two endsystems."""
+        if self.dense:
+            return self.demand[i, k] + (self.demand[k, i] if self.directed else 0.0)
+        low, high = self.starts[i], self.starts[i + 1]
+        while low < high:
+            middle = (low + high) >> 1
+            if self.partners[middle] == k:
+                return self.outgoing[middle] + self.incoming[middle]
+            low, high = (middle + 1, high) if self.partners[middle] < k else (low, middle)
+        return 0.0
+
+    @compiled(inline=True)
+    def cheap_option(self, i: int, uniform: float) -> int:
+        """Turn a uniform number into one of i's providers: half fall in the cheapest eighth."""
+        first, count = self.option_starts[i], self.option_starts[i + 1] - self.option_starts[i]
+        return int(self.options[first + int(count * uniform * uniform * uniform)])
+
+
+@compiled(inline=True)
+def add_scaled(target: Floats, factor: float, values: Floats) -> None:
+    for p in range(len(target)):
+        target[p] += factor * values[p]
+
+
+def _without_diagonal(matrix: csr_array) -> csr_array:
+    """Self-demand needs no transport."""
+    entries = matrix.tocoo()
+    keep = entries.row != entries.col
+    return csr_array((entries.data[keep], (entries.row[keep], entries.col[keep])), matrix.shape)

@@ -1,0 +1,1 @@
+"""Questions about an instance that take more than one solve, or none."""

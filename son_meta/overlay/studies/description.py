@@ -1,0 +1,115 @@
+"""What an instance holds, and whether it can be solved, without a search."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from son_meta.errors import InfeasibleError
+from son_meta.files import StrPath
+from son_meta.host.loading import as_problem
+from son_meta.native import Floats
+from son_meta.overlay.data.lemma import lemma_applies
+from son_meta.overlay.instance import Instance
+from son_meta.search.problem import Problem
+
+
+@dataclass(frozen=True)
+class Spread:
+    """How many values there are, and their range if there are any."""
+
+    count: int
+    least: float | None
+    most: float | None
+    total: float
+
+    @classmethod
+    def of(cls, values: Floats) -> "Spread":
+        known = values[np.isfinite(values)]
+        if not len(known):
+            return cls(0, None, None, 0.0)
+        return cls(len(known), float(known.min()), float(known.max()), float(known.sum()))
+
+
+@dataclass(frozen=True)
+class Network:
+    """The facts of an overlay instance."""
+
+    endsystems: int
+    providers: int
+    demands: Spread
+    access_prices: Spread
+    transport_prices: Spread
+    """Each direction of a link counts as one."""
+    fees: Spread
+    capacities: Spread
+    max_providers: int | None
+    isps: tuple[str, ...]
+    relay_only: tuple[str, ...]
+    """The providers to which no endsystem has an access link."""
+    pieces: int
+    """The number of groups of providers with no link between them."""
+    lemma_applies: bool
+    """Whether the paper's Lemma 1 gives the optimum."""
+
+
+@dataclass(frozen=True)
+class Description:
+    name: str
+    kind: str
+    feasible: bool | None
+    """None if no feasible design was found, but none was proven impossible."""
+    obstacle: str | None
+    """Why it is not known to be feasible."""
+    lower_bound: float | None
+    notes: tuple[str, ...]
+    network: Network | None
+    """None for other kinds of problem."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `describe --json` prints: the network's facts are at the top level."""
+        facts = asdict(self)
+        network = facts.pop("network") or {}
+        return {"format": "son-meta-description/1"} | facts | network
+
+
+def describe(instance: Problem | StrPath) -> Description:
+    """Check and summarise an instance. One with no feasible design is described too."""
+    problem = as_problem(instance)
+    feasible: bool | None = True
+    obstacle = bound = None
+    try:
+        problem.evaluator()
+        bound = problem.quick_bound()
+    except InfeasibleError as error:
+        feasible, obstacle = (False if error.proven else None), str(error)
+    return Description(
+        name=problem.name,
+        kind=problem.kind,
+        feasible=feasible,
+        obstacle=obstacle,
+        lower_bound=bound if bound is not None and np.isfinite(bound) else None,
+        notes=tuple(getattr(problem, "notes", ())),
+        network=_network(problem) if isinstance(problem, Instance) else None,
+    )
+
+
+def _network(instance: Instance) -> Network:
+    links = np.isfinite(instance.transport)
+    np.fill_diagonal(links, False)
+    reached = np.isfinite(instance.access + instance.egress).any(axis=0)
+    return Network(
+        endsystems=len(instance.endsystems),
+        providers=len(instance.providers),
+        demands=Spread.of(instance.demand.data),
+        access_prices=Spread.of(instance.access),
+        transport_prices=Spread.of(instance.transport[links]),
+        fees=Spread.of(instance.provider_fee[instance.provider_fee > 0]),
+        capacities=Spread.of(instance.provider_capacity),
+        max_providers=instance.max_providers,
+        isps=tuple(sorted({*instance.access_isp.values(), *instance.transport_isp.values()})),
+        relay_only=tuple(instance.providers[p] for p in np.flatnonzero(~reached)),
+        pieces=int(csgraph.connected_components(csr_array(links), directed=False)[0]),
+        lemma_applies=lemma_applies(instance),
+    )
