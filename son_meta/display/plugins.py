@@ -26,7 +26,8 @@ def print_plugins(listing: Document) -> None:
     for algorithm in listing["algorithms"]:
         _print_algorithm(algorithm)
     details: dict[str, Callable[[Document], str]] = {
-        "neighbourhoods": lambda entry: f"{entry['problem']}: {entry['summary']}".rstrip(": "),
+        "strategies": _problem_and_summary,
+        "neighbourhoods": _problem_and_summary,
         "problems": lambda entry: "",
         "readers": lambda entry: ", ".join(entry["options"]),
         "observers": lambda entry: "",
@@ -42,6 +43,10 @@ def print_plugins(listing: Document) -> None:
         out.print("\nFailed to load", style="bold underline red")
     for failure in listing["failures"]:
         out.print(plain(failure), soft_wrap=True)
+
+
+def _problem_and_summary(entry: Document) -> str:
+    return f"{entry['problem']}: {entry['summary']}".rstrip(": ")
 
 
 def _print_algorithm(algorithm: Document) -> None:

@@ -84,6 +84,11 @@ class Reader:
     read: Callable[..., Problem]
 
 
+def is_strategy(record: object) -> bool:
+    """Whether a record tells `auto` what to run on one kind of problem."""
+    return isinstance(record, Algorithm) and record.name == "auto" and record.problem is not None
+
+
 def summary_of(documented: object) -> str:
     """Return the first line of an object's own docstring."""
     return (documented.__doc__ or "").strip().partition("\n")[0]

@@ -6,12 +6,12 @@ from typing import Any
 
 from son_meta.errors import PluginError
 from son_meta.host.blame import blaming
-from son_meta.host.hooks import Algorithm, NeighbourhoodType, ProblemType, summary_of
+from son_meta.host.hooks import Algorithm, NeighbourhoodType, ProblemType, is_strategy, summary_of
 from son_meta.host.parameters import Parameter
 from son_meta.host.registry import Record, registry
 
 FORMAT = "son-meta-plugins/1"
-SECTIONS = ("algorithms", "neighbourhoods", "problems", "readers", "observers")
+SECTIONS = ("algorithms", "strategies", "neighbourhoods", "problems", "readers", "observers")
 
 
 def list_plugins() -> dict[str, Any]:
@@ -37,7 +37,10 @@ def list_plugins() -> dict[str, Any]:
 
 def _entries(record: Record) -> Iterator[tuple[str, dict[str, Any]]]:
     entry = {"name": record.name}
-    if isinstance(record, Algorithm):
+    if isinstance(record, Algorithm) and is_strategy(record):
+        if registry().strategies[str(record.problem)] is record:
+            yield "strategies", entry | {"summary": record.summary, "problem": record.problem}
+    elif isinstance(record, Algorithm):
         parameters = [_parameter(parameter) for parameter in record.parameters.values()]
         details = {"summary": record.summary, "problem": record.problem, "needs": [*record.needs]}
         yield "algorithms", entry | details | {"parameters": parameters}

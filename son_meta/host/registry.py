@@ -63,7 +63,12 @@ class Registry:
 
     @property
     def algorithms(self) -> dict[str, Algorithm]:
-        return {record.name: record for record in self._records(Algorithm)}
+        return {r.name: r for r in self._records(Algorithm) if not hooks.is_strategy(r)}
+
+    @property
+    def strategies(self) -> dict[str, Algorithm]:
+        """What `auto` runs, by kind of problem. The latest plugin's wins."""
+        return {r.problem: r for r in self._records(Algorithm) if hooks.is_strategy(r)}
 
     @property
     def problems(self) -> dict[str, ProblemType]:
@@ -81,7 +86,8 @@ class Registry:
                 makers.setdefault(added.name, added.make)
         return makers
 
-    def algorithm(self, name: str) -> Algorithm:
+    def algorithm(self, name: str, problem: Problem | None = None) -> Algorithm:
+        """Return what runs under a name, which for `auto` depends on the problem."""
         if not isinstance(name, str):
             raise InputError(
                 f"an algorithm is given by its name, not as {name!r}; to name one of your own, "
@@ -92,6 +98,8 @@ class Registry:
             broken = "; some plugins failed to load, see `son-meta plugins list`"
             error = unknown("algorithm", name, algorithms)
             raise InputError(f"{error}{broken}") if self.failures else error
+        if name == "auto" and problem is not None:
+            return self.strategies.get(problem.kind or type(problem).__name__, algorithms[name])
         return algorithms[name]
 
     def observers(self) -> list[Observer]:
@@ -162,8 +170,11 @@ class Registry:
             scope = record.problem if isinstance(record, NeighbourhoodType) else None
             return type(record), record.name, scope
 
-        taken = {key(r): p.name for p in self.plugins.values() if p.name != name for r in p.records}
+        others = [p for p in self.plugins.values() if p.name != name]
+        taken = {key(r): p.name for p in others for r in p.records if not hooks.is_strategy(r)}
         for record in records:
+            if hooks.is_strategy(record):
+                continue
             if not _NAME.fullmatch(record.name):
                 raise PluginError(f"{record.name!r} must be made of letters, digits, _ . and -")
             if key(record) in taken:
@@ -208,6 +219,8 @@ def register(plugin: object) -> None:
         name, origin = plugin.path, "file"
     elif isinstance(plugin, Record):
         name, origin = f"{type(plugin).__name__} {plugin.name}", "Python call"
+        if isinstance(plugin, Algorithm) and hooks.is_strategy(plugin):
+            name += f" for {plugin.problem}"
     else:
         name, origin = getattr(plugin, "__name__", type(plugin).__name__), "Python call"
     with blaming(f"plugin {name!r}"):

@@ -65,6 +65,8 @@ def solve(
         )
     values = checked(chosen.parameters, params or {})
     problem = as_problem(instance)
+    if (strategy := registry().algorithm(chosen.name, problem)) is not chosen:
+        chosen, values = strategy, checked(strategy.parameters, {})
     first = None if start is None else _starting_solution(problem, start)
     run = Run(problem, chosen, budget, int(seed), [*observers, *registry().observers()])
     result = run.execute(values, first, neighbourhoods, check)

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from son_meta.errors import InputError, PluginError, unknown
 from son_meta.host.blame import blaming
-from son_meta.host.hooks import Algorithm, NeighbourhoodType, ProblemType
+from son_meta.host.hooks import Algorithm, NeighbourhoodType, ProblemType, is_strategy
 from son_meta.host.registry import Record, registry
 from son_meta.search.problem import Problem
 from son_meta.testing import algorithms, neighbourhoods, problems
@@ -37,7 +37,7 @@ class Subject(NamedTuple):
 
     def check(self, sample: Problem) -> Iterator[Rule]:
         if self.kind == "algorithm":
-            return algorithms.check_algorithm(registry().algorithm(self.name), sample)
+            return algorithms.check_algorithm(registry().algorithm(self.name, sample), sample)
         if self.kind == "problem":
             return problems.check_problem(sample)
         return neighbourhoods.check_neighbourhood(self.name, sample)
@@ -47,6 +47,8 @@ def subjects_named(name: str) -> list[Subject]:
     """Return the algorithms, neighbourhoods and problems of this name, or else of this plugin."""
     found = registry()
     records = [record for plugin in found.plugins.values() for record in plugin.records]
+    # The generic `auto` is tried on every problem, which runs each strategy.
+    records = [record for record in records if not is_strategy(record)]
     if named := [s for record in records if record.name == name for s in _subjects(record)]:
         return named
     if plugin := found.plugins.get(name) or found.plugins.get(str(Path(name).resolve())):

@@ -7,11 +7,6 @@ from son_meta_plugins.algorithms.tabu import tabu
 
 def auto(search: Search) -> None:
     """The best choice for most uses: the problem's own strategy, or else tabu or annealing."""
-    if search.problem.kind == "overlay":
-        from son_meta_plugins.overlay.auto import auto as strategy
-
-        strategy(search)
-        return
     if not search.budget.limits_effort:
         search.stop_when_stalled()
     (tabu if search.exhaustive else anneal)(search)

@@ -138,9 +138,10 @@ class Store:
 def _versions(algorithm: str) -> dict[str, str]:
     from son_meta.native.fingerprint import fingerprint
 
-    function = registry().algorithm(algorithm).function
+    strategies = registry().strategies.values() if algorithm == "auto" else ()
+    code = " ".join(fingerprint(a.function) for a in (registry().algorithm(algorithm), *strategies))
     packages = {name: metadata.version(name) for name in ("son-meta", "numba", "numpy")}
-    return packages | {"python": platform.python_version(), "code": fingerprint(function)}
+    return packages | {"python": platform.python_version(), "code": code}
 
 
 def _json(value: Any) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, cast
 
-from son_meta import Search
+from son_meta import Algorithm, Search, hookimpl
 from son_meta_plugins.overlay.auto.gathering import gathering_steps
 from son_meta_plugins.overlay.auto.locating import locating_steps
 from son_meta_plugins.overlay.auto.pool import Pool
@@ -24,7 +24,7 @@ EARLY_BOUND_WORK = 3e7
 
 
 def auto(search: Search) -> None:
-    """The best choice for most uses: seeded starts, large moves, annealing and a lower bound."""
+    """Seeded starts, large moves, annealing and a lower bound."""
     from son_meta.overlay import LowerBound
 
     pool, bound, bound_work = Pool(search), LowerBound(cast("Instance", search.problem)), 0
@@ -80,3 +80,8 @@ def _stalled(pool: Pool, persistence: float) -> bool:
     patience = min(max(PATIENCE_A_PAIR * pairs, LEAST_PATIENCE), MOST_PATIENCE)
     stale = pool.work - pool.work_at_gain > persistence * max(patience, pool.work_at_gain)
     return stale or pool.work > persistence * MOST_WORK
+
+
+@hookimpl
+def son_meta_algorithms() -> list[Algorithm]:
+    return [Algorithm("auto", auto, problem="overlay", stops_itself=True)]
