@@ -11,6 +11,8 @@ from son_meta.overlay.search.arrays import InstanceArrays
 
 BID_ITERATIONS = 100
 LEAST_STEP_SIZE = 1e-3
+STEP_RECOVERY = 4
+"""Each revision starts with this multiple of the step size on which the last one ended."""
 
 
 class Charges:
@@ -64,7 +66,7 @@ class Charges:
         location = self._location
         location.best, location.step_size = (
             -math.inf,
-            min(1.0, max(4 * location.step_size, LEAST_STEP_SIZE)),
+            min(1.0, max(STEP_RECOVERY * location.step_size, LEAST_STEP_SIZE)),
         )
         left = BID_ITERATIONS
         while left:

@@ -11,7 +11,12 @@ from son_meta.overlay.search.arrays import InstanceArrays
 
 PATIENCE = 10
 DEFLECTION = 0.3
+STEP_GROWTH, STEP_DECAY = 1.1, 0.6
+"""The step size grows with each better bound, and decays after PATIENCE steps without one."""
+LEAST_WEIGHT = 0.01
+"""Of an average endsystem's, so that the bids of idle ones move too."""
 LEVELLING_PASSES = 30
+LEVELLING_TOLERANCE = 1.001
 
 
 @compiled
@@ -53,7 +58,7 @@ class Location:
             arrays.sent.sum(),
         )
         self.sent, self.most = arrays.sent, arrays.limit
-        self.weights = demand / (demand.sum() or 1) + 0.01 / len(demand)
+        self.weights = demand / (demand.sum() or 1) + LEAST_WEIGHT / len(demand)
         self.fee = np.minimum(arrays.fee[providers], 2 * ceiling)
         self.capacity = np.minimum(arrays.capacity[providers], total) * (1 + CAPACITY_SLACK)
         self.fewest = 1 + (np.sort(self.capacity)[::-1].cumsum()[:-1] < total).sum()
@@ -115,7 +120,7 @@ class Location:
                     gain = self.bids[i] + level * self.weights[i] - costs[i] - toll * self.sent[i]
                     if gain > 0:
                         earned, slope = earned + gain, slope + self.weights[i]
-                if earned <= budget * 1.001 or slope == 0:
+                if earned <= budget * LEVELLING_TOLERANCE or slope == 0:
                     break
                 level -= (earned - budget) / slope
         level = level if level < math.inf else 0.0
@@ -130,11 +135,15 @@ class Location:
         bids, direction = self.bids, self.direction
         self.failures += 1
         if bound > self.best:
-            self.best, self.failures, self.step_size = bound, 0, min(1.0, 1.1 * self.step_size)
+            self.best, self.failures, self.step_size = (
+                bound,
+                0,
+                min(1.0, STEP_GROWTH * self.step_size),
+            )
             for i in range(len(bids)):
                 self.best_bids[i] = bids[i]
         elif self.failures % PATIENCE == 0:
-            self.step_size *= 0.6
+            self.step_size *= STEP_DECAY
         for i in range(len(bids)):
             direction[i] += DEFLECTION * (1 - direction[i])
         for rank in range(self.opened):
@@ -142,7 +151,7 @@ class Location:
         norm = 0.0
         for i in range(len(bids)):
             norm += self.weights[i] * direction[i] * direction[i]
-        step = self.step_size * max(0.0, upper - self.best) / max(norm, 0.01 / len(bids))
+        step = self.step_size * max(0.0, upper - self.best) / max(norm, LEAST_WEIGHT / len(bids))
         for i in range(len(bids)):
             bids[i] += step * self.weights[i] * direction[i]
         self.work += 4 * (self.opened + 4) * len(bids)

@@ -12,6 +12,8 @@ from son_meta.search.random import Random
 CHEAPEST, RANDOM, TIGHTEST = range(3)
 """How to choose a provider for an endsystem that cannot have its preferred one."""
 _COVER_STEPS = 30
+_BLIND_DRAWS = 3
+"""A random provider is drawn so many times before all are tried."""
 
 
 @compiled
@@ -78,7 +80,7 @@ class Builder:
         arrays = self.arrays
         options = arrays.options[arrays.option_starts[i] : arrays.option_starts[i + 1]]
         if rule == RANDOM:
-            for _ in range(3):
+            for _ in range(_BLIND_DRAWS):
                 drawn = options[rng.below(len(options))]
                 if self._admits(i, drawn):
                     return drawn

@@ -18,9 +18,13 @@ LEAST_PATIENCE, MOST_PATIENCE = 1e7, 1e8
 """With no budget, the search ends after this much work with no gain worth the name."""
 MOST_WORK = 1e9
 HEAD_START = 2e7
-"""The bound waits for a good design, but for no more work than this."""
+HEAD_START_SHARE = 0.3
+"""The bound waits for a good design, but for no more work, or share of the budget, than this."""
 EARLY_BOUND_WORK = 3e7
-"""Up to here the bound gets more work than the search, and from here on half as much."""
+EARLY_BOUND_RATIO, LATE_BOUND_RATIO = 1.5, 0.5
+"""The bound's work for each unit of the search's, up to EARLY_BOUND_WORK and from there on."""
+PATIENCE_BEFORE_PROOF = 0.05
+"""The share of the patience for a search that branching follows. Capacities need all of it."""
 
 
 def auto(search: Search) -> None:
@@ -30,10 +34,11 @@ def auto(search: Search) -> None:
     pool, bound, bound_work = Pool(search), LowerBound(cast("Instance", search.problem)), 0
     for ready in _steps(pool):
         searched = pool.work - bound_work
-        if ready or searched > HEAD_START or search.progress() > 0.3:
-            allowed = min(1.5 * searched, max(EARLY_BOUND_WORK, 0.5 * searched))
+        if ready or searched > HEAD_START or search.progress() > HEAD_START_SHARE:
+            early, late = EARLY_BOUND_RATIO * searched, LATE_BOUND_RATIO * searched
+            allowed = min(early, max(EARLY_BOUND_WORK, late))
             bound_work += _raise_bound(pool, bound, allowed - bound_work)
-        if not search.budget.limits_effort and _stalled(pool, 1.0):
+        if not search.budget.limits_effort and _stalled(pool, persistence=1.0):
             return
 
 
@@ -54,8 +59,9 @@ def _raise_bound(pool: Pool, bound: "LowerBound", allowed: float) -> int:
 def improve(search: Search, share: float) -> None:
     """Search an overlay with no bound, for a share of the budget or until gains dry up."""
     pool = Pool(search)
+    persistence = 1.0 if pool.capacitated else PATIENCE_BEFORE_PROOF
     for _ in _steps(pool):
-        if search.progress() >= share or _stalled(pool, 1.0 if pool.capacitated else 0.05):
+        if search.progress() >= share or _stalled(pool, persistence):
             return
 
 

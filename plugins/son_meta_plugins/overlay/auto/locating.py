@@ -8,10 +8,22 @@ import numpy as np
 
 from son_meta import Search, compiled
 from son_meta_plugins.algorithms.annealing import hold
-from son_meta_plugins.overlay.auto.pool import Pool
+from son_meta_plugins.overlay.auto.pool import ROUNDING, Pool
 
 FRESH_STARTS = 3
-PATIENCE = 30
+PATIENCE, PATIENCE_A_PROVIDER = 30, 3
+"""An epoch ends after so many variations without a new best member."""
+EPOCHS_BETWEEN_RETURNS = 3
+NEW_START, CHILD, KICK = 0.1, 0.4, 0.6
+"""Cumulative chances of each way to vary the pool. The rest goes to reheating a member."""
+MOST_KICK_MOVES = 3
+NEW_START_HEAT, REHEAT = 0.04, (0.004, 0.1)
+"""A pair is a range to draw from."""
+FEWEST_RELOCATIONS = 10
+REPACKING_PATIENCE = 30
+PROMISING = 1.01
+"""Only designs within this factor of the best are polished by annealing."""
+POLISH_HEAT, POLISH_SWEEPS = (0.01, 0.2), 5
 
 
 def locating_steps(pool: Pool) -> Iterator[bool]:
@@ -21,13 +33,13 @@ def locating_steps(pool: Pool) -> Iterator[bool]:
             _start_afresh(pool)
             _finish(pool)
             yield epoch > 1
-        while pool.idle < PATIENCE + 3 * _providers_used(search):
+        while pool.idle < PATIENCE + PATIENCE_A_PROVIDER * _providers_used(search):
             _vary(pool)
             _finish(pool)
             yield True
-        # The pool has sunk into one valley. Every third time, return to the best one so far.
+        # The pool has sunk into one valley. Now and then, return to the best one so far.
         pool.members.clear()
-        if epoch % 3 == 0:
+        if epoch % EPOCHS_BETWEEN_RETURNS == 0:
             search.load(search.best_solution())
             pool.settle()
 
@@ -35,36 +47,36 @@ def locating_steps(pool: Pool) -> Iterator[bool]:
 def _start_afresh(pool: Pool) -> None:
     search = pool.search
     search.repair(np.full(search.size, search.rng.below(search.choices)))
-    _relocate(pool, 0.04)
+    _relocate(pool, heat=NEW_START_HEAT)
 
 
 def _vary(pool: Pool) -> None:
     """Move to a fresh start, a child of two members, or a kicked or reheated member."""
     search, draw = pool.search, pool.search.rng.uniform()
-    if draw < 0.1:
+    if draw < NEW_START:
         _start_afresh(pool)
-    elif draw < 0.4:
+    elif draw < CHILD:
         search.recombine(pool.pick(), pool.pick())
-        _relocate(pool, 0.0)
-    elif draw < 0.6:
+        _relocate(pool, heat=0.0)
+    elif draw < KICK:
         search.load(pool.pick())
         search.use(pool.large_moves)
-        for _ in range(1 + search.rng.below(3)):
+        for _ in range(1 + search.rng.below(MOST_KICK_MOVES)):
             search.apply(search.sample())
     else:
         search.load(pool.pick())
-        _relocate(pool, pool.between(0.004, 0.1))
+        _relocate(pool, heat=pool.between(*REHEAT))
 
 
 def _providers_used(search: Search) -> int:
     return len(set(search.solution().tolist()))
 
 
-def _relocate(pool: Pool, heat: float) -> None:
+def _relocate(pool: Pool, *, heat: float) -> None:
     """Anneal the choice of providers from `heat`, a share of what one costs on average."""
     search = pool.search
     used = _providers_used(search)
-    moves = 10 + used * math.isqrt(search.choices)
+    moves = FEWEST_RELOCATIONS + used * math.isqrt(search.choices)
     for share in (heat, heat / 2, heat / 4, heat / 8) if heat else ():
         pool.descend()
         search.use(pool.large_moves)
@@ -80,9 +92,9 @@ def _finish(pool: Pool) -> None:
     pool.settle()
     if pool.capacitated:
         search.use("repack")
-        _climb(search, 30)
-    if search.cost < 1.01 * search.best_cost:
-        pool.anneal(pool.small_moves, pool.between(0.01, 0.2), 5)
+        _climb(search, REPACKING_PATIENCE)
+    if search.cost < PROMISING * search.best_cost:
+        pool.anneal(pool.small_moves, heat=pool.between(*POLISH_HEAT), sweeps=POLISH_SWEEPS)
     pool.settle()
 
 
@@ -92,6 +104,6 @@ def _climb(search: Search, patience: int) -> None:
     idle = 0
     while idle < patience and search.running():
         move, idle = search.sample(), idle + 1
-        if search.delta(move) < -1e-11 * search.cost:
+        if search.delta(move) < -ROUNDING * search.cost:
             search.apply(move)
             idle = 0

@@ -16,12 +16,21 @@ SIZE = 12
 VALLEY = 0.06
 """Designs that differ in at most this share of the endsystems lie in one valley."""
 LEVELS = 20
+LAST_HEAT = 0.05
+"""Annealing cools over LEVELS temperatures, to this share of the first."""
 SCAN_SPEED = 20
 """How many evaluations of a scan take the time of one in annealing."""
 WALK_PAIRS = 1_000_000
 """A tabu walk ends after scanning this many moves in vain."""
+WALK_PATIENCE = 2.0
+WALK_TENURE = (0.1, 1.0)
+"""Both as tabu search's parameters of those names."""
 GAIN = 1e-5
 """A share of the cost that is worth waiting for."""
+TIE = 1e-10
+"""Members whose costs differ by less than this share are equally good."""
+ROUNDING = 1e-11
+"""A move that gains less than this share of the cost is no improvement."""
 
 
 class Member(NamedTuple):
@@ -68,9 +77,9 @@ class Pool:
         """Move to the best design that a short tabu search meets."""
         search = self.search
         banned = np.zeros(search.size * search.choices, np.int64)
-        patience = min(2.0, WALK_PAIRS / len(banned) / search.size)
+        patience = min(WALK_PATIENCE, WALK_PAIRS / len(banned) / search.size)
         with self._scanning():
-            search.load(phase(search, banned, 0, self.between(0.1, 1), patience)[0])
+            search.load(phase(search, banned, 0, self.between(*WALK_TENURE), patience)[0])
 
     @contextmanager
     def _scanning(self) -> Iterator[None]:
@@ -85,7 +94,7 @@ class Pool:
         cost = self.search.cost
         if cost < self._cost_at_gain * (1 - GAIN):
             self.work_at_gain, self._cost_at_gain = self.work, cost
-        leads = not self.members or cost < self.members[0].cost * (1 - 1e-10)
+        leads = not self.members or cost < self.members[0].cost * (1 - TIE)
         self.idle = 0 if leads else self.idle + 1
         design = self.search.solution()
         rivals = [member.cost for member in self.members if self._alike(member.design, design)]
@@ -102,12 +111,12 @@ class Pool:
             return set(first.tolist()) == set(second.tolist())
         return bool(np.count_nonzero(first != second) <= VALLEY * len(first))
 
-    def anneal(self, mix: str, heat: float, sweeps: float) -> None:
-        """Cool from `heat`, a share of what an endsystem costs on average, to a twentieth of it."""
+    def anneal(self, mix: str, *, heat: float, sweeps: float) -> None:
+        """Cool from `heat`, a share of what an endsystem costs on average; `sweeps` a level."""
         search = self.search
         search.use(mix)
         first = heat * search.best_cost / search.size
-        for temperature in (first * np.geomspace(1, 0.05, LEVELS)).tolist():
+        for temperature in (first * np.geomspace(1, LAST_HEAT, LEVELS)).tolist():
             hold(search, temperature, int(sweeps * search.size))
 
     def between(self, low: float, high: float) -> float:

@@ -20,6 +20,10 @@ NEIGHBOURHOODS = {
     "relocate": Relocate,
     "repack": Repack,
 }
+_LEAST_SMALL_WEIGHT = 10
+_CAPACITY_MOVES = {"trade": 0.5}
+_LOCATION_MOVES = {"relocate": 2.0, "open": 0.3, "close": 0.3}
+_MISSING_ROUTE_MOVES = {"gather": 0.3}
 
 
 def default_mix(arrays: InstanceArrays) -> dict[str, float]:
@@ -27,11 +31,11 @@ def default_mix(arrays: InstanceArrays) -> dict[str, float]:
 
     A large move takes about as long as M small ones, so its weight falls with M.
     """
-    mix = {"reassign": float(max(10, len(arrays.sent)))}
+    mix = {"reassign": float(max(_LEAST_SMALL_WEIGHT, len(arrays.sent)))}
     if arrays.capacitated:
-        mix |= {"swap": mix["reassign"] / 2, "trade": 0.5}
+        mix |= {"swap": mix["reassign"] / 2} | _CAPACITY_MOVES
     if arrays.constrained:
-        mix |= {"relocate": 2.0, "open": 0.3, "close": 0.3}
+        mix |= _LOCATION_MOVES
     if arrays.missing_routes:
-        mix["gather"] = 0.3
+        mix |= _MISSING_ROUTE_MOVES
     return mix

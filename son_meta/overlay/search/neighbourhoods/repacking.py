@@ -16,6 +16,16 @@ _SEEDS = 2**20
 _LARGEST = 1_500_000
 """Past this size, a move could take more than some tens of milliseconds, and is not made."""
 _MOST_RELATIVE_LOSS = 0.005
+"""A change of providers that loses this share of the cost even without capacities is dropped."""
+_CLOSE_ONLY, _SAME_PROVIDERS, _OPEN_ONLY = 0.05, 0.35, 0.45
+"""Cumulative chances of each change of providers. The rest goes to relocations."""
+_DISPLACE_ALONE, _DISPLACE_WITH_CHANGE = 0.8, 0.3
+"""The chance of displacing a large sender, with the same providers and with others."""
+_WORK_AN_ENDSYSTEM = 200
+_FIRST_HEAT = 0.2
+"""The first temperature, as a share of the typical regret."""
+_HOPELESS = 15
+"""A move that costs this many temperatures is refused without a draw."""
 _ROUNDS = 100
 _STEPS_AN_ENDSYSTEM = 4
 _COOLING = 0.95
@@ -50,8 +60,8 @@ class Repack(Planned):
     def sample(self, rng: Random) -> Move:
         old, new = sample_relocation(self.draft.evaluator._current, rng)
         draw, none = rng.uniform(), self.columns - 1
-        # Mostly a relocation; otherwise the same providers, or only a closing or an opening.
-        old, new = none if 0.05 < draw < 0.45 else old, none if draw < 0.35 else new
+        old = none if _CLOSE_ONLY < draw < _OPEN_ONLY else old
+        new = none if draw < _SAME_PROVIDERS else new
         return rng.below(_SEEDS) * self.columns + old, new
 
     def plan(self, move: Move) -> bool:
@@ -65,7 +75,8 @@ class Repack(Planned):
                 room, self.site_count = room + arrays.capacity[p], self.site_count + 1
         if (
             arrays.badly_scaled
-            or (len(arrays.partners) + 200 * len(self.best)) * self.site_count > _LARGEST
+            or (len(arrays.partners) + _WORK_AN_ENDSYSTEM * len(self.best)) * self.site_count
+            > _LARGEST
         ):
             return False
         if room < arrays.sent.sum() or not exchange(trial, old, new, False):
@@ -77,7 +88,8 @@ class Repack(Planned):
                 return False
         self.rng._state = move[0]
         regret = self._tabulate()
-        if not self._anneal(regret, self._displace(0.8 if old == new else 0.3)):
+        pinned = self._displace(_DISPLACE_ALONE if old == new else _DISPLACE_WITH_CHANGE)
+        if not self._anneal(regret, pinned):
             return False
         for i in range(len(self.best)):
             trial.attach(i, self.best[i])
@@ -110,7 +122,7 @@ class Repack(Planned):
     def _anneal(self, regret: float, pinned: int) -> bool:
         """Return whether a feasible design was met. The best is left in `best`."""
         arrays, trial, rng, size = self.arrays, self.trial, self.rng, len(self.best)
-        temperature, price = 0.2 * regret, regret * size / (arrays.sent.sum() + 1e-300)
+        temperature, price = _FIRST_HEAT * regret, regret * size / (arrays.sent.sum() + 1e-300)
         prices, cost, least = self.prices, 0.0, trial.fees()
         copy_into(self.best, trial.design)
         for _ in range(_ROUNDS):
@@ -125,7 +137,7 @@ class Repack(Planned):
                     shift -= arrays.sent[k]
                     delta += prices[p, k] - prices[q, k]
                 charge = price * (self._overload(p, -shift) + self._overload(q, shift))
-                if delta + charge > 15 * temperature:
+                if delta + charge > _HOPELESS * temperature:
                     continue
                 if k >= 0:
                     delta += arrays.demand_between(i, k) * (arrays.route[p, q] + arrays.back[p, q])
