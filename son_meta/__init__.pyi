@@ -37,5 +37,6 @@ from son_meta.search.problem import Problem as Problem
 from son_meta.search.random import Random as Random
 from son_meta.search.result import Interrupted as Interrupted
 from son_meta.search.result import Result as Result
+from son_meta.search.schedule import Schedule as Schedule
 from son_meta.search.search import Search as Search
 from son_meta.search.simple import SimpleProblem as SimpleProblem

@@ -5,6 +5,7 @@ import importlib
 from collections.abc import Iterable
 from numbers import Integral
 from types import ModuleType
+from typing import Any
 
 
 class SonMetaError(Exception):
@@ -23,6 +24,8 @@ class InfeasibleError(SonMetaError):
     """No feasible solution is known. `proven` is true when none can exist."""
 
     exit_status = 3
+    result: Any = None
+    """After a search under named constraints, the `Result` with the least violating solution."""
 
     def __init__(self, message: str, proven: bool = False) -> None:
         super().__init__(message)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 NOTHING = "-"
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f]")
@@ -47,3 +47,9 @@ def counted(count: int, noun: str) -> str:
 
 def listed(names: Sequence[str], word: str = "and") -> str:
     return f" {word} ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
+def breaches(violations: Mapping[str, float]) -> str:
+    """Return, as in "breaks cover by 2, rest by 1", the constraints that are broken."""
+    broken = (f"{name} by {amount:,.10g}" for name, amount in violations.items() if amount)
+    return f"breaks {', '.join(broken)}"

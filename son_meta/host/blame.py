@@ -8,14 +8,16 @@ import os
 import traceback
 from collections.abc import Iterator
 from pathlib import Path
-
-import pluggy
+from types import FrameType
 
 from son_meta.errors import PluginError, SonMetaError
 from son_meta.host.hooks import PROJECT
 from son_meta.search.observer import Observer
+from son_meta.search.problem import Problem
 
 _CORE = str(Path(__file__).parents[1]) + os.sep
+_STANDARD = ("<frozen", contextlib.__file__, functools.__file__, *importlib.__path__)
+_HOSTS_LIBRARIES = ("llvmlite", "numba", "numpy", "pluggy")
 
 
 @contextlib.contextmanager
@@ -28,11 +30,11 @@ def blaming(culprit: str, passing: tuple[type[Exception], ...] = ()) -> Iterator
     except SonMetaError as error:
         raise PluginError(f"{culprit}: {error}") from error
     except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        hosts = (_CORE, "<frozen", contextlib.__file__, *pluggy.__path__, *importlib.__path__)
-        foreign = [frame for frame in frames if not frame.filename.startswith(hosts)]
-        own = [frame for frame in foreign if frame.filename == foreign[0].filename]
-        place = f" ({own[-1].filename}, line {own[-1].lineno})" if own else ""
+        frames = _entered(error)
+        place = f" ({frames[-1][0].f_code.co_filename}, line {frames[-1][1]})" if frames else ""
+        owner = frames[0][0].f_locals.get("self") if frames else None
+        if isinstance(owner, Problem) and culprit.startswith("algorithm"):
+            culprit = f"problem {owner.kind or type(owner).__name__!r}"
         cause = ": ".join(filter(None, (type(error).__name__, str(error))))
         raise PluginError(f"{culprit} failed: {cause}{place}") from error
 
@@ -44,7 +46,35 @@ def sparing(culprit: str, passing: tuple[type[Exception], ...] = ()) -> Iterator
         with blaming(culprit, passing):
             yield
     except PluginError as error:
-        logging.getLogger(PROJECT).warning("Warning: %s", error)
+        warn(str(error))
+
+
+def warn(message: str) -> None:
+    logging.getLogger(PROJECT).warning("Warning: %s", message)
+
+
+def _entered(error: BaseException) -> list[tuple[FrameType, int]]:
+    """Return the frames of the plugin that the host called last, in the file that it called.
+
+    An algorithm calls the host, which calls the problem; what that calls in turn is a library.
+    """
+    entered: list[tuple[FrameType, int]] = []
+    from_host = True
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        path, package = frame.f_code.co_filename, str(frame.f_globals.get("__name__"))
+        if path.startswith(_CORE):
+            from_host = True
+        elif path.startswith(_STANDARD) or package.partition(".")[0] in _HOSTS_LIBRARIES:
+            continue
+        elif from_host or (path != entered[0][0].f_code.co_filename and _is_problem(frame)):
+            entered, from_host = [(frame, line)], False
+        elif path == entered[0][0].f_code.co_filename:
+            entered.append((frame, line))
+    return entered
+
+
+def _is_problem(frame: FrameType) -> bool:
+    return isinstance(frame.f_locals.get("self"), Problem)
 
 
 class SparedObserver(Observer):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from son_meta.errors import InfeasibleError, InputError, PluginError
-from son_meta.host.blame import blaming
+from son_meta.host.blame import blaming, warn
 from son_meta.host.hooks import Algorithm
 from son_meta.host.parameters import Value
 from son_meta.host.registry import registry
@@ -15,15 +15,19 @@ from son_meta.native import Ints, clock, implements
 from son_meta.search.budget import Budget
 from son_meta.search.checking import Checked
 from son_meta.search.evaluator import Evaluator, Neighbourhood
-from son_meta.search.ledger import OPTIMALITY, Ledger
+from son_meta.search.ledger import Ledger, proof_margin
 from son_meta.search.mix import Catalogue
 from son_meta.search.observer import Observer
+from son_meta.search.penalties import penalties_of
+from son_meta.search.probing import Probe
 from son_meta.search.problem import Problem
 from son_meta.search.random import Random
 from son_meta.search.result import Result, TracePoint
 from son_meta.search.search import Search
 
 _USERS_FAULT = (InputError, InfeasibleError, MemoryError)
+_DRIFT, _SPECK = 1e-7, 1e-9
+"""A booked cost may differ from the true one by this share, or by this amount."""
 
 
 class Run:
@@ -55,7 +59,7 @@ class Run:
                 bound, evaluator = problem.quick_bound(), problem.evaluator()
                 self._check_fit(evaluator)
                 self._tell("started", problem, algorithm.name, self._seed)
-                self._ledger = Ledger(evaluator, self._budget)
+                self._ledger = Ledger(evaluator, penalties_of(evaluator), self._budget)
                 report = functools.partial(self._tell, "progressed")
                 self._supervisor = Supervisor(self._ledger, self._budget, clock.now(), report)
                 with clock.paused():  # A problem may import its neighbourhoods on first use.
@@ -120,6 +124,8 @@ class Run:
                 self._supervisor.catching_ctrl_c(),
                 blaming(f"algorithm {algorithm.name!r}", passing=_USERS_FAULT),
             ):
+                if self._ledger.constrained:
+                    Probe(self._ledger, search._mix, search.rng).set_penalties()
                 for name, parameter in algorithm.parameters.items():
                     used[name] = parameter.absolute(values[name], unit_size)
                 chosen = algorithm.function(search, **used)
@@ -139,18 +145,25 @@ class Run:
         seconds, trace = self._supervisor.seconds, self._supervisor.trace()
         best = (ledger.evaluator.solution if ledger.unsaved else ledger.best).copy()
         with blaming(f"problem {problem.name!r}"):
-            cost = float(problem.cost(best))
+            cost, amounts = problem._assess(best)
             if not math.isfinite(cost):
                 raise PluginError(
                     f"the best solution of {self._algorithm.name} is infeasible; "
                     "run with --check to find the move at fault"
                 )
             assignment = problem.assignment(best)
+            violations = {name: amount for name, amount in amounts.items() if amount}
+            self._audit(cost)
+        bound = None if violations else bound
         if bound is not None and bound > cost + 1e-7 * abs(cost):
             raise PluginError(f"{self._algorithm.name}: the bound {bound} is above the cost {cost}")
-        optimal = bound is not None and cost - bound <= OPTIMALITY * abs(cost)
-        if trace:
+        optimal = bound is not None and cost - bound <= proof_margin(cost)
+        if violations:
+            trace = []
+        elif trace:
             trace[-1] = trace[-1]._replace(cost=cost)
+        else:
+            trace = [TracePoint(ledger.evaluations, seconds, cost)]
         return Result(
             instance=problem.name,
             algorithm=self._algorithm.name,
@@ -162,14 +175,36 @@ class Run:
             seed=self._seed,
             evaluations=ledger.evaluations,
             seconds=seconds,
-            stop=self._supervisor.stop or self._stop(),
+            stop=self._supervisor.stop or self._stop(math.inf if violations else cost),
             assignment=assignment,
             solution=tuple(best.tolist()),
-            trace=tuple(trace or [TracePoint(ledger.evaluations, seconds, cost)]),
+            trace=tuple(trace),
+            maximise=problem._sense < 0,
+            violations=violations,
         )
 
-    def _stop(self) -> str:
+    def _audit(self, cost: float) -> None:
+        """Warn if the deltas do not add up to the cost of the best solution, or of the last."""
+        ledger, pairs = self._ledger, []
+        if ledger.traced:
+            pairs.append((ledger.incumbent, cost))
+        if math.isfinite(ledger.cost) and self._supervisor.stop != "interrupted":
+            pairs.append((ledger.cost, ledger.evaluator.cost()))
+        for booked, true in pairs:
+            if not math.isclose(booked, true, rel_tol=_DRIFT, abs_tol=_SPECK):
+                sense = self._problem._sense
+                warn(
+                    f"{self._algorithm.name} on {self._problem.name} booked a solution at "
+                    f"{sense * booked:.10g}, but it scores {sense * true:.10g}: a delta is wrong, "
+                    "or the cost is not repeatable. The cost reported is true, but the search was "
+                    "misled; run with --check (check=True) to find the move at fault"
+                )
+                return
+
+    def _stop(self, cost: float) -> str:
         ledger, budget = self._ledger, self._budget
+        if ledger.reaches(ledger.target) and cost > ledger.target + _DRIFT * abs(cost):
+            return "finished"  # Only a wrong delta reached it.
         if budget.target is not None and ledger.reaches(budget.target):
             return "target"
         if ledger.reaches(ledger.target):

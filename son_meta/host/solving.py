@@ -1,11 +1,12 @@
 """Running one algorithm on one instance."""
 
+import dataclasses
 import os
 from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
-from son_meta.errors import InputError
+from son_meta.errors import InfeasibleError, InputError
 from son_meta.files import StrPath
 from son_meta.host.loading import as_problem
 from son_meta.host.parameter_file import read_params
@@ -17,6 +18,7 @@ from son_meta.search.budget import Budget
 from son_meta.search.observer import Observer
 from son_meta.search.problem import Problem
 from son_meta.search.result import Interrupted, Result, read_json
+from son_meta.wording import breaches
 
 
 def solve(
@@ -43,7 +45,7 @@ def solve(
         seed: With an evaluation budget, the same seed gives the same result.
         time_limit: Seconds of set-up and search.
         evaluations: The most candidate solutions to price.
-        target: Stop at this cost.
+        target: Stop at this cost; where the problem maximises, at this objective.
         stall: Stop after this many evaluations without a better solution.
         start: A result, an assignment, or the path of a saved result, to continue from.
         neighbourhoods: Names with optional weights, such as "reassign=9,swap".
@@ -51,6 +53,7 @@ def solve(
         observers: Told of the run's progress, beside those of plugins.
 
     Raises:
+        InfeasibleError: If no feasible solution is found, with the least violating one if any.
         Interrupted: On Ctrl-C, with the best result so far.
     """
     budget = Budget(time_limit=time_limit, evaluations=evaluations, target=target, stall=stall)
@@ -67,11 +70,20 @@ def solve(
     problem = as_problem(instance)
     if (strategy := registry().algorithm(chosen.name, problem)) is not chosen:
         chosen, values = strategy, checked(strategy.parameters, {})
+    if budget.target is not None:
+        budget = dataclasses.replace(budget, target=problem._sense * budget.target)
     first = None if start is None else _starting_solution(problem, start)
     run = Run(problem, chosen, budget, int(seed), [*observers, *registry().observers()])
     result = run.execute(values, first, neighbourhoods, check)
     if result.stop == "interrupted":
         raise Interrupted(result)
+    if result.violations:
+        error = InfeasibleError(
+            f"no feasible solution of {problem.name} was found in {result.evaluations:,} "
+            f"evaluations; the least violating one {breaches(result.violations)}"
+        )
+        error.result = result
+        raise error
     return result
 
 
@@ -92,7 +104,7 @@ def _starting_solution(problem: Problem, start: Any) -> Ints:
         elif isinstance(start, dict) and isinstance(start.get("assignment"), dict | list):
             start = start["assignment"]
         solution = problem.solution(start)
-        if cause := problem.violation(solution):
+        if (cause := problem.violation(solution)) and not problem._constraints:
             raise InputError(f"it is not feasible for {problem.name}: {cause}")
     except InputError as error:
         raise InputError(f"{source}: {error}") from error

@@ -22,6 +22,8 @@ REPORT_SECONDS = 0.1
 RATE_SECONDS = 0.02
 GRACE_SECONDS = 0.5
 """How long an algorithm may go on after `running()` has turned false."""
+LONGEST_INTERVAL, PYTHON_INTERVAL = 200_000, 64
+"""The most work between two looks; far less where it calls Python, which can take any time."""
 
 _DELICATE = ("son_meta.search", "son_meta.native.callbacks")
 
@@ -43,6 +45,7 @@ class Supervisor:
         self._rate_since = (self._looked, 0)
         self._ended: float | None = None
         self._stamped = 0
+        self._calls_python, self._counted = getattr(ledger.evaluator, "_calls_python", False), 0
         self._callback = Callback(self._look)
         ledger.supervisor = self._callback.address
 
@@ -79,42 +82,52 @@ class Supervisor:
             raise KeyboardInterrupt
 
     def _look(self, _: int) -> None:
-        ledger, now, time_limit = self._ledger, self.seconds, self._budget.time_limit
+        ledger, now = self._ledger, self.seconds
         if self.stop == "interrupted":
             raise KeyboardInterrupt
         self._stamp(now)
-        wanted = self._interval * LOOK_SECONDS / max(now - self._looked, 1e-9)
-        self._interval = ledger.countdown = int(max(1, min(wanted, 2 * self._interval, 200_000)))
-        self._looked = now
-        if time_limit is not None:
-            self._keep_time(now, time_limit)
-        if ledger.evaluations >= ledger.limit:
+        self._pace(now)
+        if self._budget.time_limit is not None:
+            self._keep_time(now, self._budget.time_limit)
+        if ledger.evaluations < ledger.limit:
+            self._ended = None
+        else:
             self._ended = now if self._ended is None else self._ended
             if now - self._ended > GRACE_SECONDS and ledger.best_cost < math.inf:
                 raise Overrun("it ignored its budget; loop on `while search.running():`")
         if now - self._reported >= REPORT_SECONDS:
             self._reported = now
-            self._report(Progress(ledger.evaluations, now, ledger.best_cost, self._fraction()))
+            self._report(Progress(ledger.evaluations, now, ledger.incumbent, self._fraction(now)))
+
+    def _pace(self, now: float) -> None:
+        """Set the work until the next look."""
+        work, longest = self._interval, min(2 * self._interval, LONGEST_INTERVAL)
+        if self._calls_python:  # Only evaluations say how slow it is.
+            work, longest = self._ledger.evaluations - self._counted, min(longest, PYTHON_INTERVAL)
+        if work:
+            wanted = work * LOOK_SECONDS / max(now - self._looked, 1e-9)
+            self._interval = int(max(1, min(wanted, longest)))
+            self._looked, self._counted = now, self._ledger.evaluations
+        self._ledger.countdown = self._interval
 
     def _keep_time(self, now: float, time_limit: float) -> None:
         ledger = self._ledger
-        ledger.time_used = min(1.0, now / time_limit)
+        opens, closes = ledger.opens, ledger.closes
+        ledger.time_used = (now - opens) / (closes - opens) if now < closes else 1.0
         since, evaluations = self._rate_since
         if evaluations == 0:  # Set-up says nothing about the rate.
             self._rate_since = (now, ledger.evaluations)
         elif now - since > min(RATE_SECONDS, time_limit / 50) and ledger.evaluations > evaluations:
             rate = (ledger.evaluations - evaluations) / (now - since)
-            ledger.time_left = rate * max(0.0, time_limit - now)
+            ledger.time_left = rate * max(0.0, closes - now)
             self._rate_since = (now, ledger.evaluations)
-        if now >= time_limit and ledger.evaluations < ledger.limit:
-            self.stop = "time"
+        if now >= closes and ledger.evaluations < ledger.limit:
+            self.stop = "time" if now >= time_limit else None
             ledger.end()
 
-    def _fraction(self) -> float | None:
-        budget = self._budget
-        if budget.evaluations is None:
-            return None if budget.time_limit is None else self._ledger.time_used
-        return max(self._ledger.time_used, self._ledger.evaluations / budget.evaluations)
+    def _fraction(self, now: float) -> float | None:
+        pairs = (now, self._budget.time_limit), (self._ledger.evaluations, self._budget.evaluations)
+        return max((min(1.0, used / limit) for used, limit in pairs if limit), default=None)
 
     def _stamp(self, now: float) -> None:
         trace, traced = self._ledger.trace, self._ledger.traced

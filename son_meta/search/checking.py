@@ -9,6 +9,7 @@ import numpy as np
 from son_meta.errors import PluginError
 from son_meta.native import FloatMatrix
 from son_meta.search.evaluator import Evaluator, Move, Neighbourhood
+from son_meta.search.penalties import penalties_of
 from son_meta.search.problem import Problem
 from son_meta.search.random import Random
 
@@ -80,4 +81,5 @@ class Checked(Neighbourhood):
             )
 
     def _cost(self, evaluator: Evaluator) -> float:
-        return float(self._problem.cost(evaluator.solution.copy()))
+        cost, violations = self._problem._assess(evaluator.solution.copy())
+        return penalties_of(self._evaluator).priced(np.array([cost, *violations.values()]))

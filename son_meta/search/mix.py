@@ -1,5 +1,6 @@
 """Neighbourhoods chosen by name and mixed by weight."""
 
+import inspect
 import math
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from son_meta.errors import InputError, unknown
 from son_meta.native import Bools, Floats, IntMatrix, Ints, compiled
 from son_meta.search.evaluator import Evaluator, Neighbourhood
+from son_meta.search.ledger import Ledger
 from son_meta.search.problem import Problem
 from son_meta.search.random import Random
 
@@ -23,6 +25,8 @@ UNLISTED = 2**50
 """A grid of more cells stands for moves that cannot be listed, so its size means nothing."""
 TABLE_CELLS_A_DELTA = 100
 """Beside tables, members are sampled for one evaluation in this many cells, or at least once."""
+SCAN_TIME = 0.05
+"""A scan that prices moves one by one ends after this share of the time limit."""
 
 
 @compiled(inline=True)
@@ -34,6 +38,10 @@ class Mix:
     """Cumulative shares of the samples."""
     tabulated: Bools
     """Whether a scan holds all of a member's moves, or only a sample."""
+    own_scan: Bools
+    """Whether a member fills its table by itself."""
+    resume: Ints
+    """The cell at which time cut a member's last scan short."""
     starts: Ints
     """Where each member's moves begin in `deltas`."""
     drawn: IntMatrix
@@ -53,6 +61,11 @@ class Mix:
         grids = [(member.rows * member.columns, member.effort) for member in members]
         self.tabulated = np.array([e == 1 and cells <= LARGEST_TABLE for cells, e in grids])
         self.exhaustive = all(self.tabulated)
+        scans = [getattr(member.scan, "__func__", None) for member in members]
+        self.own_scan = np.array(
+            [inspect.unwrap(s or len) is not Neighbourhood.scan for s in scans]
+        )
+        self.resume = np.zeros(len(members), np.int64)
         tables = np.array([cells for cells, _ in grids]) * self.tabulated
         spare = tables.sum() // TABLE_CELLS_A_DELTA
         samples = [min(n, 1 + spare // e if any(tables) else LONE_SAMPLES) for n, e in grids]
@@ -106,22 +119,53 @@ class Mix:
         return self.members[move[0]].placements((move[1], move[2]))
 
     @compiled
-    def scan(self, allowance: int, rng: Random) -> int:
-        """Fill `deltas`, hide those that `allowance` cannot pay for, and return the charge."""
-        charge = 0
+    def scan(self, ledger: Ledger, rng: Random) -> int:
+        """Fill `deltas`, hide those that the budget cannot pay for, and return the charge."""
+        charge, allowance = 0, ledger.limit - ledger.evaluations
         for k in range(len(self.thresholds)):
             member, part = self.members[k], self.deltas[self.starts[k] : self.starts[k + 1]]
-            if self.tabulated[k]:
+            if not self.tabulated[k]:
+                charge += self._draw(k, allowance - charge, ledger, rng)
+            elif self.own_scan[k]:
                 member.scan(part.reshape(member.rows, member.columns))
                 charge += _keep(part, allowance - charge)
-                continue
-            for j in range(len(part)):
-                part[j] = math.inf
-                if charge + member.effort <= allowance:
-                    self.drawn[k, 2 * j], self.drawn[k, 2 * j + 1] = move = member.sample(rng)
-                    part[j] = member.delta(move)
-                    charge += member.effort
+            else:
+                charge += self._enumerate(k, allowance - charge, ledger)
         self.scanned = True
+        return charge
+
+    @compiled
+    def _draw(self, k: int, allowance: int, ledger: Ledger, rng: Random) -> int:
+        member, part = self.members[k], self.deltas[self.starts[k] : self.starts[k + 1]]
+        charge, until = 0, ledger.time_used + SCAN_TIME
+        for j in range(len(part)):
+            part[j] = math.inf
+            if charge + member.effort <= allowance and ledger.time_used < min(until, 1.0):
+                self.drawn[k, 2 * j], self.drawn[k, 2 * j + 1] = move = member.sample(rng)
+                part[j] = member.delta(move)
+                charge += member.effort
+                ledger.in_budget()
+        return charge
+
+    @compiled
+    def _enumerate(self, k: int, allowance: int, ledger: Ledger) -> int:
+        member, part = self.members[k], self.deltas[self.starts[k] : self.starts[k + 1]]
+        charge, until, cell = 0, min(ledger.time_used + SCAN_TIME, 1.0), self.resume[k]
+        row, column = divmod(cell, max(1, member.columns))
+        for _ in range(len(part)):
+            part[cell] = math.inf
+            priced = charge < allowance and ledger.time_used < until
+            if priced:
+                part[cell] = member.delta((row, column))
+                charge += part[cell] < math.inf
+                ledger.in_budget()
+            cell, column = cell + 1, column + 1
+            if column == member.columns:
+                row, column = row + 1, 0
+            if cell == len(part):
+                cell = row = 0
+            if priced:
+                self.resume[k] = cell
         return charge
 
     def move(self, index: int) -> MixedMove:

@@ -22,9 +22,23 @@ class Problem:
     name: str = "unnamed"
     """The name of this instance."""
 
+    @property
+    def _constraints(self) -> list[str]:
+        """The names of the constraints that a search may break on its way."""
+        return []
+
+    @property
+    def _sense(self) -> int:
+        """The objective is the cost times this: -1 where the user maximises."""
+        return 1
+
     def cost(self, solution: Ints) -> float:
         """Return the cost by the plain formula, or infinity if the solution is infeasible."""
         raise NotImplementedError
+
+    def _assess(self, solution: Ints) -> tuple[float, dict[str, float]]:
+        """Return the cost leaving out named constraints, and the violation of each of those."""
+        return float(self.cost(solution)), {}
 
     def violation(self, solution: Ints) -> str | None:
         """Return, in words, why a solution is infeasible; None if it is feasible."""

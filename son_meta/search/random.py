@@ -1,5 +1,7 @@
 """The random stream of a run: the same numbers from the same seed, compiled or not."""
 
+import ctypes
+
 import numpy as np
 
 from son_meta.native import Ints, compiled
@@ -46,3 +48,25 @@ def _advance(state: int) -> tuple[int, int]:
     z = (z ^ (z >> np.uint64(27))) * _SECOND
     z ^= z >> np.uint64(31)
     return int(np.int64(following)), int(np.int64(z >> np.uint64(11)))
+
+
+def for_python(rng: Random) -> ctypes.c_uint64:
+    """Make one stream's draws several times quicker in Python, and return a view of its state."""
+    field = vars(Random)["_state"]
+    state = ctypes.c_uint64.from_buffer(vars(rng)["_block"].memory, 8 * field.offset)
+    step, first, second, mask = int(_STEP), int(_FIRST), int(_SECOND), 2**64 - 1
+
+    def bits() -> int:
+        z = state.value = (state.value + step) & mask
+        z = (z ^ z >> 30) * first & mask
+        z = (z ^ z >> 27) * second & mask
+        return (z ^ z >> 31) >> 11
+
+    def below(count: int) -> int:
+        return (bits() >> 21) * int(count) >> 32 if count < 2**31 else int(uniform() * count)
+
+    def uniform() -> float:
+        return bits() * 2.0**-53
+
+    vars(rng).update(below=below, uniform=uniform)
+    return state

@@ -1,7 +1,7 @@
 """What a run found, and its stored form."""
 
 import json
-from dataclasses import dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -26,6 +26,7 @@ class Result:
     instance: str
     algorithm: str
     cost: float
+    """The number that is minimised."""
     lower_bound: float | None
     optimal: bool
     """True only if proven."""
@@ -41,10 +42,20 @@ class Result:
     """The solution in the problem's own words."""
     solution: tuple[int, ...] = field(repr=False)
     trace: tuple[TracePoint, ...] = field(repr=False)
+    """Of feasible solutions only."""
+    maximise: bool = False
+    violations: dict[str, float] = field(default_factory=dict)
+    """The constraints that the solution breaks, and by how much; empty if it is feasible."""
+
+    @property
+    def objective(self) -> float:
+        """The cost in the problem's own sense."""
+        return 0.0 - self.cost if self.maximise else self.cost
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as a JSON document."""
         document = {"format": FORMAT} | {f.name: getattr(self, f.name) for f in fields(self)}
+        document["objective"] = self.objective
         return document | {"solution": list(self.solution), "trace": [*map(list, self.trace)]}
 
     @classmethod
@@ -54,7 +65,9 @@ class Result:
         if found != FORMAT:
             raise InputError(f"format is {found!r}, but this version reads {FORMAT!r}")
         try:
-            values = {f.name: document[f.name] for f in fields(cls)}
+            needed = (f.name for f in fields(cls) if f.default is f.default_factory is MISSING)
+            values = {f.name: document[f.name] for f in fields(cls) if f.name in document}
+            values |= {name: document[name] for name in needed}
             values["solution"] = tuple(values["solution"])
             values["trace"] = tuple(TracePoint(*point) for point in values["trace"])
         except KeyError as error:

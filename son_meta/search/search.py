@@ -1,27 +1,30 @@
 """What an algorithm sees: one working solution, the moves on it, and the budget."""
 
 import math
-from collections.abc import Mapping
-
-import numpy as np
+from collections.abc import Callable, Mapping
 
 from son_meta.errors import PluginError
-from son_meta.native import Floats, Ints, compiled, interpreted
+from son_meta.native import Floats, Ints, compiled
+from son_meta.search.attempt import narrowed
 from son_meta.search.budget import MOST_EVALUATIONS, Budget
 from son_meta.search.evaluator import Evaluator
-from son_meta.search.ledger import ROUNDING, Ledger
+from son_meta.search.ledger import Ledger
 from son_meta.search.mix import Catalogue, Mix, MixedMove
+from son_meta.search.probing import Probe
 from son_meta.search.problem import Problem
 from son_meta.search.random import Random
 
-_DELTA_SAMPLES = 200
 _STALL_A_MOVE = 1000
 _LEAST_STALL = 50_000
+_MENDING_A_MOVE = 200
 
 
 @compiled(inline=True)
 class Search:
-    """One run. It starts on a feasible solution, and keeps the best one it visits.
+    """One run. It keeps the best solution that it visits.
+
+    Where a problem has named constraints, costs and deltas include a price for breaking them, which
+    the host moves in `running`. Otherwise every solution is feasible.
 
     It is the same type for every problem, so an algorithm is compiled only once.
     """
@@ -80,13 +83,15 @@ class Search:
     def running(self) -> bool:
         """Return whether any budget is left."""
         ledger = self._ledger
-        # Python can take any time between two calls, so it always looks at the clock.
-        ledger.tick(max(1, ledger.countdown) if interpreted() else 1)
-        return ledger.evaluations < ledger.limit
+        if ledger.evaluations >= ledger.next_review:
+            ledger.review()
+            self._mix.last_member = -1
+        return ledger.in_budget()
 
     def progress(self) -> float:
         """Return the share used of the time or the evaluations, whichever is larger."""
-        return max(self._ledger.time_used, self._ledger.evaluations * self._ledger.share)
+        ledger = self._ledger
+        return max(ledger.time_used, (ledger.evaluations - ledger.first) * ledger.share)
 
     def remaining(self) -> float:
         """Estimate the evaluations left; infinity if neither they nor time are limited."""
@@ -117,7 +122,7 @@ class Search:
             mix.delta(move)
         delta = mix.last_delta
         if delta < math.inf:
-            if not ledger.improves(ledger.cost + delta):
+            if not ledger.surely_improves(ledger.cost + delta):
                 ledger.leave()
             mix.apply(move)
             ledger.shift(delta)
@@ -130,8 +135,7 @@ class Search:
         The next scan overwrites the array.
         """
         self._check_complete()
-        ledger = self._ledger
-        self.spend(max(1, self._mix.scan(ledger.limit - ledger.evaluations, self.rng)))
+        self.spend(max(1, self._mix.scan(self._ledger, self.rng)))
         return self._mix.deltas
 
     def move(self, index: int) -> MixedMove:
@@ -178,6 +182,8 @@ class Search:
         self._ledger.leave()
         self._evaluator.repair(wish, self.rng)
         self._score()
+        if self._ledger.constrained:
+            self._mend()
 
     def clear(self) -> None:
         """Begin a construction. It ends with `repair(solution())`."""
@@ -199,7 +205,7 @@ class Search:
             raise IndexError("place takes a position and a value, after `clear`")
         self._evaluator.place(position, value)
 
-    # The next four are for plain Python, such as a function that calls compiled ones.
+    # The next five are for plain Python, such as a function that calls compiled ones.
 
     def use(self, neighbourhoods: str | Mapping[str, float] | None) -> None:
         """Switch to another mix, such as "reassign=9,swap"; None returns to the run's own."""
@@ -209,24 +215,53 @@ class Search:
     def typical_delta(self) -> float:
         """Return the median size of a sample of deltas that are not zero; 1 if all are."""
         if self._typical_delta is None:
-            deltas = np.abs(_sampled_deltas(self, 1 + self._ledger.allowed // 20))
-            deltas = np.sort(deltas[(deltas > ROUNDING * abs(self.cost)) & (deltas < math.inf)])
-            self._typical_delta = float(deltas[len(deltas) // 2]) if len(deltas) else 1.0
+            self._typical_delta = Probe(self._ledger, self._mix, self.rng).typical_delta()
         return self._typical_delta
 
     def stop_when_stalled(self) -> None:
         """Take on the stall that the host gives to algorithms which do not stop by themselves."""
         ledger = self._ledger
-        ledger.stall = min(ledger.stall, max(_LEAST_STALL, _STALL_A_MOVE * self.moves))
-        ledger.limit = min(ledger.limit, ledger.evaluations + ledger.stall)
+        ledger.stall = min(ledger.stall, self._patience())
+        ledger.stalls_at = min(ledger.stalls_at, ledger.evaluations + ledger.stall)
+        ledger.limit = min(ledger.limit, ledger.stalls_at)
+
+    def attempt(self, algorithm: Callable[["Search"], object], share: float) -> tuple[float, float]:
+        """Run an algorithm from the current solution, as if a share of the budget left were all.
+
+        Returns the violation and the cost of the best solution that it met. With no limit on time
+        or evaluations, the share is of the default stall.
+        """
+        if not share > 0:
+            raise ValueError(f"an attempt needs a share above 0, not {share}")
+        ledger, whole = self._ledger, self.budget
+        self._mix.forget()
+        try:
+            with narrowed(ledger, share, self._patience()) as self.budget:
+                algorithm(self)
+                return ledger.best_violation, ledger.best_cost
+        finally:
+            self.budget = whole
+            self._mix.forget()
 
     def report_bound(self, bound: float) -> None:
         """State that no solution costs less. The run ends when its best cost meets the bound."""
         ledger = self._ledger
-        if not bound <= ledger.best_cost + 1e-7 * abs(ledger.best_cost):
-            raise PluginError(f"its lower bound {bound} is above a known cost, {ledger.best_cost}")
+        if not bound <= ledger.incumbent + 1e-7 * abs(ledger.incumbent):
+            raise PluginError(f"its lower bound {bound} is above a known cost, {ledger.incumbent}")
         self._bound = bound if self._bound is None else max(bound, self._bound)
         ledger.aim_at(bound)
+
+    def _patience(self) -> int:
+        return max(_LEAST_STALL, _STALL_A_MOVE * self.moves)
+
+    @compiled
+    def _mend(self) -> None:
+        """Descend, under rising penalties, until no constraint is broken or patience ends."""
+        end = self.evaluations + _LEAST_STALL + _MENDING_A_MOVE * self.moves
+        while self._ledger.penalties.violation() > 0 and self.evaluations < end and self.running():
+            move = self.sample()
+            if self.delta(move) <= 0:
+                self.apply(move)
 
     def _check(self, solution: Ints, lowest: int) -> None:
         if not _in_range(solution, self.size, lowest, self.choices):
@@ -249,12 +284,3 @@ def _in_range(solution: Ints, size: int, lowest: int, choices: int) -> bool:
         if not lowest <= value < choices:
             return False
     return len(solution) == size
-
-
-@compiled
-def _sampled_deltas(search: Search, evaluations: int) -> Floats:
-    deltas, end = np.empty(_DELTA_SAMPLES), search.evaluations + evaluations
-    for k in range(_DELTA_SAMPLES):
-        affordable = search.evaluations < end and search.running()
-        deltas[k] = search.delta(search.sample()) if affordable else 0.0
-    return deltas

@@ -2,6 +2,19 @@
 
 from son_meta import Search, compiled
 
+ROUNDING = 1e-10
+"""The share of a cost by which sums of deltas may drift."""
+MATERIAL = 1e-3
+"""A gain that counts however large the cost is, as long as a float can show it."""
+PROMISING = 0.2
+"""A move is tried if it gains this share of what the best one does."""
+
+
+@compiled(inline=True)
+def noise(cost: float, share: float = ROUNDING) -> float:
+    """Return the largest gain on a cost that is taken for rounding."""
+    return min(share * abs(cost), max(MATERIAL, 4e-16 * abs(cost)))
+
 
 @compiled
 def descend(search: Search) -> None:
@@ -15,10 +28,10 @@ def descend(search: Search) -> None:
         deltas, before, least = search.scan(), search.cost, 0.0
         for delta in deltas:
             least = min(least, delta)
-        noise = -1e-11 * abs(before)
+        ceiling = -noise(before, ROUNDING / 10)
         for index in range(len(deltas)):
-            if deltas[index] < min(noise, 0.2 * least) and search.running():
+            if deltas[index] < min(ceiling, PROMISING * least) and search.running():
                 move = search.move(index)
-                if search.delta(move) < noise:
+                if search.delta(move) < ceiling:
                     search.apply(move)
         idle = 0 if search.cost < before else idle + 1

@@ -6,10 +6,12 @@ from typing import Annotated
 import numpy as np
 
 from son_meta import Algorithm, Floats, IntMatrix, Ints, Param, Search, compiled, hookimpl
-from son_meta_plugins.algorithms.descent import descend
+from son_meta_plugins.algorithms.descent import descend, noise
 
 IDLE_GENERATIONS = 20
 """After this many without a better best member, all but the elite are drawn afresh."""
+IMMIGRATION = 0.9
+"""While the population has room, the chance that the next member is random and not bred."""
 
 
 @compiled
@@ -38,12 +40,12 @@ def evolve(
     while search.running():
         if local_search:
             descend(search)
-        idle = 0 if search.cost < costs.min() - 1e-10 * abs(search.cost) else idle + 1
+        idle = 0 if search.cost < costs.min() - noise(search.cost) else idle + 1
         _admit(members, costs, search.solution(), search.cost, diversity)
         if idle > IDLE_GENERATIONS * population * (1 if local_search else search.size):
             _keep_best(costs, min(elite, population - 1))
             idle = 0
-        if costs.max() == math.inf and rng.uniform() < 0.9:
+        if costs.max() == math.inf and rng.uniform() < IMMIGRATION:
             search.randomise()
             continue
         first = members[_select(search, costs, tournament)]

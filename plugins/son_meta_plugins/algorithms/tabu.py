@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from son_meta import Algorithm, Floats, Ints, Param, Search, compiled, hookimpl
-from son_meta_plugins.algorithms.descent import descend
+from son_meta_plugins.algorithms.descent import descend, noise
 
 
 @compiled
@@ -34,7 +34,7 @@ def tabu(
         if base_cost == math.inf:
             descend(search)  # From far away, one move a scan is a slow way down.
         found, cost, clock = phase(search, banned, clock, tenure, patience)
-        failures = 0 if cost < base_cost - 1e-10 * abs(cost) else failures + 1
+        failures = 0 if cost < base_cost - noise(cost) else failures + 1
         if cost <= base_cost:
             base, base_cost = found, cost
         if failures >= restart:
@@ -65,7 +65,7 @@ def phase(
             if current[position] != previous[position]:
                 ban = 2 + search.rng.below(2 + int(tenure * search.size))
                 banned[position * search.choices + previous[position]] = clock + ban
-        if search.cost < best_cost - 1e-10 * abs(best_cost):
+        if search.cost < best_cost - noise(best_cost):
             best, best_cost, improved = current, search.cost, clock
     return best, best_cost, clock + int(tenure * search.size) + 4
 
@@ -73,7 +73,7 @@ def phase(
 @compiled
 def _best_allowed(search: Search, deltas: Floats, banned: Ints, clock: int, record: float) -> int:
     """Return the best move that is not tabu, or that aspires by beating the record; else -1."""
-    aspiring = record - search.cost - 1e-10 * abs(record)
+    aspiring = record - search.cost - noise(record)
     chosen, least = -1, math.inf
     for index in range(len(deltas)):
         if deltas[index] < least:
