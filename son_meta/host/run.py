@@ -10,7 +10,7 @@ from son_meta.host.blame import blaming, warn
 from son_meta.host.hooks import Algorithm
 from son_meta.host.parameters import Value
 from son_meta.host.registry import registry
-from son_meta.host.supervisor import Supervisor
+from son_meta.host.supervisor import CutShort, Supervisor
 from son_meta.native import Ints, clock, implements
 from son_meta.search.budget import Budget
 from son_meta.search.checking import Checked
@@ -132,6 +132,8 @@ class Run:
                 if isinstance(chosen, Mapping):
                     for name in used.keys() & chosen.keys():
                         used[name] = algorithm.parameters[name].parse(chosen[name])
+        except CutShort:
+            self._ledger.cost = math.inf  # It may be in the middle of a step.
         except KeyboardInterrupt:
             self._supervisor.stop = "interrupted"
         except PluginError:

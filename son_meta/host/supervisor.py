@@ -22,6 +22,8 @@ REPORT_SECONDS = 0.1
 RATE_SECONDS = 0.02
 GRACE_SECONDS = 0.5
 """How long an algorithm may go on after `running()` has turned false."""
+FEW_LOOKS = 50
+"""If the grace passes in no more looks, the cost is slow, and the algorithm is not to blame."""
 LONGEST_INTERVAL, PYTHON_INTERVAL = 200_000, 64
 """The most work between two looks; far less where it calls Python, which can take any time."""
 
@@ -30,6 +32,10 @@ _DELICATE = ("son_meta.search", "son_meta.native.callbacks")
 
 class Overrun(PluginError):
     """An algorithm went on after its budget had ended."""
+
+
+class CutShort(BaseException):
+    """Ends a run whose slow cost leaves no time for the algorithm to finish its step."""
 
 
 class Supervisor:
@@ -44,7 +50,7 @@ class Supervisor:
         self._interval, self._looked, self._reported = 1, self.seconds, 0.0
         self._rate_since = (self._looked, 0)
         self._ended: float | None = None
-        self._stamped = 0
+        self._stamped = self._late_looks = 0
         self._calls_python, self._counted = getattr(ledger.evaluator, "_calls_python", False), 0
         self._callback = Callback(self._look)
         ledger.supervisor = self._callback.address
@@ -90,11 +96,15 @@ class Supervisor:
         if self._budget.time_limit is not None:
             self._keep_time(now, self._budget.time_limit)
         if ledger.evaluations < ledger.limit:
-            self._ended = None
-        else:
+            self._ended, self._late_looks = None, 0
+        elif ledger.best_cost < math.inf:
             self._ended = now if self._ended is None else self._ended
-            if now - self._ended > GRACE_SECONDS and ledger.best_cost < math.inf:
-                raise Overrun("it ignored its budget; loop on `while search.running():`")
+            self._late_looks += 1
+            if now - self._ended > GRACE_SECONDS:
+                if self._late_looks > FEW_LOOKS:
+                    raise Overrun("it ignored its budget; loop on `while search.running():`")
+                if now >= (self._budget.time_limit or math.inf):
+                    raise CutShort
         if now - self._reported >= REPORT_SECONDS:
             self._reported = now
             self._report(Progress(ledger.evaluations, now, ledger.incumbent, self._fraction(now)))

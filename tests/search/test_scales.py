@@ -93,6 +93,19 @@ def test_a_slow_cost_is_searched_within_its_time(algorithm, moves, monkeypatch):
     assert (result.stop, result.seconds <= 3.3) == ("time", True)
 
 
+def test_a_step_that_a_slow_cost_drags_out_is_cut_short(fresh_registry, monkeypatch):
+    def leaps(search):
+        while search.running():
+            for _ in range(1000):
+                search.apply(search.sample())
+
+    calls = []
+    monkeypatch.setattr(clock, "now", lambda: 0.05 * len(calls))
+    son_meta.register(son_meta.Algorithm("leaps", leaps))
+    result = son_meta.solve(Ones(200, tick=lambda: calls.append(None)), "leaps", time_limit=1)
+    assert (result.stop, result.cost < 200, result.seconds < 2) == ("time", True, True)
+
+
 @pytest.mark.parametrize("error", [0.0, -0.5, 0.5])
 def test_a_wrong_delta_is_remarked_on(error, caplog):
     problem = Ones(base=100)

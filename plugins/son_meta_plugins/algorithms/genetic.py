@@ -54,7 +54,8 @@ def evolve(
         else:
             search.load(first)
         for _ in range(1 + int(rng.uniform() ** 2 * mutation * search.size) if mutation else 0):
-            search.apply(search.sample())
+            if search.running():
+                search.apply(search.sample())
 
 
 @compiled

@@ -43,7 +43,8 @@ def tabu(
         else:
             search.load(base)
             for _ in range(1 + search.rng.below(1 + int(kick * search.size))):
-                search.apply(search.sample())
+                if search.running():
+                    search.apply(search.sample())
 
 
 @compiled
