@@ -22,6 +22,13 @@ from son_meta.host.parameters import Param as Param
 from son_meta.host.registry import register as register
 from son_meta.host.scaffold import new_plugin as new_plugin
 from son_meta.host.solving import solve as solve
+from son_meta.model.model import Model as Model
+from son_meta.model.statement.declaring import constraint as constraint
+from son_meta.model.statement.declaring import move as move
+from son_meta.model.statement.declaring import objective as objective
+from son_meta.model.statement.shapes import Lists as Lists
+from son_meta.model.statement.shapes import Order as Order
+from son_meta.model.statement.shapes import Values as Values
 from son_meta.native import Bools as Bools
 from son_meta.native import FloatMatrix as FloatMatrix
 from son_meta.native import Floats as Floats

@@ -1,0 +1,1 @@
+"""Five classic problems, each stated as a user would state it."""
