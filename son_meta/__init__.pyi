@@ -35,6 +35,7 @@ from son_meta.native import Floats as Floats
 from son_meta.native import IntMatrix as IntMatrix
 from son_meta.native import Ints as Ints
 from son_meta.native import compiled as compiled
+from son_meta.reading.text import read_text as read_text
 from son_meta.search.evaluator import Evaluator as Evaluator
 from son_meta.search.evaluator import Move as Move
 from son_meta.search.evaluator import Neighbourhood as Neighbourhood

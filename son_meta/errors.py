@@ -2,6 +2,8 @@
 
 import difflib
 import importlib
+import re
+import unicodedata
 from collections.abc import Iterable
 from numbers import Integral
 from types import ModuleType
@@ -37,10 +39,38 @@ class PluginError(SonMetaError):
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """Return " (did you mean 'x'?)" for the known name nearest to `name`, or nothing."""
+    """Return " (did you mean 'x'?)" for the known name that `name` is most like, if any is."""
     folded = {option.casefold(): option for option in known}
-    nearest = difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=0.5)
-    return f" (did you mean {folded[nearest[0]]!r}?)" if nearest else ""
+    nearest = difflib.get_close_matches(name.casefold(), folded, n=10, cutoff=0.4)
+    alike = (folded[option] for option in nearest if _alike(_skeleton(name), _skeleton(option)))
+    return next((f" (did you mean {option!r}?)" for option in alike), "")
+
+
+def _skeleton(name: str) -> str:
+    """Return a name without case, accents, punctuation, leading zeros and doubled letters."""
+    letters = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name[:200]).casefold()))
+    return re.sub(r"(?<!\d)0+(?=\d)|(\D)(?=\1)", "", letters)
+
+
+def _alike(a: str, b: str) -> bool:
+    """Tell whether one begins or ends the other, or a slip in every four letters parts them."""
+    a, b = sorted((a, b), key=len)
+    if a == b or (len(a) > 2 and b.startswith(a)) or (len(a) > 3 and b.endswith(a)):
+        return True
+    return len(b) > 2 and _keystrokes(a, b) <= max(1, len(a) // 4)
+
+
+def _keystrokes(a: str, b: str) -> int:
+    """Return the edit distance, in which swapping two neighbours is one edit."""
+    rows = [list(range(len(b) + 1))]
+    for i, x in enumerate(a):
+        row = [i + 1]
+        for k, y in enumerate(b):
+            row.append(min(row[k] + 1, rows[i][k + 1] + 1, rows[i][k] + (x != y)))
+            if i and k and (a[i - 1], x) == (y, b[k - 1]):
+                row[-1] = min(row[-1], rows[i - 1][k - 1] + 1)
+        rows.append(row)
+    return rows[-1][-1]
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:

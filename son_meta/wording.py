@@ -5,12 +5,18 @@ import re
 from collections.abc import Mapping, Sequence
 
 NOTHING = "-"
+WARNING = "Warning: "
+"""Begins those of an instance's notes that put its data in doubt."""
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f]")
 
 
 def printable(text: object) -> str:
     """Return text with its control characters, such as terminal escapes, spelt out."""
     return _CONTROLS.sub(lambda match: f"\\x{ord(match[0]):02x}", str(text))
+
+
+def noted(note: str) -> str:
+    return note if note.startswith(WARNING) else f"Note: {note}"
 
 
 def rounded(value: float) -> str:

@@ -40,6 +40,18 @@ TABLES = {
     ],
 }
 
+PAIR = {
+    "demand": "from,to,bandwidth\nA,B,10\nB,A,5\n",
+    "access": "endsystem,provider,price\nA,P,1\nB,Q,1\n",
+    "transport": "from,to,price\nP,Q,2\n",
+    "providers": None,
+}
+"""Its one design costs (10 + 5) × (1 + 2 + 1) = 60."""
+
+
+def pair_cost(instance):
+    return instance.cost(instance.solution({"A": "P", "B": "Q"}))
+
 
 def assert_stated(instance, *, isps=True):
     """The instance holds what TABLES state, worked out from the documented rules."""

@@ -18,11 +18,19 @@ _READER_FLAGS: dict[str, dict[str, Any]] = {
     "format": {"metavar": "NAME", "help": "The reader to use, where the file does not tell."},
     "encoding": {"metavar": "NAME", "help": "The text encoding of tables, such as cp1252."},
     "decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark of tables."},
-    "demand": {"metavar": "FILE|gravity", "help": "Demand for a network that has none."},
+    "demand": {"metavar": "FILE|gravity", "help": "A demand table or SNDlib traffic matrix."},
     "transport": {"metavar": "FILE", "help": "A price list to use as the transport table."},
     "access_per_km": {"type": float, "metavar": "PRICE", "help": "Access price a unit and km."},
     "transport_per_km": {"type": float, "metavar": "PRICE", "help": "Transport price, likewise."},
 }
+
+
+class Reading(dict[str, Any]):
+    """The keyword arguments of `son_meta.load`. `design` has those that name a design's table."""
+
+    def __init__(self, options: dict[str, Any]) -> None:
+        super().__init__(options)
+        self.design: dict[str, Any] = {}
 
 
 def pairs(flag: str, items: Iterable[str]) -> dict[str, str]:
@@ -47,11 +55,21 @@ def reader_options(command: Command) -> Command:
         flags = {name: arguments.pop(name) for name in _READER_FLAGS}
         others = pairs("--reader-option", arguments.pop("reader_option"))
         given = {name: value for name, value in flags.items() if value is not None}
-        return command(reading=others | given, **arguments)
+        reading = Reading(others | given)
+        for flag, option in (("column", "columns"), ("sheet", "sheets")):
+            for key, own in pairs(f"--{flag}", arguments.pop(flag)).items():
+                table = key.partition(".")[0].lower()
+                (reading.design if table == "design" else reading).setdefault(option, {})[key] = own
+        return command(reading=reading, **arguments)
 
     decorated: Command = click.option(
         "--reader-option", multiple=True, metavar="KEY=VALUE", help="Any other option of a reader."
     )(gathered)
+    for flag, metavar, text in (
+        ("--sheet", "TABLE=NAME", "Your name for a table's sheet or file."),
+        ("--column", "[TABLE.]COLUMN=HEADING", "Your heading for a column."),
+    ):
+        decorated = click.option(flag, multiple=True, metavar=metavar, help=text)(decorated)
     for name, settings in reversed(_READER_FLAGS.items()):
         decorated = click.option(f"--{name.replace('_', '-')}", **settings)(decorated)
     return decorated

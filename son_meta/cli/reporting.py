@@ -100,7 +100,8 @@ def read_design(path: str, problem: "Problem", reading: dict[str, Any]) -> dict[
     from son_meta.overlay.formats import design_file
     from son_meta.overlay.instance import as_overlay
 
-    return design_file.read(path, as_overlay(problem), encoding=reading.get("encoding"))
+    naming = getattr(reading, "design", {})
+    return design_file.read(path, as_overlay(problem), encoding=reading.get("encoding"), **naming)
 
 
 def report_options(command: Command) -> Command:

@@ -29,8 +29,9 @@ def command(
     INSTANCE is a file, a folder of tables, or a name such as sndlib/germany50. Ctrl-C prints and
     saves the best design so far.
     """
-    from son_meta import Interrupted, load, solve
+    from son_meta import InfeasibleError, Interrupted, load, solve
     from son_meta.display.progress import LiveProgress
+    from son_meta.host.loading import log_warnings
     from son_meta.overlay import Instance, evaluate
 
     problem = load(instance, **reading)
@@ -42,6 +43,9 @@ def command(
             result = solve(problem, start=start, observers=[progress], **settings)
         except Interrupted as interruption:
             result = interruption.result
+        except InfeasibleError:
+            log_warnings(problem)
+            raise
     design = evaluate(problem, result) if isinstance(problem, Instance) else None
     report.deliver(problem, result, design, progress)
     return 130 if result.stop == "interrupted" else 0

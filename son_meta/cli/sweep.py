@@ -38,6 +38,7 @@ def command(
     from son_meta import load
     from son_meta.display.progress import LiveProgress
     from son_meta.display.sweep import print_sweep
+    from son_meta.host.loading import log_warnings
     from son_meta.overlay import SweepPoint, save_sweep_figure, sweep
 
     problem = load(instance, **reading)
@@ -57,6 +58,7 @@ def command(
     if not any(point.design for point in points):
         raise click.Abort if status else InfeasibleError(str(points[-1].reason))
     if as_json:
+        log_warnings(problem)
         document = {"format": FORMAT, "instance": problem.name}
         print_json(document | {"points": [p.to_dict() for p in points]})
     else:

@@ -71,6 +71,7 @@ def command(
     from son_meta.display.tuning_dashboard import Dashboard
     from son_meta.display.tuning_report import print_report
     from son_meta.experiments.tuning.study import Store
+    from son_meta.host.loading import log_warnings
 
     store = _default_store(out) if store is None else store
     place = Store(store)
@@ -81,6 +82,8 @@ def command(
     given["ranges"] = {name: re.split(r"\.\.|[:,]", text) for name, text in texts.items()}
     given["test"] = [load(instance, **reading) for instance in test]
     problems = [load(instance, **reading) for instance in instances]
+    for problem in (*problems, *given["test"]):
+        log_warnings(problem)
     try:
         with Dashboard(str(place)) as dashboard:
             tuning = tune(problems, store=store, on_progress=dashboard.update, **given)

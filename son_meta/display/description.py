@@ -6,6 +6,7 @@ from rich.table import Table
 
 from son_meta.display.console import out, plain
 from son_meta.overlay.studies.description import Description, Network, Spread
+from son_meta.wording import noted
 
 _MOST_NAMES = 8
 
@@ -19,7 +20,7 @@ def print_description(description: Description) -> None:
         table.add_row(label, plain(text))
     out.print(table)
     for note in description.notes:
-        out.print(plain(f"Note: {note}", "yellow"), soft_wrap=True)
+        out.print(plain(noted(str(note)), "yellow"), soft_wrap=True)
 
 
 def _rows(description: Description) -> Iterator[tuple[str, str]]:

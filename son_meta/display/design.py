@@ -14,7 +14,7 @@ from son_meta.overlay.designs.orders import Link, ProviderLoad
 from son_meta.overlay.instance import Instance
 from son_meta.search.problem import Problem
 from son_meta.search.result import Result
-from son_meta.wording import counted, rounded
+from son_meta.wording import counted, noted, rounded
 
 MOST_ROWS = 24
 """A longer list is cut to half of this, unless the user asks for all."""
@@ -50,7 +50,7 @@ def print_instance(problem: Problem, *, limit: bool = True) -> None:
             heading += plain(f", at most {problem.max_providers:,} in use", "not bold")
     out.print(heading)
     for note in getattr(problem, "notes", ()):
-        out.print(plain(f"Note: {note}", "yellow"), soft_wrap=True)
+        out.print(plain(noted(str(note)), "yellow"), soft_wrap=True)
 
 
 def print_report(

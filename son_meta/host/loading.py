@@ -1,6 +1,7 @@
 """Reading an instance through whichever plugin knows its format."""
 
 import inspect
+import logging
 import os
 import reprlib
 from collections.abc import Iterable
@@ -10,9 +11,10 @@ from typing import Any
 from son_meta.errors import InfeasibleError, InputError, SonMetaError, unknown
 from son_meta.files import StrPath
 from son_meta.host.blame import blaming, sparing
-from son_meta.host.hooks import Reader
+from son_meta.host.hooks import PROJECT, Reader
 from son_meta.host.registry import registry
 from son_meta.search.problem import Problem
+from son_meta.wording import WARNING, printable
 
 Instances = Problem | StrPath | Iterable[Problem | StrPath]
 """One or several."""
@@ -42,6 +44,14 @@ def load(source: StrPath, *, format: str | None = None, **options: Any) -> Probl
     if problem.name == Problem.name:
         vars(problem)["name"] = Path(name).stem
     return problem
+
+
+def log_warnings(problem: Problem) -> None:
+    """Pass on the warnings among a reader's notes, where no report will show them."""
+    for note in getattr(problem, "notes", ()):
+        if str(note).startswith(WARNING):
+            text = printable(f"{problem.name}: {note.removeprefix(WARNING)}")
+            logging.getLogger(PROJECT).warning("%s%s", WARNING, text)
 
 
 def as_problem(instance: Problem | StrPath) -> Problem:

@@ -6,6 +6,7 @@ from typing import Any
 
 from son_meta.host.hooks import ProblemType, Reader, hookimpl
 from son_meta.overlay.formats import ap, cab, gml, graphml, json_file, named, sndlib, tables
+from son_meta.overlay.formats.degenerate import with_warnings
 from son_meta.overlay.instance import Instance
 from son_meta.overlay.samples import samples
 
@@ -36,7 +37,7 @@ def _reader(name: str, module: ModuleType) -> Reader:
     """Return a format's reader, with `max_providers` added to its own options."""
 
     def read(source: str, *, max_providers: int | str | None = None, **options: Any) -> Instance:
-        instance = Instance._of(module.read(source, **options))
+        instance = Instance._of(with_warnings(module.read(source, **options)))
         if isinstance(max_providers, str) and max_providers.isdecimal():
             max_providers = int(max_providers)
         return instance if max_providers is None else instance.replace(max_providers=max_providers)

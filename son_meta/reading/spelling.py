@@ -22,6 +22,8 @@ def tidy(text: str) -> str:
 
 def folded(text: str) -> str:
     """Return what all spellings of one name share."""
+    if text.isascii() and "=" not in text and "'" not in text:
+        return " ".join(text.lower().split())
     return unicodedata.normalize("NFKC", tidy(text)).translate(_TYPOGRAPHY).casefold()
 
 

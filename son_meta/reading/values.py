@@ -1,5 +1,6 @@
 """Numbers in public formats, and in the options of their readers."""
 
+import io
 import math
 import re
 from typing import Any
@@ -33,19 +34,29 @@ def amount(place: str, value: Any) -> float:
     return parsed
 
 
-def numbers_in(path: str) -> NDArray[np.float64]:
-    """Return the numbers of a file that holds nothing else."""
-    values: list[float] = []
-    for row, line in enumerate(read_text(path).splitlines(), 1):
-        values += [number(f"{path}: line {row}: a value", word) for word in line.split()]
-    return np.array(values)
+def number_rows(path: str, most: int) -> list[NDArray[np.float64]]:
+    """Return the filled lines of a file that holds only numbers, and at most so many."""
+    rows, count = [], 0
+    for row, line in enumerate(io.StringIO(read_text(path)), 1):
+        words = line.split(maxsplit=most)
+        if (count := count + len(words)) > most:
+            raise InputError(f"{path}: line {row} goes past the {most:,} numbers that belong in it")
+        if words:
+            rows.append(np.array([number(f"{path}: line {row}: a value", word) for word in words]))
+    return rows
 
 
-def node_count(values: NDArray[np.float64]) -> int:
-    """Return the first number of a file, which counts its nodes."""
-    if len(values) == 0 or values[0] < 1 or not values[0].is_integer():
+def numbers_in(path: str, most: int) -> NDArray[np.float64]:
+    return np.concatenate([np.empty(0), *number_rows(path, most)])
+
+
+def node_count(path: str) -> int:
+    """Return the first number of a file, which counts its nodes, without reading the rest."""
+    first = (opening(path).strip() or read_text(path)).split(maxsplit=1)[:1]
+    count = number(f"{path}: the first value", first[0]) if first else 0.0
+    if count < 1 or not count.is_integer():
         raise InputError("the file must start with the number of nodes")
-    return int(values[0])
+    return int(count)
 
 
 def first_row_length(source: str) -> int:

@@ -15,7 +15,7 @@ from son_meta.experiments.comparing.store import Store
 from son_meta.experiments.executors import PATIENCE, open_executor
 from son_meta.files import StrPath
 from son_meta.host.blame import blaming
-from son_meta.host.loading import Instances, as_list, load
+from son_meta.host.loading import Instances, as_list, load, log_warnings
 from son_meta.host.registry import registry
 from son_meta.host.solving import check_seed
 from son_meta.search.budget import Budget
@@ -123,6 +123,7 @@ def _problems(
     found: dict[tuple[str, str], tuple[Case, Problem]] = {}
     for name, instance in given:
         problem = instance if isinstance(instance, Problem) else load(instance, **reading)
+        log_warnings(problem)
         source = None if isinstance(instance, Problem) else os.fspath(instance)
         with blaming(f"problem {problem.name!r}"):
             digest, limit = problem.digest(), getattr(problem, "max_providers", None)

@@ -1,11 +1,9 @@
 """The costs from which gaps are measured."""
 
-import csv
-import io
 import math
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -14,13 +12,32 @@ from son_meta.errors import InputError, unknown
 from son_meta.experiments.comparing.plan import Case
 from son_meta.experiments.comparing.record import RunRecord
 from son_meta.files import StrPath
-from son_meta.reading.text import read_text
+from son_meta.reading.spelling import folded
+from son_meta.reading.tables.numbers import Numbers
+from son_meta.reading.tables.schema import Schema
+from son_meta.reading.tables.sheet import text_of
+from son_meta.reading.tables.sources import read_one
+from son_meta.reading.tables.units import Measure
 
 TIE = 1e-9
 """Costs this close, relatively, differ only in how their sums were rounded."""
 
 Reference = float | Mapping[str, float] | StrPath | None
 Resolved = dict[str, float] | Literal["bound"]
+
+_TABLE = Schema(
+    "references",
+    {
+        "cost": "costs reference optimum optimalcost best bestknown bks",
+        "instance": "instances problem network name",
+        "file": "files filename path",
+        "arguments": "argument args",
+    },
+    required=1,
+    numbers={"cost": Measure.PLAIN},
+    titles=("reference",),
+    advice=False,
+)
 
 
 class Yardstick(NamedTuple):
@@ -77,13 +94,20 @@ def resolve(reference: Reference, cases: Sequence[Case]) -> Resolved:
 
 
 def _from_table(path: StrPath, cases: Sequence[Case]) -> dict[str, float]:
-    rows = _rows(path)
-    found = {}
+    try:
+        table = read_one(path, _TABLE, encoding=None, notes=[])
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {error.strerror}") from error
+    if not table.columns.keys() & {"instance", "file"}:
+        raise InputError(f"{path}: it needs the columns instance (or file) and cost")
+    cells = {name: column.cells() for name, column in table.columns.items()}
+    rows = [dict(zip(cells, map(text_of, row))) for row in zip(*cells.values())]
+    numbers, found = Numbers([table], decimal=None, notes=[]), {}
     for case in cases:
-        named = [row for row in rows if _names(row, case)]
-        limited = [row for row in named if _limit(row) == case.max_providers]
-        fitting = limited or [row for row in named if _limit(row) is None]
-        costs = {_cost(row["cost"], f"{path}: the cost of {case.name}") for row in fitting}
+        named = _naming(rows, case, str) or _naming(rows, case, folded)
+        limited = [k for k in named if _limit(rows[k]) == case.max_providers]
+        fitting = limited or [k for k in named if _limit(rows[k]) is None]
+        costs = {numbers.one(table["cost"], k, cells["cost"][k], {}) for k in fitting}
         if len(costs) > 1:
             raise InputError(f"{path}: {case.name} has several costs: {sorted(costs)}")
         if costs:
@@ -93,23 +117,17 @@ def _from_table(path: StrPath, cases: Sequence[Case]) -> dict[str, float]:
     return found
 
 
-def _rows(path: StrPath) -> list[dict[str, str]]:
-    try:
-        reader = csv.DictReader(io.StringIO(read_text(path)), restval="", skipinitialspace=True)
-        columns = reader.fieldnames = [name.strip().lower() for name in reader.fieldnames or ()]
-        rows = list(reader)
-    except (OSError, csv.Error) as error:
-        raise InputError(f"{path}: cannot read: {getattr(error, 'strerror', error)}") from error
-    if "cost" not in columns or not {"instance", "file"} & set(columns):
-        raise InputError(f"{path}: it needs the columns instance (or file) and cost")
-    return rows
+def _naming(rows: list[dict[str, str]], case: Case, spelt: Callable[[str], str]) -> list[int]:
+    """Return the places of the rows that name an instance, when names are `spelt` so."""
+    source = tuple(map(spelt, Path(case.source or "").absolute().parts))
 
+    def names(row: dict[str, str]) -> bool:
+        if row.get("instance"):
+            return spelt(row["instance"]) in (spelt(case.name), spelt(case.source or ""))
+        parts = tuple(map(spelt, Path(row.get("file", "").replace("\\", "/")).parts))
+        return bool(parts) and source[-len(parts) :] == parts
 
-def _names(row: dict[str, str], case: Case) -> bool:
-    if row.get("instance"):
-        return row["instance"] in (case.name, case.source)
-    parts = Path(row.get("file", "")).parts
-    return bool(parts) and Path(case.source or "").absolute().parts[-len(parts) :] == parts
+    return [place for place, row in enumerate(rows) if names(row)]
 
 
 def _limit(row: dict[str, str]) -> int | None:

@@ -10,9 +10,8 @@ from scipy import sparse
 
 from son_meta.errors import InfeasibleError, InputError
 from son_meta.native import FloatMatrix
+from son_meta.reading.limits import LARGEST_NUMBER
 
-LARGEST_NUMBER = 1e100
-"""Keeps every sum of products of prices and bandwidths far from overflow."""
 MOST_ENDSYSTEMS = 1_000_000
 MOST_PROVIDERS = 5_000
 MOST_PAIRS = 50_000_000

@@ -18,9 +18,9 @@ def read(source: str, *, transport_factor: float | str = 0.4) -> OverlayData:
     `transport_factor` (α) is the price of transport as a share of the price of access.
     """
     factor = amount("transport_factor", transport_factor)
-    values = numbers_in(source)
-    n = node_count(values)
+    n = node_count(source)
     validation.check_size(n, n)
+    values = numbers_in(source, most=1 + 2 * n * n)
     if len(values) != 1 + 2 * n * n:
         raise InputError(
             f"a CAB file of {n} nodes has {1 + 2 * n * n:,} numbers (the node count, flows and "

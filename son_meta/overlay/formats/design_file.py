@@ -9,6 +9,7 @@ from son_meta.overlay.data import OverlayData
 from son_meta.overlay.formats import json_file
 from son_meta.overlay.formats.tables.schemas import ACCESS
 from son_meta.reading.tables.names import site_indices
+from son_meta.reading.tables.naming import Given, Naming
 from son_meta.reading.tables.schema import Schema
 from son_meta.reading.tables.sources import read_one
 from son_meta.reading.text import read_text
@@ -19,14 +20,21 @@ FORMAT = "son-meta-design/1"
 _TABLE = Schema("design", {name: ACCESS.columns[name] for name in ("endsystem", "provider")}, 2)
 
 
-def read(path: StrPath, instance: OverlayData, *, encoding: str | None = None) -> dict[str, str]:
+def read(
+    path: StrPath,
+    instance: OverlayData,
+    *,
+    encoding: str | None = None,
+    columns: Given = None,
+    sheets: Given = None,
+) -> dict[str, str]:
     """Return the assignment in a file, checked to give each endsystem a known provider."""
     name = os.fspath(path)
     try:
         if json_file.accepts(name):
             assignment = _from_json(json_file.parse(read_text(name, encoding=encoding)))
         else:
-            assignment = _from_table(name, instance, encoding)
+            assignment = _from_table(name, instance, encoding, Naming([_TABLE], columns, sheets))
         return instance.assignment(instance.solution(assignment))
     except OSError as error:
         raise InputError(f"{name}: cannot read: {error.strerror}") from error
@@ -46,8 +54,11 @@ def _from_json(document: Any) -> Any:
     return document.get("assignment", document)
 
 
-def _from_table(path: str, instance: OverlayData, encoding: str | None) -> dict[str, str]:
-    table = read_one(path, _TABLE, encoding, notes=[])
+def _from_table(
+    path: str, instance: OverlayData, encoding: str | None, naming: Naming
+) -> dict[str, str]:
+    table = read_one(path, naming.schemas[_TABLE.name], encoding, notes=[])
+    naming.check_used([table])
     sites = site_indices(table["endsystem"], instance.endsystems)
     providers = site_indices(table["provider"], instance.providers)
     assignment: dict[str, str] = {}

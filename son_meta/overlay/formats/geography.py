@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from son_meta.errors import InputError, unknown
 from son_meta.native import FloatMatrix
+from son_meta.reading.tables.sheet import listing
 from son_meta.reading.values import number
 
 if TYPE_CHECKING:
@@ -18,6 +19,14 @@ EARTH_RADIUS = 6371.0
 COORDINATES = ("degrees", "plane", "none")
 
 _DEGREE_KEYS = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"))
+_POSITIONS: tuple[tuple[str | None, list[tuple[Any, Any, Any]]], ...] = (
+    ("degrees", [(None, *keys) for keys in _DEGREE_KEYS]),
+    (None, [("pos", 0, 1), (None, "x", "y")]),
+    ("plane", [("graphics", "x", "y")]),
+)
+"""The attributes that give a position, best first, each with its kind if its name tells that."""
+_LEAST_GRID = 10
+"""So many real places are not all at whole degrees north and east."""
 
 
 class Geography(NamedTuple):
@@ -40,25 +49,40 @@ class Geography(NamedTuple):
         return 2 * EARTH_RADIUS * np.arcsin(np.minimum(straight / 2, 1))
 
 
-def locate(graph: "nx.Graph", names: Sequence[str], coordinates: str | None) -> Geography | None:
-    """Return the nodes' positions, or None if they have none or `coordinates` is "none"."""
+def seem_degrees(points: FloatMatrix) -> bool:
+    """Tell longitudes and latitudes from the positions of a drawing, as far as figures can."""
+    # NetworkX's layouts lie within ±1, and screen positions run past the range of degrees.
+    if (np.abs(points) > (180, 90)).any() or np.abs(points).max() <= 1:
+        return False
+    whole = (points == points.round()).all() and points.min() >= 0
+    return not (whole and (len(points) >= _LEAST_GRID or not points.min(axis=0).any()))
+
+
+def locate(
+    graph: "nx.Graph", names: Sequence[str], coordinates: str | None, notes: list[str]
+) -> Geography | None:
+    """Return the nodes' positions, or None if they are of no use or `coordinates` is "none"."""
     if coordinates is not None and coordinates not in COORDINATES:
         raise unknown("kind of coordinates", coordinates, COORDINATES)
     if coordinates == "none":
         return None
     nodes = [lower_keys(data) for _, data in graph.nodes(data=True)]
-    geographic = _points(nodes, names, [(None, *keys) for keys in _DEGREE_KEYS])
-    named_degrees = not np.isnan(geographic).all()
-    others = [("pos", 0, 1), (None, "x", "y"), ("graphics", "x", "y")]
-    points = geographic if named_degrees else _points(nodes, names, others)
-    missing = np.isnan(points[:, 0])
-    if missing.all():
+    for kind, keys in _POSITIONS:
+        points, stated = _points(nodes, names, keys), kind
+        missing = np.isnan(points[:, 0])
+        if not missing.all():
+            break
+    else:
+        return None
+    if not _are_enough(points[~missing], len(points), coordinates is not None, notes):
         return None
     outside = [i for i, (x, y) in enumerate(points) if abs(x) > 180 or abs(y) > 90]
-    if coordinates is None:
-        # NetworkX's layouts lie within ±1, and screen positions run past the range of degrees.
-        plausible = not outside and np.nanmax(np.abs(points)) > 1
-        coordinates = "degrees" if named_degrees or plausible else "plane"
+    if stated is None and graph.graph.get("coordinates") in ("degrees", "plane"):
+        stated = "plane" if outside else graph.graph["coordinates"]
+    coordinates = coordinates or stated
+    if coordinates is None and seem_degrees(points[~missing]):
+        coordinates = "degrees"
+        notes.append("Positions are read as degrees; the option coordinates=plane says otherwise.")
     degrees = coordinates == "degrees"
     if degrees and outside:
         x, y = points[outside[0]]
@@ -66,9 +90,33 @@ def locate(graph: "nx.Graph", names: Sequence[str], coordinates: str | None) -> 
             f"node {names[outside[0]]!r} is at ({x:g}, {y:g}), which is not a longitude and a "
             "latitude; correct it, or set the option coordinates=plane"
         )
+    nowhere = (points[:, 0] == 0) & (points[:, 1] == 0)
+    if degrees and nowhere.any() and (np.abs(points[~nowhere & ~missing]).max(axis=1) > 20).all():
+        notes.append(
+            "Warning: these nodes are at 0°, 0°, in the Atlantic, which often stands for no "
+            f"position: {listing(compress(names, nowhere))}."
+        )
     if missing.any():
         points[missing] = _estimates(graph, names, points, degrees)[missing]
     return Geography(points, degrees, [*compress(names, missing)])
+
+
+def _are_enough(placed: FloatMatrix, nodes: int, insisted: bool, notes: list[str]) -> bool:
+    """Tell whether so many nodes have positions of their own that distances mean something."""
+    distinct = len(np.unique(placed, axis=0))
+    if len(placed) == nodes == distinct:
+        return True
+    if distinct == 1 or (2 * len(placed) < nodes and not insisted):
+        finding = f"only {len(placed):,} of {nodes:,} nodes {'has' if len(placed) == 1 else 'have'}"
+        finding = "all nodes have the same" if len(placed) == nodes else finding
+        notes.append(f"Warning: {finding} coordinates, so none are used, as with coordinates=none.")
+        return False
+    if 2 * distinct <= len(placed):
+        notes.append(
+            f"Warning: {len(placed):,} nodes share {distinct:,} positions, and nodes at one "
+            "position are no distance apart; the option coordinates=none ignores them."
+        )
+    return True
 
 
 def lower_keys(data: Mapping[Any, Any]) -> dict[str, Any]:

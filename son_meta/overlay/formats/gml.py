@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Callable
-from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from son_meta.errors import InputError
+from son_meta.overlay.data import validation
 from son_meta.overlay.formats.network import graph_reader
 from son_meta.reading import limits
 from son_meta.reading.opening import opening
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _START = re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE)
-_BRACKETS = re.compile(r'"[^"]*"|#.*|([\[\]])')
+_BRACKETS = re.compile(r'"[^"]*"|#.*|(?P<node>\bnode(?=\s*\[))|(?P<bracket>[\[\]])')
 
 
 def accepts(source: str) -> bool:
@@ -25,8 +25,13 @@ def _graph(source: str, read_text: Callable[[], str]) -> "nx.Graph":
     import networkx as nx
 
     text = read_text()
-    steps = (1 if bracket == "[" else -1 for bracket in _BRACKETS.findall(text) if bracket)
-    limits.check_nesting(max(accumulate(steps), default=0))
+    depth = nodes = 0
+    for match in _BRACKETS.finditer(text):
+        if match["bracket"]:
+            depth += 1 if match["bracket"] == "[" else -1
+            limits.check_nesting(depth)
+        if match["node"] and depth == 1:
+            validation.check_size(1, nodes := nodes + 1)
     # Files with parallel edges seldom declare them.
     text = _START.sub(r"\g<0> multigraph 1 ", text, count=1)
     try:

@@ -21,6 +21,7 @@ ALWAYS_DENSE = 1_000
 """Up to this many endsystems, demand is written as a matrix however sparse it is."""
 
 _ALL_BUT_BRACKETS = re.compile(r'(?:"(?:[^"\\]|\\.)*+"?|[^][{}"]++)++')
+_STRING = r'"(?:[^"\\]++|\\.)*+"'
 _REQUIRED = ("endsystems", "providers", "access", "transport", "demand")
 _OPTIONAL = (
     *("name", "egress", "provider_fee", "provider_capacity", "max_providers"),
@@ -35,7 +36,9 @@ def accepts(source: str) -> bool:
 def read(source: str, *, encoding: str | None = None) -> OverlayData:
     """Read an instance, refusing whatever strict JSON or the format does not allow."""
     notes: list[str] = []
-    document = parse(read_text(source, encoding=encoding, notes=notes))
+    text = read_text(source, encoding=encoding, notes=notes)
+    validation.check_size(*(_length(text, key) for key in ("endsystems", "providers")))
+    document = parse(text)
     _check_keys(document)
     given = {key: value for key, value in document.items() if value is not None}
     del given["format"]
@@ -50,6 +53,12 @@ def read(source: str, *, encoding: str | None = None) -> OverlayData:
     given["notes"] = _notes(given.get("notes", [])) + notes
     given["positions"] = _positions(given.get("positions", {}))
     return OverlayData(**given)
+
+
+def _length(text: str, key: str) -> int:
+    """Return the length of a list of names, without parsing the matrices; 0 if there is none."""
+    names = re.search(rf'"{key}"\s*:\s*\[((?:\s*{_STRING}\s*,?)*+)', text)
+    return sum(1 for _ in re.finditer(_STRING, names[1])) if names else 0
 
 
 def to_json(instance: OverlayData) -> str:

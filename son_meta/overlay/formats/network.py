@@ -4,7 +4,7 @@ import inspect
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -12,8 +12,11 @@ from scipy.sparse import csgraph
 from son_meta.errors import InputError
 from son_meta.native import FloatMatrix
 from son_meta.overlay.data import OverlayData, validation
+from son_meta.overlay.formats.degenerate import with_warnings
 from son_meta.overlay.formats.geography import Geography, locate, lower_keys
+from son_meta.overlay.formats.lengths import Edge, believed, read_edges, sources
 from son_meta.overlay.formats.network_demand import network_demand
+from son_meta.reading.tables.naming import Given
 from son_meta.reading.tables.sheet import listing
 from son_meta.reading.text import read_text
 from son_meta.reading.values import amount
@@ -22,17 +25,6 @@ from son_meta.search.problem import Problem
 
 if TYPE_CHECKING:
     import networkx as nx
-
-_LENGTH_KEYS = ("dist", "distance", "length", "km", "weight")
-_PRICE_KEYS = ("price", "cost")
-
-
-class _Edge(NamedTuple):
-    source: int
-    target: int
-    length: float | None
-    price: float | None
-    isp: Any
 
 
 def from_networkx(
@@ -44,6 +36,9 @@ def from_networkx(
     coordinates: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    length: str | None = None,
+    columns: Given = None,
+    sheets: Given = None,
 ) -> OverlayData:
     """Make every node an endsystem and a provider, and every edge a transport link.
 
@@ -57,6 +52,9 @@ def from_networkx(
         coordinates: "degrees", "plane", or "none" to ignore them. The default goes by their range.
         encoding: Of the demand table.
         decimal: The decimal mark of the demand table.
+        length: The attribute of edges that holds their length, or "none" to use none.
+        columns: The demand table's own headings, such as {"from": "Origin"}.
+        sheets: Its sheet, such as {"demand": "Forecast"}.
     """
     if len(graph) == 0:
         raise InputError("the network has no nodes")
@@ -65,33 +63,38 @@ def from_networkx(
     transport_rate = amount("transport_per_km", transport_per_km)
     notes: list[str] = []
     names = _names(graph, notes)
-    edges, geography = _edges(graph, names), locate(graph, names, coordinates)
+    edges, geography = read_edges(graph, names, length), locate(graph, names, coordinates, notes)
     distance, unit = _distances(len(names), edges, geography, notes)
+    if geography and geography.degrees:
+        edges = believed(edges, names, distance, length is not None, notes)
     transport, isps = np.full_like(distance, np.inf), {}
-    for i, k, length, price, isp in edges:
+    for i, k, far, price, isp, *_ in edges:
         if price is None:
-            price = transport_rate * (distance[i, k] if length is None else length)
+            price = transport_rate * (distance[i, k] if far is None else far)
         for link in [(i, k)] if graph.is_directed() else [(i, k), (k, i)]:
             if price < transport[link]:
                 transport[link], isps[link] = price, isp
-    priced = sum(edge.price is not None for edge in edges)
     notes.append(
         f"Prices are modelled from distance: access {access_rate:g} and transport "
-        f"{transport_rate:g} per {unit}"
-        + (f", except on the {priced:,} links that state a price." if priced else ".")
+        f"{transport_rate:g} per {unit}{sources(edges)}."
     )
+    linked = {end for edge in edges for end in edge[:2]}
+    if edges and (lone := [name for i, name in enumerate(names) if i not in linked]):
+        notes.append(f"Providers with no transport link: {listing(lone)}.")
+    reading = {"encoding": encoding, "decimal": decimal, "columns": columns, "sheets": sheets}
     reachable = np.isfinite(distance)
-    return OverlayData(
+    data = OverlayData(
         endsystems=names,
         providers=names,
         access=np.multiply(access_rate, distance, out=distance.copy(), where=reachable),
         transport=transport,
-        demand=network_demand(graph, names, demand, notes, encoding=encoding, decimal=decimal),
+        demand=network_demand(graph, names, demand, notes, **reading),
         name=str(graph.name or Problem.name),
         notes=notes,
         transport_isp={link: str(isp) for link, isp in isps.items() if isp is not None},
         positions=dict(zip(names, map(tuple, geography.points.tolist()))) if geography else None,
     )
+    return with_warnings(data)
 
 
 def graph_reader(
@@ -125,21 +128,8 @@ def _names(graph: "nx.Graph", notes: list[str]) -> list[str]:
     return [label if counts[label] == 1 else f"{label} ({node})" for node, label in labels.items()]
 
 
-def _edges(graph: "nx.Graph", names: Sequence[str]) -> list[_Edge]:
-    index, edges = {node: i for i, node in enumerate(graph)}, []
-    for source, target, given in graph.edges(data=True):
-        i, k, data = index[source], index[target], lower_keys(given)
-        length, price = (
-            _stated(data, keys, f"the link from {names[i]!r} to {names[k]!r}")
-            for keys in (_LENGTH_KEYS, _PRICE_KEYS)
-        )
-        if i != k:
-            edges.append(_Edge(i, k, length, price, data.get("isp")))
-    return edges
-
-
 def _distances(
-    size: int, edges: Sequence[_Edge], geography: Geography | None, notes: list[str]
+    size: int, edges: Sequence[Edge], geography: Geography | None, notes: list[str]
 ) -> tuple[FloatMatrix, str]:
     """Return the distance between each two nodes, and the name of its unit."""
     stated = [edge.price if edge.length is None else edge.length for edge in edges]
@@ -168,7 +158,3 @@ def _distances(
 
 def _first(data: Mapping[str, Any], keys: Sequence[str], default: Any) -> Any:
     return next((data[key] for key in keys if key in data), default)
-
-
-def _stated(data: Mapping[str, Any], keys: Sequence[str], link: str) -> float | None:
-    return next((amount(f"the {key} of {link}", data[key]) for key in keys if key in data), None)

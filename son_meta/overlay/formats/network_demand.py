@@ -9,8 +9,8 @@ from scipy.sparse import coo_array
 
 from son_meta.errors import InputError, suggestion
 from son_meta.native import FloatMatrix
-from son_meta.overlay.formats import tables
 from son_meta.overlay.formats.geography import lower_keys
+from son_meta.overlay.formats.tables.demand import read_demand
 from son_meta.reading.values import amount
 
 if TYPE_CHECKING:
@@ -20,18 +20,23 @@ GRAVITY_TOTAL = 1000
 
 
 def network_demand(
-    graph: "nx.Graph", names: Sequence[str], given: Any, notes: list[str], **reading: str | None
+    graph: "nx.Graph", names: Sequence[str], given: Any, notes: list[str], **reading: Any
 ) -> Any:
     """Return the demand matrix in node order. `reading` says how to read a table."""
     if given is None:
         own = graph.graph.get("demands")
         if own and not isinstance(own, Mapping):
             raise InputError("the graph's demands must map sources to targets to bandwidths")
+        if own and "demands_note" in graph.graph:
+            notes.append(str(graph.graph["demands_note"]))
         given = own or "gravity"
+    if not isinstance(given, str | os.PathLike) or given == "gravity":
+        for option in filter(reading.get, ("columns", "sheets")):
+            raise InputError(f"{option} are named, but there is no table; give one with --demand")
     if isinstance(given, str) and given == "gravity":
         return _gravity(graph, names, notes)
     if isinstance(given, str | os.PathLike):
-        return tables.read_demand(given, names, notes=notes, **reading)
+        return read_demand(given, names, notes=notes, **reading)
     return _from_pairs(graph, given) if isinstance(given, Mapping) else given
 
 

@@ -6,6 +6,7 @@ calculated as an empty cell. So the parts are streamed here.
 
 import os
 import posixpath
+import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -70,6 +71,16 @@ class Archive:
                 yield from finished
         parser.close()
         yield from _take_finished(top, depth + 1, growing=False)
+
+    def matches(self, part: str, pattern: re.Pattern[bytes]) -> set[tuple[bytes, ...]]:
+        """Return the groups of a short pattern wherever a part has it, far faster than parsing."""
+        found, text = set(), b""
+        with zipfile.ZipFile(self.path) as archive, archive.open(part) as file:
+            while chunk := file.read(256 * _CHUNK):
+                # UTF-16 pads ASCII with zeros.
+                text = text[-_CHUNK:] + chunk.replace(b"\0", b"")
+                found.update(pattern.findall(text))
+        return found
 
     def related(self, part: str, kind: str) -> dict[str, str]:
         """Return, by id, the parts of one kind that `part` refers to. The root is ""."""

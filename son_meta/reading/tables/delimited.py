@@ -18,11 +18,14 @@ from son_meta.reading.text import read_text
 # Commas also occur in names and numbers, so they lose a tie.
 _SEPARATORS = "\t;|,"
 _STATED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
+_NO_TABLE = re.compile(r'\s*(?:(?P<XML><(?:[?!]|\w+[^<>,;\t]*>\s*<))|(?P<JSON>\{\s*"|\[\s*[\[{]))')
 _SAMPLE = 100_000
 
 
 def csv_sheet(path: str, schema: Schema, encoding: str | None, notes: list[str]) -> Sheet:
     text = read_text(path, encoding=encoding, notes=notes)
+    if other := _NO_TABLE.match(text):
+        raise InputError(f"{path} is {other.lastgroup}, but must be a table: CSV or .xlsx")
     stated = _STATED.match(text)
     if stated and stated[1] in _SEPARATORS:
         text, separator = text[stated.end() :], stated[1]

@@ -1,19 +1,21 @@
-"""Finding a table's header, below any title."""
+"""Finding a list's header, below any title, and the column that each heading stands for."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 from son_meta.errors import InputError, suggestion
-from son_meta.reading.tables.numbers import ABSENT, NO_LINK, is_number
-from son_meta.reading.tables.schema import Schema
-from son_meta.reading.tables.sheet import Cell, Row, Sheet, listing, text_of
+from son_meta.reading.spelling import slips
+from son_meta.reading.tables.schema import Fit, Schema
+from son_meta.reading.tables.sheet import Row, Sheet, listing, text_of
+from son_meta.reading.tables.units import Measure, is_one_off, is_per_unit
+
+_MOST_HEADINGS = 100
 
 
 @dataclass(frozen=True)
 class Header:
     row: Row
-    matches: dict[str, list[int]]
-    """For each column of the schema that it has, the headings that name it best."""
+    matches: dict[str, dict[int, Fit]]
+    """For each column of the schema that it has, the positions of the headings that fit it."""
     missing: list[str]
     score: int
 
@@ -25,53 +27,72 @@ def best_header(head: list[Row], schema: Schema) -> Header | None:
 
 
 def _header(row: Row, schema: Schema) -> Header:
-    found: dict[str, dict[int, list[int]]] = {}
-    for position, cell in enumerate(row[1][:100]):
-        if match := schema.match(text_of(cell)):
-            found.setdefault(match[1], {}).setdefault(match[0], []).append(position)
-    return Header(
-        row,
-        {column: ranks[max(ranks)] for column, ranks in found.items()},
-        [column for column in schema.needed if column not in found],
-        sum(3 + max(ranks) for ranks in found.values()),
-    )
+    found: dict[str, dict[int, Fit]] = {}
+    for position, cell in enumerate(row[1][:_MOST_HEADINGS]):
+        text = text_of(cell)
+        if (schema.given_headings or any(map(str.isalpha, text))) and (match := schema.match(text)):
+            found.setdefault(match[1], {})[position] = match[0]
+    missing = [column for column in schema.needed if column not in found]
+    return Header(row, found, missing, sum(3 + max(fits.values()) for fits in found.values()))
 
 
-def matrix_header(head: list[Row], schema: Schema) -> tuple[Row, int] | None:
-    """Return the row of a matrix's column labels, and the column of its row labels."""
-    for place, ((number, cells), (_, below)) in enumerate(pairwise(head)):
-        corner = next(column for column, cell in enumerate(below) if cell != "")
-        later = [row for _, row in head[place + 1 :]]
-        labels = cells[corner + 1 :]
-        if not labels or "" in labels or len(cells) < max(map(len, later[:10])):
-            continue
-        title = cells[corner]
-        # In a list without a header, the first cell is a site, and names stand beside numbers.
-        site = title not in ABSENT and any(title in row[corner : corner + 2] for row in later)
-        values = sum(map(_could_be_value, below[corner + 1 :])) + len(cells) - len(below)
-        if (title == "" and len(labels) > 1) or 2 * values > len(labels):
-            listed = site or any(_is_heading(label, schema) for label in labels)
-            return None if listed else ((number, cells), corner)
-    return None
+def positions(sheet: Sheet, header: Header, schema: Schema, notes: list[str]) -> dict[str, int]:
+    """Return where each column is. `notes` learns of loose fits and of the other columns."""
+    number, headings = header.row[0], list(map(text_of, header.row[1]))
+    chosen = {}
+    for column, fits in header.matches.items():
+        measure = schema.numbers.get(column)
+        first, *others = _likeliest(fits, headings, measure)
+        if others:
+            raise InputError(
+                f"{sheet.cell(number, others[0])}: both {headings[first]!r} and "
+                f"{headings[others[0]]!r} could be the column {column!r}; {_advice(schema, column)}"
+            )
+        chosen[column] = first
+        if fits[first] is Fit.MENTION:
+            each = " for each unit of bandwidth" if measure is Measure.PRICE else ""
+            notes.append(f"{sheet.place}: {headings[first]!r} is read as {column}{each}.")
+    unused = {text: place for place, text in enumerate(headings) if place not in chosen.values()}
+    absent = [name for name in schema.columns if name not in (*chosen, *schema.given_headings)]
+    for heading, column in slips(unused, absent).items():
+        place = sheet.cell(number, unused[heading])
+        raise InputError(f"{place}: unknown column {heading!r} (did you mean {column!r}?)")
+    if unused:
+        notes.append(f"{sheet.place}: columns not used: {listing(unused)}.")
+    return chosen
 
 
-def _is_heading(label: Cell, schema: Schema) -> bool:
-    """Tell a list that lacks a column from a matrix, whose sites may be named "Hub" or "Target"."""
-    rank, column = schema.match(text_of(label)) or (0, "")
-    return rank == 3 or (rank == 2 and column in schema.numbers)
+def _likeliest(fits: dict[int, Fit], headings: list[str], measure: Measure | None) -> list[int]:
+    if measure is Measure.FEE and Fit.GIVEN not in fits.values():
+        fits = {
+            place: fit for place, fit in fits.items() if not is_one_off(headings[place])
+        } or fits
+    fit = max(fits.values())
+    best = [place for place in fits if fits[place] is fit]
+    per_unit = [place for place in fits if is_per_unit(headings[place])]
+    if measure is not Measure.PRICE or fit is Fit.GIVEN or not per_unit:
+        return best
+    # Beside a price per unit, a plain "price" may be either the same thing or a flat one.
+    return [place for place in best if place in per_unit] or [*best, *per_unit]
 
 
-def _could_be_value(cell: Cell) -> bool:
-    return not isinstance(cell, str) or cell.casefold() in ABSENT | NO_LINK or is_number(cell)
-
-
-def no_header(sheet: Sheet, header: Header, schema: Schema) -> InputError:
+def no_header(sheet: Sheet, header: Header, schema: Schema) -> str:
+    """Return the message for a table that lacks columns."""
     number, cells = header.row
-    headings = [text_of(cell) for cell in cells if cell != ""]
+    headings = [text_of(cell) for cell in cells[:_MOST_HEADINGS] if cell != ""]
     column = header.missing[0]
+    wanted = schema.given_headings.get(column) or column
+    lacking = " or ".join(repr(schema.given_headings.get(name) or name) for name in header.missing)
+    reasons = (f" ({text!r} is {why})" for text in headings if (why := schema.objection(text)))
     matrix = ", or a matrix with row and column labels" if schema.matrix else ""
-    return InputError(
-        f"{sheet.place}: row {number} has {listing(headings)}, but no column {column!r}"
-        f"{suggestion(column, headings[:100])}; the {schema.name} table needs a header with "
-        f"{', '.join(schema.needed)}{matrix}"
+    return (
+        f"{sheet.place}: row {number} has {listing(headings)}, but no column {lacking}"
+        f"{next(reasons, '') or suggestion(wanted, headings)}; the {schema.name} table needs a "
+        f"header with {', '.join(schema.needed)}{matrix}; {_advice(schema, column)}"
     )
+
+
+def _advice(schema: Schema, column: str) -> str:
+    if not schema.advice:
+        return f"head one of its columns {column!r}"
+    return f"name the heading to use with --column {schema.name}.{column}=HEADING"

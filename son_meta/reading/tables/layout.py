@@ -2,23 +2,41 @@
 
 import re
 from array import array
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import chain, count, islice
+from dataclasses import replace
+from itertools import chain, islice
 
 import numpy as np
 
 from son_meta.errors import InputError
 from son_meta.reading import limits
-from son_meta.reading.spelling import folded, slips
-from son_meta.reading.tables.header import Header, best_header, matrix_header, no_header
+from son_meta.reading.spelling import folded
+from son_meta.reading.tables.header import Header, best_header, no_header, positions
+from son_meta.reading.tables.labels import is_transposed, matrix_header
 from son_meta.reading.tables.schema import Schema
 from son_meta.reading.tables.sheet import HEAD, Cell, Row, Sheet, listing, text_of
 from son_meta.reading.tables.table import Column, Table
+from son_meta.reading.tables.tally import Codes, Tally
 
-_TOTALS = {"total", "totals", "subtotal", "grand total", "sum"}
+_TOTALS = {
+    *("total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt", "gesamtergebnis"),
+    *(
+        "totale",
+        "totaal",
+        "total général",
+        "total general",
+        "итого",
+        "合計",
+        "合计",
+        "总计",
+        "합계",
+    ),
+}
 _REMARKS = {"remark", "remarks", "note", "notes", "comment", "comments"}
+_UNIT_COLUMNS = {"unit", "units", "uom", "currency", "period", "billing period"}
 _COMMENT = re.compile(r"#(?!\d)|//|```")
+_COUNT_EVERY = 1000
+"""Rows."""
 
 
 def read_table(sheet: Sheet, schema: Schema, notes: list[str]) -> Table:
@@ -34,21 +52,14 @@ def read_table(sheet: Sheet, schema: Schema, notes: list[str]) -> Table:
     if not header.missing:
         table = layout.as_list(header, rows)
     elif schema.matrix and (labels := matrix_header(head, schema)):
-        table = layout.as_matrix(*labels, rows)
-        # A list with unknown headings must not pass for a matrix of new names.
-        if schema.square and not _labels(table["from"]) & _labels(table["to"]):
-            raise no_header(sheet, header, schema)
+        table = layout.as_matrix(*labels, rows, no_header(sheet, header, schema))
     else:
-        raise no_header(sheet, header, schema)
+        raise InputError(no_header(sheet, header, schema))
     if layout.skipped:
         notes.append(
             f"{sheet.place}: skipped as titles, totals or remarks: {listing(layout.skipped)}."
         )
-    return table
-
-
-def _labels(column: Column) -> set[str]:
-    return {folded(text_of(cell)) for cell, _, _ in column.distinct()}
+    return replace(table, titles=layout.titles)
 
 
 def _word(cell: Cell) -> str:
@@ -59,82 +70,90 @@ class _Layout:
     def __init__(self, sheet: Sheet, schema: Schema, notes: list[str]) -> None:
         self.sheet, self.schema, self.notes = sheet, schema, notes
         self.skipped: list[str] = []
-        self._index: dict[Cell, int] = defaultdict(count().__next__)
+        self.titles: list[str] = []
+        self._index = Codes()
+        self._tally = Tally(sheet, schema, self._index)
         self._remarks = False
 
     def as_list(self, header: Header, rows: Iterable[Row]) -> Table:
-        positions = self._positions(header)
-        picks, headings = list(positions.values()), header.row[1]
-        names = [
-            positions[column] for column in self.schema.needed if column not in self.schema.numbers
-        ]
+        places = positions(self.sheet, header, self.schema, self.notes)
+        headings, amounts = header.row[1], self.schema.numbers
+        named = [name for name in self.schema.columns if name in places and name not in amounts]
+        keys = [name for name in named if name in self.schema.needed] or named
+        names = [places[name] for name in keys] or [0]
+        units = [place for place, cell in enumerate(headings) if _word(cell) in _UNIT_COLUMNS]
+        picks, said = [*places.values(), *units], [headings]
         index, codes, numbers = self._index, array("i"), array("i")
+
+        def count_names(row: int) -> None:
+            latest = codes[-_COUNT_EVERY * len(picks) :]
+            for name in keys:
+                self._tally.add(name, latest[picks.index(places[name]) :: len(picks)], row)
+
         for number, cells in self._below(header.row, rows):
             # Few rows fail this quick test, so only they pay for the thorough one.
             usual = cells[names[0]] != "" != cells[names[-1]] and cells != headings
             if (usual and len(names) > 1) or not self._is_aside(cells, headings, names):
                 codes.extend([index[cells[pick]] for pick in picks])
                 numbers.append(number)
+                if len(numbers) % _COUNT_EVERY == 0:
+                    count_names(number)
             else:
                 self._skip(number, cells)
-        grid, values = np.asarray(codes).reshape(-1, len(picks)), list(index)
-        columns = {
-            name: Column(name, self.sheet, values, grid[:, k], np.asarray(numbers), position)
-            for k, (name, position) in enumerate(positions.items())
-        }
+                said += [cells] if all(cells[place] == "" for place in names) else []
+        count_names(numbers[-1] if numbers else 0)
+        grid, values = np.asarray(codes).reshape(-1, len(picks)), index.cells
+        in_rows = [values[code] for code in np.unique(grid[:, len(places) :])]
+        columns = {}
+        for k, (name, place) in enumerate(places.items()):
+            texts = tuple(map(text_of, [*(cells[place] for cells in said), *in_rows]))
+            columns[name] = Column(
+                name, self.sheet, values, grid[:, k], np.asarray(numbers), place, texts
+            )
         return Table(self.sheet, self.schema, columns)
 
-    def as_matrix(self, header: Row, corner: int, rows: Iterable[Row]) -> Table:
+    def as_matrix(self, header: Row, corner: int, rows: Iterable[Row], as_list: str) -> Table:
+        """`as_list` is what is wrong with it, should it be a list after all."""
         top, headings = header
-        end = len(headings)
-        while end > corner + 2 and _word(headings[end - 1]) in _TOTALS | _REMARKS:
-            end -= 1
-            self.skipped.append(f"column {headings[end]}")
-        index, codes, numbers = self._index, array("i"), array("i")
-        codes.extend(index[cell] for cell in headings[corner:end])
-        for number, cells in self._below(header, rows):
-            if self._is_aside(cells, [], [corner]):
-                self._skip(number, cells)
+        title, needed = text_of(headings[corner]), self.schema.needed
+        if is_transposed(title, self.schema):
+            needed = [needed[1], needed[0], needed[2]]
+            self.notes.append(
+                f"{self.sheet.place}: as {title!r} says, each row is a {needed[0]!r}."
+            )
+        picks = [corner]
+        for place, cell in enumerate(headings[corner + 1 :], corner + 1):
+            if _word(cell) in _TOTALS | _REMARKS and len(headings) > corner + 2:
+                self.skipped.append(f"column {cell}")
             else:
-                codes.extend([index[cell] for cell in cells[corner:end]])
+                picks.append(place)
+        index, codes, numbers, said = self._index, array("i"), array("i"), [title]
+        codes.extend(index[headings[pick]] for pick in picks)
+        self._tally.add(needed[1], codes[1:], top)
+        for number, cells in self._below(header, rows):
+            if self._is_aside(cells, headings if title == "" else [], [corner]) or (
+                not numbers and _is_numbering(cells[corner:])
+            ):
+                self._skip(number, cells)
+                said += map(text_of, cells) if cells[corner] == "" and cells != headings else ()
+            else:
+                codes.extend([index[cells[pick]] for pick in picks])
                 numbers.append(number)
-        grid, values = np.asarray(codes).reshape(-1, end - corner), list(index)
-        down, across, body = np.asarray(numbers)[:, None], np.arange(corner + 1, end), grid[1:, 1:]
+                self._tally.add(needed[0], [codes[-len(picks)]], number)
+        grid, values = np.asarray(codes).reshape(-1, len(picks)), index.cells
+        down, across, body = np.asarray(numbers)[:, None], np.array(picks[1:]), grid[1:, 1:]
         parts = ((grid[1:, :1], down, corner), (grid[:1, 1:], top, across), (body, down, across))
-        for name, part in zip(self.schema.needed, parts[:2]):
-            _check_unique(Column(name, self.sheet, values, *part))
+        sides = [Column(name, self.sheet, values, *part) for name, part in zip(needed, parts[:2])]
+        # Sites may label both sides of a matrix, but the headings of a list label no row.
+        doubt = as_list if title and not _labels(sides[0]) & _labels(sides[1]) else None
+        for side in sides:
+            _check_unique(side, doubt, self.schema.square)
         columns = {
-            name: Column(name, self.sheet, values, np.broadcast_to(own, body.shape), *where)
-            for name, (own, *where) in zip(self.schema.needed, parts)
+            name: Column(name, self.sheet, values, np.broadcast_to(own, body.shape), at_row, at)
+            for name, (own, at_row, at) in zip(needed, parts)
         }
-        return Table(self.sheet, self.schema, columns, matrix=True)
-
-    def _positions(self, header: Header) -> dict[str, int]:
-        number, headings = header.row
-        for column, (first, *others) in header.matches.items():
-            if others:
-                raise InputError(
-                    f"{self.sheet.cell(number, others[0])}: both {headings[first]!r} and "
-                    f"{headings[others[0]]!r} could be the column {column!r}; rename one"
-                )
-        positions = {column: first for column, (first,) in header.matches.items()}
-        for column, position in positions.items():
-            if self.schema.match(text_of(headings[position])) == (1, column):
-                self.notes.append(
-                    f"{self.sheet.place}: {headings[position]!r} is read as {column}."
-                )
-        unused = {
-            text_of(cell): position
-            for position, cell in enumerate(headings)
-            if position not in positions.values()
-        }
-        absent = [column for column in self.schema.columns if column not in positions]
-        for heading, column in slips(unused, absent).items():
-            place = self.sheet.cell(number, unused[heading])
-            raise InputError(f"{place}: unknown column {heading!r} (did you mean {column!r}?)")
-        if unused:
-            self.notes.append(f"{self.sheet.place}: columns not used: {listing(unused)}.")
-        return positions
+        columns[needed[2]] = replace(columns[needed[2]], headings=tuple(said))
+        return Table(self.sheet, self.schema, columns, matrix=True, doubt=doubt)
 
     def _below(self, header: Row, rows: Iterable[Row]) -> Iterator[Row]:
         """Yield the rows below the header, each as wide as it."""
@@ -175,13 +194,29 @@ class _Layout:
         return _word(filled[0]) in _TOTALS or not any(map(str.isdigit, "".join(filled)))
 
     def _skip(self, number: int, cells: list[Cell]) -> None:
-        self.skipped.append(f"row {number}: {' '.join(filter(None, map(text_of, cells))):.40}")
+        text = " ".join(filter(None, map(text_of, cells)))
+        self.skipped.append(f"row {number}: {text:.40}")
+        if len(self.titles) < HEAD:
+            self.titles.append(text)
 
 
-def _check_unique(labels: Column) -> None:
+def _is_numbering(cells: list[Cell]) -> bool:
+    """Tell a row with no label that only counts the columns."""
+    label, *texts = map(text_of, cells)
+    return not label and any(texts == [str(k + one) for k in range(len(texts))] for one in (0, 1))
+
+
+def _labels(column: Column) -> set[str]:
+    return {folded(text_of(cell)) for cell, _, _ in column.distinct()}
+
+
+def _check_unique(labels: Column, doubt: str | None, square: bool) -> None:
     seen = set()
     for entry, code in enumerate(labels.codes.flat):
         label = text_of(labels.values[code])
         if label and folded(label) in seen:
-            raise labels.error(entry, f"the label {label!r} is repeated")
+            error = labels.error(entry, f"the label {label!r} is repeated")
+            if doubt is None:
+                raise error
+            raise InputError(doubt if square else f"{doubt}. It is no matrix either: {error}")
         seen.add(folded(label))

@@ -11,15 +11,16 @@ from numpy.typing import NDArray
 
 from son_meta.errors import InputError
 from son_meta.reading.limits import LARGEST_NUMBER
+from son_meta.reading.tables.conversion import Conversion
 from son_meta.reading.tables.sheet import Cell, Sheet, Unusable
 from son_meta.reading.tables.table import Column, Table
+from son_meta.reading.tables.units import CURRENCY, Measure, currencies
 
 ABSENT = frozenset({"", "-", "–", "—", "x"})
 """What people put in a cell that they mean to leave empty."""
 NO_LINK = frozenset({"none", "no link", "n/a", "inf", "infinity", "∞"})
 
-_SIGN = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺]|zł|Kč|kr\.?|USD|EUR|GBP|CHF|JPY|CNY|INR|BRL|CAD|AUD|PLN|SEK)"
-_MONEY = re.compile(rf"({_SIGN}) ?(.+)|(.+?) ?({_SIGN})")
+_MONEY = re.compile(rf"({CURRENCY}) ?(.+)|(.+?) ?({CURRENCY})")
 _PLAIN = re.compile(r"\d+(\.(\d\d?|\d{4,}))?", re.ASCII)
 _FORMS = {
     mark: re.compile(
@@ -54,8 +55,15 @@ def is_number(text: str) -> bool:
     return bool(_readings(_without_currency(text)[0]))
 
 
+def plain_value(cell: Cell) -> float:
+    """Return a cell's likeliest value, or 0 if it has none, for judging the shape of a table."""
+    if isinstance(cell, str):
+        return next(iter(_readings(_without_currency(cell)[0]).values()), 0.0)
+    return cell if isinstance(cell, float) else 0.0
+
+
 class Numbers:
-    """Reads the number columns of tables that were saved together.
+    """Reads the number columns of tables that were saved together, in one unit and currency.
 
     A value such as 1,234 takes the decimal mark that other numbers show: those of its own table,
     or else those of the tables with the same separator.
@@ -66,16 +74,21 @@ class Numbers:
             raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
         self._tables = {table.sheet: table for table in tables}
         self._decimal, self._notes = decimal, notes
-        self._currency: str | None = None
+        self.conversion = Conversion(self._tables.values(), notes)
+        self._currency = self.conversion.currency
         self._marks = cache(self._shown_marks)
         self._mark = cache(self._settle_mark)
 
     def read(self, column: Column, words: Mapping[str, float]) -> NDArray[np.float64]:
         """Return a column's numbers. `words` are the other cells it may hold, with their values."""
-        values = [self._number(column, entry, cell, words) for cell, entry, _ in column.distinct()]
+        values = [self.one(column, entry, cell, words) for cell, entry, _ in column.distinct()]
+        if (factor := self.conversion.factor(column)) != 1:
+            # Rounded, 0.07 Gbit/s is exactly 70 Mbit/s, and fits a capacity of that.
+            values = [float(f"{value * factor:.15g}") for value in values]
         return column.spread(values, float)
 
-    def _number(self, column: Column, entry: int, cell: Cell, words: Mapping[str, float]) -> float:
+    def one(self, column: Column, entry: int, cell: Cell, words: Mapping[str, float]) -> float:
+        """Return the number in one cell, unconverted."""
         if isinstance(cell, Unusable):
             raise column.error(entry, f"the cell {cell.cause}")
         if isinstance(cell, str) and cell.casefold() in words:
@@ -83,9 +96,12 @@ class Numbers:
         value = cell if isinstance(cell, float) else self._parse(column, entry, cell)
         if math.isnan(value):
             raise column.error(entry, f"{cell!r} is not a number")
-        if value < 0:
+        if (
+            value < 0
+            and self._tables[column.sheet].schema.numbers[column.name] is not Measure.PLAIN
+        ):
             raise column.error(entry, f"{value:g} must not be negative")
-        if value > LARGEST_NUMBER:
+        if abs(value) > LARGEST_NUMBER:
             cause = f"is too large: costs could overflow above {LARGEST_NUMBER:g}"
             raise column.error(entry, f"{cell!r:.40} {cause}")
         return value
@@ -101,17 +117,20 @@ class Numbers:
             raise column.error(entry, f"{cell!r:.40} is not a number")
         if currency:
             self._currency = self._currency or currency
-            if currency != self._currency:
+            if not currencies(currency) & currencies(self._currency):
                 cause = f"{cell!r} is in {currency}, but other amounts are in {self._currency}"
                 raise column.error(entry, cause)
         if len(set(readings.values())) == 1:
             return readings.popitem()[1]
         mark = self._decimal or self._mark(column.sheet, "," if "," in text else ".")
         if mark is None:
+            advice = "name the decimal mark with --decimal . or --decimal ,"
+            if not self._tables[column.sheet].schema.advice:
+                advice = "write it without a thousands separator, or with a fourth decimal"
             raise column.error(
                 entry,
                 f"{cell!r} is ambiguous: it could be {readings['.']:g} or {readings[',']:g}; "
-                "name the decimal mark with --decimal . or --decimal ,",
+                f"{advice}",
             )
         return readings[mark]
 

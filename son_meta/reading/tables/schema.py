@@ -1,9 +1,24 @@
 """What a table is expected to hold, and the other names that people give its columns."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
 
 from son_meta.reading.spelling import folded
+from son_meta.reading.tables.units import Measure, is_only_unit, objection, spaced
+
+_FILLERS = ("name", "id", "site", "node", "region", "city", "provider", "endsystem")
+_BRACKETED = re.compile(r"\s*[(\[].*")
+
+
+class Fit(IntEnum):
+    """How closely a heading names a column."""
+
+    MENTION = 1
+    SYNONYM = 2
+    EXACT = 3
+    GIVEN = 4
 
 
 @dataclass(frozen=True)
@@ -13,36 +28,60 @@ class Schema:
     """Each column's own name, and its other names between spaces."""
     required: int
     """How many of the first columns must be there."""
-    numbers: tuple[str, ...] = ()
+    numbers: Mapping[str, Measure] = field(default_factory=dict)
     """The columns that hold numbers. The others hold names."""
     matrix: bool = False
     """Whether the first three columns may be given as row labels, column labels and cells."""
     square: bool = False
-    """Whether a matrix has the same things along both sides."""
+    """Whether the first two columns name the same things."""
     titles: tuple[str, ...] = ()
     """Other names for its file or sheet."""
+    check_counts: Callable[[Mapping[str, int]], None] | None = None
+    """Told during reading how many different names each column has, so that it can refuse."""
+    advice: bool = True
+    """Whether --column, --sheet and --decimal apply to it, so that messages may point to them."""
+    given_title: str | None = None
+    given_headings: Mapping[str, str] = field(default_factory=dict)
+    """The user's own headings, by column. An empty one leaves the column out."""
 
     @property
     def needed(self) -> list[str]:
         return list(self.columns)[: self.required]
 
-    def match(self, heading: str) -> tuple[int, str] | None:
-        """Return how closely a heading names a column, from 1 to 3, and that column."""
-        words = re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", folded(heading)))
+    def is_given(self, column: str, heading: str) -> bool:
+        given = folded(self.given_headings.get(column, ""))
+        return bool(given) and given in (folded(heading), _BRACKETED.sub("", folded(heading)))
+
+    def match(self, heading: str) -> tuple[Fit, str] | None:
+        """Return how closely a heading names a column, and that column."""
+        for column in self.given_headings:
+            if self.is_given(column, heading):
+                return Fit.GIVEN, column
+        match = self._by_words(heading)
+        if not match or self.given_headings.get(match[1]) == "" or self.objection(heading):
+            return None
+        return match
+
+    def objection(self, heading: str) -> str | None:
+        """Return what a heading is, if it only sounds like one of the number columns."""
+        _, column = self._by_words(heading) or (0, "")
+        measure = self.numbers.get(column, Measure.PLAIN)
+        return None if measure is Measure.PLAIN else objection(heading, measure)
+
+    def _by_words(self, heading: str) -> tuple[Fit, str] | None:
+        words = re.findall(r"[^\W_]+", _BRACKETED.sub("", folded(spaced(heading))))
         whole = "".join(words)
         if whole in self.columns:
-            return 3, whole
+            return Fit.EXACT, whole
         bare = "".join(word for word in words if word in self.columns or word not in _FILLERS)
         for column, others in self.columns.items():
             if bare == column or {whole, bare} & set(others.split()):
-                return 2, column
-        # Such as "monthly fee" or "cost_eur".
+                return Fit.SYNONYM, column
+        # Such as "monthly fee", "cost_eur" or "per Mbit/s".
         mentioned = [
             column
-            for column, others in self.columns.items()
-            if column in self.numbers and {column, *others.split()} & set(words)
+            for column, measure in self.numbers.items()
+            if {column, *self.columns[column].split()} & set(words)
+            or (column in self.needed and is_only_unit(heading, measure))
         ]
-        return (1, mentioned[0]) if len(mentioned) == 1 else None
-
-
-_FILLERS = ("name", "id", "site", "node", "region", "city", "provider", "endsystem")
+        return (Fit.MENTION, mentioned[0]) if len(mentioned) == 1 else None

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from son_meta.errors import InputError
+from son_meta.errors import InputError, suggestion
 from son_meta.files import StrPath
 from son_meta.reading.spelling import folded, slips
 from son_meta.reading.tables.delimited import csv_sheet
@@ -59,9 +59,15 @@ def read_one(path: StrPath, schema: Schema, encoding: str | None, notes: list[st
     if not path.lower().endswith(WORKBOOKS + OTHER_WORKBOOKS):
         return read_table(csv_sheet(path, schema, encoding, notes), schema, notes)
     book = _workbook(path)
-    named = [name for name in book.names if len(book.names) == 1 or _holds(name, schema)]
+    named = [name for name in book.names if _holds(name, schema)]
+    if not named and len(book.names) == 1:
+        named = book.names
     if len(named) != 1:
-        raise InputError(f"{path} needs one sheet {schema.name!r}; it has {listing(book.names)}")
+        advice = f". Name the sheet with --sheet {schema.name}=NAME" if schema.advice else ""
+        raise InputError(
+            f"{path} needs one sheet {schema.given_title or schema.name!r}; it has "
+            f"{listing(book.names)}{advice}"
+        )
     return read_table(book.sheet(named[0]), schema, notes)
 
 
@@ -83,6 +89,8 @@ def _stem(name: str) -> str:
 
 
 def _holds(name: str, schema: Schema) -> bool:
+    if schema.given_title is not None:
+        return folded(schema.given_title) in (folded(name), _stem(name))
     return _stem(name) in (schema.name, *schema.titles)
 
 
@@ -91,22 +99,34 @@ def _choose(
 ) -> Mapping[str, str]:
     """Return the file or sheet that holds each table."""
     chosen: dict[str, str] = {}
-    for name in found:
-        table = next((key for key, schema in schemas.items() if _holds(name, schema)), None)
-        if table in chosen:
-            raise InputError(f"both {chosen[table]!r} and {name!r} could be the {table} table")
-        if table:
-            chosen[table] = name
+    # What the user has named goes first, as it may bear another table's usual name.
+    for table, schema in sorted(schemas.items(), key=lambda item: item[1].given_title is None):
+        fitting = [name for name in found if _holds(name, schema)]
+        if schema.given_title is None:
+            fitting = [name for name in fitting if name not in chosen.values()]
+        elif schema.given_title and not fitting:
+            hint = suggestion(schema.given_title, found)
+            raise InputError(
+                f"there is no file or sheet {schema.given_title!r}{hint} for the {table} table; "
+                f"it has {listing(found)}"
+            )
+        if len(fitting) > 1:
+            raise InputError(
+                f"both {fitting[0]!r} and {fitting[1]!r} could be the {table} table; "
+                f"choose with --sheet {table}=NAME"
+            )
+        if fitting:
+            chosen[table] = fitting[0]
     unused = {_stem(name): name for name in found if name not in chosen.values()}
     absent = [table for table in schemas if table not in chosen]
-    for stem, table in slips(unused, absent).items():
+    for stem, table in slips(unused, (t for t in absent if schemas[t].given_title is None)).items():
         raise InputError(f"unknown table {unused[stem]!r} (did you mean {table!r}?)")
     for either in needed:
         if set(either) <= set(absent):
             has = f"it has {listing(found)}" if found else "it has no tables"
             raise InputError(
                 f"there is no {' or '.join(either)} table; {has}. "
-                f"Name its file or sheet {either[0]!r}"
+                f"Name its file or sheet {either[0]!r}, or give --sheet {either[0]}=NAME"
             )
     if unused:
         notes.append(f"{source}: not read: {listing(unused.values())}.")

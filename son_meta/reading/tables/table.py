@@ -24,6 +24,8 @@ class Column:
     rows: Any
     columns: Any
     """With `rows`, where each entry stands in the sheet. Both broadcast to the shape of `codes`."""
+    headings: tuple[str, ...] = ("",)
+    """Its heading, then whatever a row or a column of units adds."""
 
     @cached_property
     def _distinct(self) -> Any:
@@ -45,6 +47,9 @@ class Column:
         by_code[np.argsort(firsts)] = meanings
         return by_code[inverse]
 
+    def cells(self) -> list[Cell]:
+        return [self.values[code] for code in self.codes.flat]
+
     def place(self, entry: int) -> str:
         row, column = (
             int(np.broadcast_to(where, self.codes.shape).flat[entry])
@@ -64,6 +69,11 @@ class Table:
     schema: Schema
     columns: dict[str, Column]
     matrix: bool = False
+    """Its `columns` are then the row labels, the column labels and the cells, in that order."""
+    titles: Sequence[str] = ()
+    """The text of the rows that hold no data."""
+    doubt: str | None = None
+    """For a matrix that could be a list with unknown headings, the message that says so."""
 
     def __getitem__(self, name: str) -> Column:
         return self.columns[name]

@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
-from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
@@ -17,7 +16,11 @@ from son_meta.reading.tables.sheet import Cell, Row, Sheet, Unusable
 
 _DATE = Unusable("is a date; format the column as text or as a number, and type it again")
 _UNCALCULATED = Unusable("is a formula with no stored result; open the workbook and save it again")
-_DOWN_ONE_COLUMN = re.compile(r"([A-Z])(\d+):\1(\d+)")
+_MERGED_DOWN = re.compile(rb"""mergeCell\s+ref\s*=\s*["']([A-Z]{1,3})(\d+):\1(\d+)["']""")
+_ERA = re.compile(r"(?:\[[^]]*\])+(?:g+e*|e+|a{3,4})(?![a-z+-])")
+"""East Asian dates that show only the year of an era, or the weekday."""
+_LOCAL_DATES = (*range(27, 37), *range(50, 59), *range(71, 82))
+"""The built-in formats of East Asian and Thai dates, whose codes no workbook spells out."""
 
 
 class Workbook:
@@ -44,8 +47,13 @@ class Workbook:
 
     def sheet(self, name: str) -> Sheet:
         place = f"{self._archive.path}, sheet {name!r}"
+        # Merged cells are listed after the rows, which should not have to wait for them.
+        merged: dict[int, dict[int, int]] = defaultdict(dict)
         with self._archive.blaming_damage():
-            return Sheet(place, self._rows(place, self._parts[name]))
+            for column, first, last in self._archive.matches(self._parts[name], _MERGED_DOWN):
+                merged[int(first)][column_index_from_string(column.decode()) - 1] = int(last)
+        rows = self._rows(place, self._parts[name])
+        return Sheet(place, _spread(rows, merged) if merged else rows)
 
     def _read_contents(self, book: str) -> None:
         parts = self._archive.related(book, "worksheet")
@@ -61,11 +69,12 @@ class Workbook:
     def _read_styles(self, part: str) -> None:
         sections = {local(section.tag): section for section in self._archive.elements(part)}
         codes = {str(key): code for key, code in BUILTIN_FORMATS.items()}
+        codes |= dict.fromkeys(map(str, _LOCAL_DATES), "yyyy-mm-dd")
         for custom in sections.get("numFmts", ()):
             codes[custom.attrib["numFmtId"]] = custom.attrib["formatCode"][:255]
         for index, style in enumerate(sections.get("cellXfs", ())):
             code = codes.get(style.get("numFmtId", ""), "")
-            if is_date_format(code):
+            if is_date_format(code) or _ERA.match(code):
                 self._dates.add(str(index))
             elif re.fullmatch("00+", code):
                 self._digits[str(index)] = len(code)
@@ -104,7 +113,7 @@ class Workbook:
             return "TRUE" if text == "1" else "FALSE"
         if kind == "e":
             return Unusable(f"is the spreadsheet error {text!r:.20}")
-        style = cell.get("s")
+        style = cell.get("s", "0")
         if kind == "d" or style in self._dates:
             return _DATE
         if style in self._digits and text.isdigit():
@@ -112,34 +121,27 @@ class Workbook:
         return float(text)
 
     def _rows(self, place: str, part: str) -> Iterator[Row]:
-        # Merged cells are listed after the rows, so these wait. In one flat list they cost the
-        # garbage collector nothing.
-        cells: list[Cell] = []
-        numbers, ends, number = [], [0], 0
-        merged: dict[int, dict[int, int]] = defaultdict(dict)
-        for element in self._archive.elements(part, depth=2):
-            tag = self._local(element.tag)
-            if tag == "row":
-                number = int(element.get("r", number + 1))
-                self._append(element, cells)
-                if len(cells) > ends[-1]:
-                    numbers.append(number)
-                    ends.append(len(cells))
-                    limits.check(place, len(cells), limits.MOST_CELLS, "cells")
-            elif tag == "mergeCell" and (span := _DOWN_ONE_COLUMN.fullmatch(element.attrib["ref"])):
-                merged[int(span[2])][column_index_from_string(span[1]) - 1] = int(span[3])
-        rows = zip(numbers, (cells[start:end] for start, end in pairwise(ends)))
-        return _spread(rows, merged) if merged else rows
+        number = total = 0
+        with self._archive.blaming_damage():
+            for element in self._archive.elements(part, depth=2):
+                if self._local(element.tag) == "row":
+                    number = int(element.get("r", number + 1))
+                    if cells := self._cells(element):
+                        total += len(cells)
+                        limits.check(place, total, limits.MOST_CELLS, "cells")
+                        yield number, cells
 
-    def _append(self, row: Element, cells: list[Cell]) -> None:
-        start, column = len(cells), 0
+    def _cells(self, row: Element) -> list[Cell]:
+        cells: list[Cell] = []
+        column = 0
         for cell in row:
             letters = cell.get("r", "").rstrip("0123456789")
             column = column_index_from_string(letters) if letters else column + 1
             if len(cell) and (value := self._value(cell)) != "":
-                if gap := start + column - 1 - len(cells):
+                if gap := column - 1 - len(cells):
                     cells += [""] * gap
                 cells.append(value)
+        return cells
 
 
 def _spread(rows: Iterator[Row], merged: dict[int, dict[int, int]]) -> Iterator[Row]:

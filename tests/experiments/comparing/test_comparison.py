@@ -80,10 +80,23 @@ def test_references_come_from_a_table(tmp_path):
     table.write_text("Instance,cost,arguments\nnet,50,\nnet,70,--max-providers 2\nother,1,\n")
     comparison = comparison_of({"a": [100]}, {"a": [7]}, reference=table)
     assert [run["gap"] for run in comparison.to_dict()["runs"]] == [100, 0]
-    for text, words in [("x,y\n", "columns"), ("instance,cost\nnet,nan\n", "finite number")]:
+    for text, words in [("x,y\n", "no column"), ("instance,cost\nnet,nan\n", "not a number")]:
         table.write_text(text)
         with pytest.raises(InputError, match=words):
             comparison_of({"a": [100]}, reference=table)
+
+
+@pytest.mark.parametrize(
+    ("text", "cost"),
+    [
+        ("instance;cost\nnet;50,5\nother;unknown\n", 50.5),
+        ("Known costs\n\nInstance\tBest known\n NET \t12,000.5\n", 12000.5),
+        ('cost,instance\n-80,net\n1,NET\n"Total"\n', -80),
+    ],
+)
+def test_references_are_read_like_other_tables(tmp_path, text, cost):
+    (tmp_path / "known.csv").write_text(text, encoding="utf-16")
+    assert comparison_of({"a": [100]}, reference=tmp_path / "known.csv").reference == {"net": cost}
 
 
 def test_runs_meet_only_on_their_own_instance():

@@ -34,6 +34,35 @@ def test_ap_with_fees_has_no_hub_count(saved):
         load(saved(AP), capacities=saved("1 2", "Cap"))
 
 
+FLOWS = AP[: AP.index("2\n3.0")]
+
+
+@pytest.mark.parametrize(
+    ("text", "limit", "fees", "capacities", "told"),
+    [
+        (FLOWS, None, [0] * 3, [np.inf] * 3, "has no price factors"),
+        (FLOWS + "2\n", 2, [0] * 3, [np.inf] * 3, "has no price factors"),
+        (FLOWS + "2\n0\n0\n0\n", 2, [0] * 3, [np.inf] * 3, "only zeros"),
+        (FLOWS + "0 3 .75 2\n", None, [0] * 3, [np.inf] * 3, "no hub count"),
+        (AP + "5\n6\n7\n", None, [5, 6, 7], [np.inf] * 3, "3 fees"),
+        (AP + "\n5\n6\n7\n\n30\n40\n50\n", None, [5, 6, 7], [30, 40, 50], "then 3 capacities"),
+        (AP + "5 30\n6 40\n7 50\n", None, [5, 6, 7], [30, 40, 50], "3 pairs"),
+    ],
+)
+def test_other_ap_layouts(saved, text, limit, fees, capacities, told):
+    ap = load(saved(text))
+    assert (ap.access[0, 1], ap.transport[0, 1], ap.egress[0, 1]) == (15, 3.75, 10)
+    assert (ap.provider_fee.tolist(), ap.provider_capacity.tolist()) == (fees, capacities)
+    assert ap.max_providers == limit and told in str(ap.notes)
+
+
+@pytest.mark.parametrize("text", [AP, FLOWS])
+def test_ap_factors_as_options(saved, text):
+    ap = load(saved(text), access_factor="1", transport_factor=0)
+    assert (ap.access[0, 1], ap.transport[0, 1], ap.egress[0, 1]) == (5, 0, 10)
+    assert "Warning: every transport price is 0." in ap.notes
+
+
 def test_cab(saved):
     cab = load(saved(CAB), transport_factor="0.2")
     assert (cab.access[0, 1], cab.transport[0, 1], cab.demand[0, 2]) == (5, 1, 0.2)
@@ -46,8 +75,10 @@ def test_cab(saved):
         (AP.replace("5", "five", 1), "line 6: a value is 'five'"),
         (AP.replace("5", "nan", 1), "line 6: a value is 'nan'"),
         (AP.replace("5", "-5", 1), "must not be negative"),
-        ("999999999\n0 0\n", "above the limit"),
-        (CAB + "1", "has 19 numbers .* but this has 20"),
+        ("999999999\n0 0\nnever read", "above the limit"),
+        ("5001\n0 0 0\nnever read", "above the limit"),
+        (CAB + "1", "line 10 goes past the 19 numbers"),
+        (CAB[:-4], "has 19 numbers .* but this has 18"),
         (CAB.replace("1", "-1"), "flows.* must not be negative"),
     ],
 )

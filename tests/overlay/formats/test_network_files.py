@@ -109,3 +109,51 @@ def test_sndlib_files_agree_with_topohub(shared, name):
     file, named = load(shared / "data/sndlib" / name), load(f"sndlib/{name[:-4]}")
     assert file.endsystems == named.endsystems and (file.demand != named.demand).nnz == 0
     assert np.allclose(file.transport, named.transport, rtol=0.01, atol=1)
+
+
+def test_pixels_are_no_degrees(read):
+    instance = read(XML.replace("<nodes>", '<nodes coordinatesType="pixel">'))
+    assert instance.transport[0, 1] == pytest.approx(18**0.5)
+
+
+def test_a_grid_is_no_degrees():
+    india = load("sndlib/india35", access_per_km=1)
+    (x, y), (u, v) = (india.positions[site] for site in india.endsystems[:2])
+    assert india.access[0, 1] == pytest.approx(np.hypot(x - u, y - v))
+
+
+@pytest.mark.parametrize("text", [NATIVE, XML], ids=["native", "xml"])
+def test_a_traffic_matrix_as_demand(tmp_path, text):
+    (tmp_path / "traffic").write_text(text, encoding="latin-1")
+    (tmp_path / "net.gml").write_text(GML, encoding="utf-8")
+    instance = load(tmp_path / "net.gml", demand=tmp_path / "traffic")
+    assert instance.demand.toarray().tolist() == [[0, 6.5], [0, 0]]
+    (tmp_path / "net.gml").write_text(GML.replace("Ulm", "Bonn"), encoding="utf-8")
+    with pytest.raises(InputError, match=r"traffic: (line 14|demand 'D') .*unknown site 'Ulm'"):
+        load(tmp_path / "net.gml", demand=tmp_path / "traffic")
+
+
+def test_a_traffic_matrix_brings_its_unit_to_tables(tmp_path):
+    text = XML.replace("<networkS", "<meta><unit>GBITPERSEC</unit></meta><networkS")
+    (tmp_path / "traffic.xml").write_text(text, encoding="latin-1")
+    (tmp_path / "access.csv").write_text("site,pop,per Mbps\nKöln,P,1\nUlm,P,2", encoding="utf-8")
+    assert load(tmp_path, demand=tmp_path / "traffic.xml").cost(np.zeros(2, int)) == 19_500
+
+
+def test_other_xml_is_no_demand(tmp_path):
+    (path := tmp_path / "net.graphml").write_text(GRAPHML, encoding="utf-8")
+    with pytest.raises(InputError, match="is XML, but must be a table"):
+        load(path, demand=path)
+
+
+@pytest.mark.parametrize("name", ["ta1", "zib54"])
+def test_incomplete_demand_is_said_and_can_be_made_whole(shared, name):
+    path = shared / f"data/sndlib/{name}.txt"
+    whole, mended = load(path).demand, load(f"sndlib/{name}", demand=path)
+    assert f"file has {whole.sum():,.0f}" in str(load(f"sndlib/{name}").notes)
+    assert (mended.demand != whole).nnz == 0 and "incomplete" not in str(mended.notes)
+
+
+def test_a_repeated_graphml_node_is_refused(read):
+    with pytest.raises(InputError, match="'Ulm' is repeated"):
+        read(GRAPHML.replace("<edge", '<node id="Ulm"/><edge', 1))

@@ -65,6 +65,9 @@ def test_reads_tokens_in_any_layout(tmp_path, encoding):
     [
         ("", "the first number must be the size"),
         ("2 1 2 3", "size 2 needs 8 more numbers, not 3"),
+        ("2\n1 2\n3 4\n5 6\n7 8\n9", "size 2 needs 8 more numbers, not 9"),
+        ("2 " + "1 " * 20 + "never read", "size 2 needs 8 more numbers, not 11 or more"),
+        ("2001\nnever read", "the first number must be the size"),
         ("1\n2\nx", "line 3: 'x' is not a number"),
         ("1 nan 1", r"flow\[0\]\[0\] is nan"),
     ],
@@ -73,6 +76,16 @@ def test_bad_files_are_named(tmp_path, text, message):
     (path := tmp_path / "bad.dat").write_text(text)
     with pytest.raises(InputError, match=f"bad.dat: {message}"):
         son_meta.load(path)
+
+
+@pytest.mark.parametrize("header", ["2 60", "2 60 55", "2\n60"])
+def test_extra_numbers_in_the_header_are_skipped(tmp_path, header):
+    (path := tmp_path / "two.dat").write_text(f"{header}\n\n1 2\n3 4\n\n5 6\n7 8\n")
+    problem = son_meta.load(path)
+    assert (problem.flow.tolist(), problem.distance.tolist()) == (
+        [[1, 2], [3, 4]],
+        [[5, 6], [7, 8]],
+    )
 
 
 def test_overlay_algorithms_refuse_it():

@@ -1,9 +1,11 @@
 """The quadratic assignment problem, and QAPLIB's `.dat` files."""
 
 import hashlib
+import io
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from son_meta import (
     Evaluator,
+    Floats,
     InputError,
     Ints,
     Neighbourhood,
@@ -19,10 +22,13 @@ from son_meta import (
     ProblemType,
     Reader,
     hookimpl,
+    read_text,
 )
 from son_meta_plugins.problems.qap.evaluator import QapEvaluator, Swap
 
 MOST_FACILITIES = 2000
+MOST_EXTRA = 2
+"""Numbers in a file's header beside the size."""
 LARGEST_NUMBER = 1e100
 
 
@@ -68,29 +74,45 @@ class Qap(Problem):
 
 
 def read(source: str) -> Qap:
-    """Read n, then two n×n matrices, as numbers between any white space."""
-    path = Path(source)
-    if path.stat().st_size > 50 * MOST_FACILITIES**2:
+    """Read n, then two n×n matrices, as numbers between any white space.
+
+    Some copies of QAPLIB put the best known cost or a bound beside n, or on a line below it.
+    """
+    if Path(source).stat().st_size > 50 * MOST_FACILITIES**2:
         raise InputError(f"the file is too large for the limit of {MOST_FACILITIES} facilities")
-    data = path.read_bytes()
-    wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
-    values = list(_numbers(data.decode("utf-16" if wide else "utf-8-sig", "replace")))
-    if not (values and values[0].is_integer() and 1 <= values[0] <= MOST_FACILITIES):
+    words = _words(read_text(source))
+    line, first = next(words, (0, 0.0))
+    if not (first.is_integer() and 1 <= first <= MOST_FACILITIES):
         raise InputError(f"the first number must be the size, from 1 to {MOST_FACILITIES}")
-    size = int(values[0])
-    if len(values) != 1 + 2 * size**2:
-        raise InputError(f"size {size} needs {2 * size**2} more numbers, not {len(values) - 1}")
-    flow, distance = np.reshape(values[1:], (2, size, size))
+    size = int(first)
+    needed = 2 * size**2
+    rest = np.fromiter(islice(words, needed + MOST_EXTRA + 1), (float, 2))
+    lines, values = rest.T
+    extra = len(values) - needed
+    if extra and not (0 < extra <= MOST_EXTRA and _is_header(lines, line, extra)):
+        found = f"{len(values)}{' or more' if extra > MOST_EXTRA else ''}"
+        raise InputError(f"size {size} needs {needed} more numbers, not {found}")
+    flow, distance = np.reshape(values[extra:], (2, size, size))
     return Qap(flow, distance)
 
 
-def _numbers(text: str) -> Iterator[float]:
-    for number, line in enumerate(text.splitlines(), start=1):
-        for token in re.findall(r"[^\s\x1a]+", line):
+def _is_header(lines: Floats, first_line: int, extra: int) -> bool:
+    """Tell from each number's line whether the first few stand apart from the matrices."""
+    if lines[extra - 1] == lines[extra]:
+        return False
+    # A lone number below the size could also be the start of matrices with one number a line.
+    alone = extra == 1 and lines[1] == lines[2] and lines[-1] == lines[-2]
+    return bool(lines[extra - 1] == first_line or alone)
+
+
+def _words(text: str) -> Iterator[tuple[int, float]]:
+    """Yield each number with its line."""
+    for number, line in enumerate(io.StringIO(text), start=1):
+        for token in re.finditer(r"[^\s\x1a]+", line):
             try:
-                yield float(token)
+                yield number, float(token[0])
             except ValueError:
-                raise InputError(f"line {number}: {token!r:.40} is not a number") from None
+                raise InputError(f"line {number}: {token[0]!r:.40} is not a number") from None
 
 
 def _samples() -> Iterator[Qap]:

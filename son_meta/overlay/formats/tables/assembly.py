@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
 
 from son_meta.errors import InputError
 from son_meta.native import Floats, Ints
-from son_meta.overlay.data import OverlayData, validation
+from son_meta.overlay.data import OverlayData
+from son_meta.overlay.formats.tables.demand import demand_matrix, repeats
 from son_meta.overlay.formats.tables.offers import Offers
 from son_meta.overlay.formats.tables.sites import Sites
 from son_meta.reading.spelling import slips
@@ -16,17 +16,11 @@ from son_meta.reading.tables.numbers import ABSENT, NO_LINK, Numbers
 from son_meta.reading.tables.sheet import listing
 from son_meta.reading.tables.table import Table
 
-_ZERO = dict.fromkeys(ABSENT, 0.0)
 _NO_FEE = dict.fromkeys({*ABSENT, "none"}, 0.0)
 _NO_LIMIT = dict.fromkeys({*ABSENT, "none", "unlimited", "no limit", "inf", "∞"}, np.inf)
 _LIST_PRICE = dict.fromkeys(("none", "no link"), np.inf)
 # An empty cell states nothing, so the price of the reverse direction holds for it.
 _MATRIX_PRICE = dict.fromkeys(NO_LINK, np.inf) | dict.fromkeys(ABSENT, np.nan)
-
-
-def demand_matrix(table: Table, ends: tuple[Ints, Ints], size: int, numbers: Numbers) -> csr_array:
-    bandwidths = numbers.read(table["bandwidth"], _ZERO if table.matrix else {})
-    return coo_array((bandwidths, ends), shape=(size, size)).tocsr()
 
 
 class Assembly:
@@ -47,7 +41,6 @@ class Assembly:
         m, n = len(endsystems), len(providers)
         if not m or not n:
             raise InputError("the tables have no rows that link an endsystem to a provider")
-        validation.check_size(m, n)
         access, transport = Offers(m, n), Offers(n, n)
         if "access" in self._tables:
             self._add_access(access)
@@ -59,7 +52,7 @@ class Assembly:
             transport.set(p, p, np.inf)
         self._note_unlinked(transport)
         ends = self._ends("demand.from", "demand.to", endsystems, endsystems)
-        demand = demand_matrix(self._tables["demand"], ends, m, self._numbers)
+        demand = demand_matrix(self._tables["demand"], ends, m, self._numbers, self._notes)
         fee, capacity = (
             self._per_provider("fee", _NO_FEE),
             self._per_provider("capacity", _NO_LIMIT),
@@ -94,12 +87,28 @@ class Assembly:
     def _add_access(self, access: Offers) -> None:
         sites = self._sites
         ends = self._ends("access.endsystem", "access.provider", sites.endsystems, sites.providers)
-        access.add(*ends, *self._prices("access"))
+        prices, isps = self._prices("access")
+        self._note_repeats("access", *ends, isps)
+        access.add(*ends, prices, isps)
+
+    def _note_repeats(self, name: str, rows: Ints, columns: Ints, isps: Ints) -> None:
+        """Offers of several ISPs compete, but one ISP's second price may be a correction."""
+        table = self._tables[name]
+        if table.matrix:
+            return
+        links = (rows + 1) * (columns.max() + 2) + columns + 1
+        again = repeats(links * (len(self._isps) + 1) + isps + 1)
+        if len(again := again[np.maximum(rows, columns)[again] >= 0]):
+            self._notes.append(
+                f"{table['price'].place(again[0])}: an earlier row has a price for this too. Of "
+                f"repeated rows ({len(again):,}), the cheapest is used."
+            )
 
     def _add_transport(self, transport: Offers) -> None:
         table, providers = self._tables["transport"], self._sites.providers
         a, b = self._ends("transport.from", "transport.to", providers, providers)
         prices, isps = self._prices("transport")
+        self._note_repeats("transport", a, b, isps)
         if ((a == b) & (prices > 0) & (prices < np.inf)).any():
             self._notes.append(f"{table.sheet.place}: prices from a site to itself are not used.")
         stated = (a != b) & (b >= 0) & ~np.isnan(prices)
@@ -127,6 +136,7 @@ class Assembly:
             raise sellers.column.error(sellers.first[""], "the cell is empty, but needs a name")
         prices, isps = self._prices("isps")
         ends = self._ends("isps.site", "isps.site", sites.endsystems, sites.providers)
+        self._note_repeats("isps", *ends, isps)
         self._check_lone_members(np.bincount(isps, minlength=len(self._isps)))
         own_sites = {
             (i, sites.providers[site]): access.price[i, sites.providers[site]]

@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterable, Mapping
 import numpy as np
 
 from son_meta.errors import InputError
+from son_meta.overlay.data import validation
 from son_meta.reading.spelling import folded, slips
 from son_meta.reading.tables.names import Names, read_names
 from son_meta.reading.tables.sheet import listing
@@ -42,8 +43,17 @@ class Sites:
                 f"{tables['isps'].sheet.place} needs a providers table beside it, to tell which "
                 "sites are providers"
             )
+        self._check_size()
         self.endsystems = _numbered(self._endsystems())
         self.providers = _numbered(self._providers())
+        validation.check_size(len(self.endsystems), len(self.providers))
+
+    def _check_size(self) -> None:
+        """Refuse what the tables add up to, before the slow hunt for slips."""
+        members = self._found("isps.site").keys() - self._listed
+        endsystems = members | self._found("access.endsystem").keys()
+        providers = self._found("providers.provider", "access.provider", "transport.from")
+        validation.check_size(len(endsystems), len(providers))
 
     def _found(self, *columns: str) -> Found:
         found: Found = {}

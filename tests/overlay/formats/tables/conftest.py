@@ -1,7 +1,7 @@
 import pytest
 
 import son_meta
-from tests.planning import TABLES, save_folder
+from tests.planning import PAIR, TABLES, save_folder
 
 
 @pytest.fixture
@@ -22,3 +22,9 @@ def refusal(read):
         return str(caught.value)
 
     return message
+
+
+@pytest.fixture
+def pair(read):
+    """Load two endsystems with a provider each, with some tables replaced."""
+    return lambda options=None, **tables: read(options, **(PAIR | tables))

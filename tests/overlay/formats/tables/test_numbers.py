@@ -41,7 +41,7 @@ def test_the_option_settles_an_ambiguous_number(read, decimal, value):
 def test_other_numbers_settle_it_with_a_note(read, other, total):
     instance = read(demand=demand("1,234", other))
     assert instance.demand.sum() == pytest.approx(total)
-    assert "numbers like 1,234" in instance.notes[-1]
+    assert "numbers like 1,234" in str(instance.notes)
 
 
 def test_numbers_that_disagree_settle_nothing(refusal):

@@ -144,7 +144,7 @@ def test_file_names_as_programs_export_them(tmp_path):
     instance = son_meta.load(folder)
     assert_stated(instance)
     assert instance.name == "plan"
-    assert instance.notes == (f"{folder}: not read: 'old.csv'.",)
+    assert instance.notes[0] == f"{folder}: not read: 'old.csv'."
 
 
 @pytest.mark.parametrize(
@@ -152,5 +152,5 @@ def test_file_names_as_programs_export_them(tmp_path):
     [("title", "Prices, 2025"), ("remarks", "'remarks'"), ("total and comment", "Total 99")],
 )
 def test_what_is_not_used_is_noted(read, layout, told):
-    (note,) = read(demand=LAYOUTS[layout](TABLES["demand"])).notes
+    note = read(demand=LAYOUTS[layout](TABLES["demand"])).notes[0]
     assert "demand.csv" in note and told in note

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import son_meta
-from son_meta.overlay.formats.tables import read_demand
+from son_meta.overlay.formats.tables.demand import read_demand
 from son_meta.reading.spelling import slips
 from tests.planning import TABLES, save_folder
 

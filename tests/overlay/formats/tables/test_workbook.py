@@ -111,3 +111,13 @@ def test_files_that_are_no_xlsx(path):
     path.write_bytes(path.read_bytes()[:2000])
     assert "is damaged" in refused(path)
     assert "save it as .xlsx" in refused(path.rename(path.with_suffix(".xls")))
+
+
+@pytest.mark.parametrize("format_id", [27, 31, 36, 50, 57, 58, 71, 81])
+def test_east_asian_dates_are_no_numbers(path, format_id):
+    book = workbook()
+    book["access"]["C2"].number_format = "0.00"
+    book.save(path)
+    swap = {"xl/styles.xml": lambda text: text.replace('numFmtId="2"', f'numFmtId="{format_id}"')}
+    rewrite(path, swap)
+    assert "row 2, column C (price): the cell is a date" in refused(path)

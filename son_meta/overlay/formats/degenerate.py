@@ -1,0 +1,27 @@
+"""Warnings about lawful data that leaves nothing to choose, and so is seldom what was meant."""
+
+import numpy as np
+
+from son_meta.overlay.data import OverlayData
+
+
+def with_warnings(data: OverlayData) -> OverlayData:
+    """Add the warnings to the notes of data that was just read."""
+    several = len(data.providers) > 1
+    links = data.transport[~np.eye(len(data.providers), dtype=bool)]
+    unlinked = several and not np.isfinite(links).any()
+    findings = (
+        (not data.demand.nnz, "there is no demand, so no design carries any traffic"),
+        (not _is_priced(data.access), "every access price is 0"),
+        (_is_priced(data.access) and not _is_priced(data.egress), "every egress price is 0"),
+        (several and not unlinked and not _is_priced(links), "every transport price is 0"),
+        (unlinked, "there are no links between providers, so partners must share one provider"),
+    )
+    warnings = (f"Warning: {finding}." for found, finding in findings if found)
+    # In place, as a copy of a large instance would be checked all over again.
+    vars(data)["notes"] = tuple(dict.fromkeys([*data.notes, *warnings]))
+    return data
+
+
+def _is_priced(prices: np.ndarray) -> bool:
+    return bool(np.max(prices, where=prices < np.inf, initial=0) > 0)

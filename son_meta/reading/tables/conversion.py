@@ -1,0 +1,144 @@
+"""Bringing the number columns of several tables to one unit, one period and one currency."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from son_meta.errors import InputError
+from son_meta.reading.tables.sheet import text_of
+from son_meta.reading.tables.table import Column, Table
+from son_meta.reading.tables.units import ONCE, Measure, Scale, currencies, stated
+from son_meta.wording import WARNING
+
+_UNSCALED = Scale("", 1, "")
+
+
+@dataclass(eq=False)
+class _Amounts:
+    """A column of numbers, with what its table says of them."""
+
+    column: Column
+    measure: Measure
+    scales: dict[str, Scale]
+    factor: float = 1.0
+
+    def __str__(self) -> str:
+        return f"{self.column.name} in {self.column.sheet.place}"
+
+    @property
+    def recurs(self) -> bool:
+        """Volumes recur, and prices of a volume do not. With rates it is the other way round."""
+        volume = self.scales.get("bandwidth", _UNSCALED).kind == "volume"
+        return self.measure is Measure.FEE or volume == (self.measure is Measure.BANDWIDTH)
+
+
+class Conversion:
+    """Bandwidths take the smallest of their units, and money the first price's period."""
+
+    def __init__(self, tables: Iterable[Table], notes: list[str]) -> None:
+        self._notes = notes
+        self._all = [
+            _Amounts(table[name], measure, _scales(table, name))
+            for table in tables
+            for name, measure in table.schema.numbers.items()
+            if measure is not Measure.PLAIN and name in table.columns and _filled(table[name])
+        ]
+        self._all.sort(key=lambda amounts: amounts.measure.value)
+        money = [a for a in self._all if a.measure is not Measure.BANDWIDTH]
+        self.currency = self._currency(money)
+        self.unit = self._align("bandwidth", [a for a in self._all if a.measure is not Measure.FEE])
+        self.period = self._align("period", [a for a in self._all if a.recurs])
+        self._multiply(money)
+        for amounts in self._all:
+            if amounts.factor != 1:
+                notes.append(
+                    f"{amounts.column.sheet.place}: {amounts.column.name} is multiplied by "
+                    f"{amounts.factor:,.10g}, to convert it from "
+                    f"{', '.join(scale.name for scale in amounts.scales.values())}."
+                )
+
+    def factor(self, column: Column) -> float:
+        return next((a.factor for a in self._all if a.column is column), 1.0)
+
+    def _currency(self, money: list[_Amounts]) -> str | None:
+        signs = {a: a.scales["currency"].name for a in money if "currency" in a.scales}
+        for amounts, sign in signs.items():
+            for other, other_sign in signs.items():
+                if not currencies(sign) & currencies(other_sign):
+                    raise InputError(
+                        f"{amounts} is in {sign}, but {other} is in {other_sign}; "
+                        "give all amounts in one currency"
+                    )
+        return min(signs.values(), key=lambda sign: len(currencies(sign)), default=None)
+
+    def _align(self, what: str, group: list[_Amounts]) -> Scale | None:
+        """Convert a group's columns to the first scale stated, and return it."""
+        scales = {a: a.scales[what] for a in group if what in a.scales}
+        if not scales:
+            return None
+        # In the smallest unit, whole bandwidths stay whole.
+        bandwidths = (a for a in scales if a.measure is Measure.BANDWIDTH and what == "bandwidth")
+        first = min(bandwidths, key=lambda a: scales[a].size, default=next(iter(scales)))
+        base, clashes = scales[first], []
+        silent = [amounts for amounts in group if amounts not in scales]
+        for amounts, scale in scales.items():
+            clash = f"{first} is {_phrase(first, base)}, but {amounts} is {_phrase(amounts, scale)}"
+            if scale.kind != base.kind:
+                raise InputError(f"{clash}, and one cannot be converted to the other")
+            if scale.size != base.size and silent:
+                raise InputError(f"{clash}, so {silent[0]} must state its own in its heading")
+            clashes += [clash] if scale.size != base.size else []
+            per = what == "period" or amounts.measure is Measure.PRICE
+            amounts.factor *= base.size / scale.size if per else scale.size / base.size
+        if clashes:
+            self._notes.append(f"{WARNING}{clashes[0]}. All units are converted to the first.")
+        elif silent and base.name != "per month":
+            self._notes.append(
+                f"{first.column.sheet.place}: {first.column.name} is {_phrase(first, base)}; "
+                f"columns that do not say are taken to match it."
+            )
+        return base
+
+    def _multiply(self, money: list[_Amounts]) -> None:
+        """Apply "thousands" and "per 100 Mbit/s". Money that is all in thousands stays so."""
+        alike = len({a.scales.get("multiple", _UNSCALED).size for a in money}) == 1
+        for amounts in self._all:
+            if not (alike and amounts in money):
+                amounts.factor *= amounts.scales.get("multiple", _UNSCALED).size
+            count = amounts.scales.get("count", _UNSCALED).size
+            amounts.factor *= 1 / count if amounts.measure is Measure.PRICE else count
+
+
+def _phrase(amounts: _Amounts, scale: Scale) -> str:
+    if scale.kind not in ("rate", "volume"):
+        return scale.name
+    return f"{'per' if amounts.measure is Measure.PRICE else 'in'} {scale.name}"
+
+
+def _filled(column: Column) -> bool:
+    """Tell whether a column has a number that a unit could change."""
+    return any(c in "123456789" for cell, _, _ in column.distinct() for c in text_of(cell))
+
+
+def _scales(table: Table, name: str) -> dict[str, Scale]:
+    """Return what a column's headings say, and where they are silent, the table's titles."""
+    column, measure = table[name], table.schema.numbers[name]
+    own = [found for text in column.headings for found in stated(text, measure)]
+    if table.schema.is_given(name, column.headings[0]):
+        own = [found for found in own if found[1] != ONCE]
+    elif measure is Measure.PRICE and ("period", ONCE) in own:
+        raise InputError(
+            f"{column.sheet.place}: its {name} is headed as a one-off cost, but must be a price "
+            "for each unit of bandwidth"
+        )
+    told = {what for what, _ in own}
+    titled = (found for text in table.titles for found in stated(text, measure, title=True))
+    scales: dict[str, Scale] = {}
+    for what, scale in [*own, *(found for found in titled if found[0] not in told)]:
+        known = scales.setdefault(what, scale)
+        shared = what != "currency" or currencies(known.name) & currencies(scale.name)
+        if known[:2] != scale[:2] or not shared:
+            raise InputError(
+                f"{column.sheet.place}: its {name} is stated both as {known.name!r} and as "
+                f"{scale.name!r}; use one for the whole column, and put it in the heading"
+            )
+    return scales
