@@ -11,6 +11,7 @@ from son_meta.experiments.reproducing.reproduce import reproduce as reproduce
 from son_meta.experiments.reproducing.reproduction import Reproduction as Reproduction
 from son_meta.experiments.tuning.result import Tuning as Tuning
 from son_meta.experiments.tuning.tune import tune as tune
+from son_meta.host.children import child_process as child_process
 from son_meta.host.hooks import Algorithm as Algorithm
 from son_meta.host.hooks import NeighbourhoodType as NeighbourhoodType
 from son_meta.host.hooks import ProblemType as ProblemType

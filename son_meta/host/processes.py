@@ -3,31 +3,28 @@
 import functools
 import os
 import pickle
-import signal
 import subprocess
 import sys
+from contextlib import AbstractContextManager
 from types import ModuleType
 from typing import Any
 
 import cloudpickle
 
+from son_meta.host.children import child_process
 from son_meta.host.registry import register, registry
 
 
-def start_python(module: str, **options: Any) -> subprocess.Popen[bytes]:
-    """Run a module on one core, with its output piped. `options` are those of Popen."""
+def start_python(module: str, **options: Any) -> AbstractContextManager[subprocess.Popen[bytes]]:
+    """Run a module as a `child_process` on one core, with its output piped."""
     one_core = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     path = os.pathsep.join(map(os.path.abspath, sys.path))
-    return subprocess.Popen(
+    return child_process(
         [sys.executable, "-P", "-u", "-m", module],
         stdout=subprocess.PIPE,
         env=one_core | dict(os.environ) | {"PYTHONPATH": path},
         **options,
     )
-
-
-def cause_of_exit(status: int) -> str:
-    return f"exit status {status}" if status >= 0 else str(signal.strsignal(-status))
 
 
 def export_plugins() -> bytes:

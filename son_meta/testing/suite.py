@@ -12,13 +12,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import IO, Literal
 
-from son_meta.errors import InputError, PluginError
-from son_meta.host.processes import cause_of_exit, export_plugins, start_python
+from son_meta.errors import InputError, PluginError, SonMetaError
+from son_meta.host.children import cause_of_exit, kill, was_told_to_stop
+from son_meta.host.processes import export_plugins, start_python
 from son_meta.testing.rules import Rule
 from son_meta.testing.subjects import Subject, subjects_named
 
 START_SECONDS = 300.0
 """The time that a worker has to import its plugins."""
+LONGEST_STEP = 0.5
+"""The most seconds that one wait counts for, so that a laptop's sleep is not taken for a hang."""
 
 
 @dataclass(frozen=True)
@@ -73,15 +76,18 @@ class _Worker:
         self.reader.start()
 
     def event(self) -> list[str]:
-        deadline = time.monotonic() + (self._timeout if self._begun else START_SECONDS)
-        with contextlib.suppress(queue.Empty):
-            while line := self._lines.get(timeout=min(1e6, max(0, deadline - time.monotonic()))):
-                event: list[str] = json.loads(line)
-                if event != ["alive"]:
-                    self._begun |= event != ["compiling"]
-                    return event
-            self.alive = False
-            return ["crashed", self._cause_of_death()]
+        left = self._timeout if self._begun else START_SECONDS
+        while left > 0:
+            began, line = time.monotonic(), None
+            with contextlib.suppress(queue.Empty):
+                line = self._lines.get(timeout=min(left, LONGEST_STEP))
+            left -= min(time.monotonic() - began, LONGEST_STEP)
+            if line == b"":
+                self.alive = False
+                return ["crashed", self._cause_of_death()]
+            if line and (event := json.loads(line)) != ["alive"]:
+                self._begun |= event != ["compiling"]
+                return event
         self.alive = False
         return ["hung", f"it was still running after {self._timeout:g} s"]
 
@@ -92,6 +98,8 @@ class _Worker:
 
     def _cause_of_death(self) -> str:
         status = self._process.wait()
+        if was_told_to_stop(status):
+            raise SonMetaError(f"the check was stopped from outside ({cause_of_exit(status)})")
         if not self._begun:
             self._output.seek(0)
             last = self._output.read().decode(errors="replace").strip().rpartition("\n")[2]
@@ -111,7 +119,7 @@ def _started(subjects: list[Subject], timeout: float) -> Iterator[_Worker]:
             try:
                 yield worker
             finally:
-                process.kill()
+                kill(process)
                 worker.reader.join(timeout)
 
 

@@ -3,7 +3,6 @@ import subprocess
 import sys
 
 import psutil
-import pytest
 
 import son_meta
 from son_meta.experiments.executors import Task, open_executor
@@ -64,7 +63,6 @@ def test_a_local_problem_is_sent_once(tmp_path):
     assert problem.log.read_text() == "arrived\n"
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux ends a process with its parent")
 def test_a_stuck_worker_of_an_unguarded_script_dies_with_it(unruly, tmp_path):
     script, pids = tmp_path / "script.py", tmp_path / "pids"
     script.write_text(

@@ -6,7 +6,7 @@ from son_meta.errors import SonMetaError
 from son_meta.experiments.comparing.plan import Case, Plan
 from son_meta.experiments.comparing.record import RunRecord
 from son_meta.experiments.comparing.store import Store
-from son_meta.experiments.executors import Executor, Task
+from son_meta.experiments.executors import Disturbed, Executor, Task
 from son_meta.search.problem import Problem
 
 
@@ -43,6 +43,6 @@ def run_missing(
         if outcome.error:
             on_error(slot.case, outcome.error)
         run = RunRecord.of(slot, outcome)
-        if store:
+        if store and not isinstance(outcome.error, Disturbed):
             store.save(slot, run)
         yield run

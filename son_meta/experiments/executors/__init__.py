@@ -6,10 +6,10 @@ with open_executor(jobs=2) as executor:
 """
 
 from son_meta.errors import InputError, check_whole
-from son_meta.experiments.executors.interface import PATIENCE, Executor, Outcome, Task
+from son_meta.experiments.executors.interface import PATIENCE, Disturbed, Executor, Outcome, Task
 from son_meta.experiments.executors.local import LocalExecutor
 
-__all__ = ["PATIENCE", "Executor", "Outcome", "Task", "open_executor"]
+__all__ = ["PATIENCE", "Disturbed", "Executor", "Outcome", "Task", "open_executor"]
 
 
 def open_executor(

@@ -2,7 +2,6 @@
 
 import builtins
 import contextlib
-import ctypes
 import os
 import pickle
 import queue
@@ -14,16 +13,19 @@ from typing import Any, BinaryIO
 
 from son_meta.errors import PluginError, SonMetaError
 from son_meta.experiments.executors.interface import TICK_SECONDS
+from son_meta.experiments.executors.suspension import SuspensionMeter
 from son_meta.experiments.executors.worker import Request, Sign
 from son_meta.host.blame import blaming
 from son_meta.host.processes import import_plugins
 from son_meta.host.solving import solve
+from son_meta.host.streams import forgiving_streams
 from son_meta.native import clock
 from son_meta.search.observer import Observer, Progress
 from son_meta.search.problem import Problem
 from son_meta.search.result import Result
 
-_PR_SET_PDEATHSIG = 1
+SPOILING_SHARE = 0.02
+"""A result stands if its process was suspended for less of its time than this."""
 
 
 class Child(Observer):
@@ -34,19 +36,27 @@ class Child(Observer):
         self._problems: dict[int, Problem] = {}
         self._evaluations = 0
         self._is_paused = clock.pause_probe()
+        self._suspension = SuspensionMeter()
 
     def serve(self, requests: BinaryIO) -> None:
         inbox: queue.SimpleQueue[Request] = queue.SimpleQueue()
         threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
-        threading.Thread(target=self._report_pauses, daemon=True).start()
+        threading.Thread(target=self._tick, daemon=True).start()
         while True:
-            self._send(self._answer(inbox.get()))
+            request = inbox.get()
+            self._suspension.reset()
+            answer = self._answer(request)
+            harmless = SPOILING_SHARE * answer.seconds if isinstance(answer, Result) else 0
+            if self._suspension.look() > harmless:
+                self._send(Sign.SUSPENDED)
+            self._send(answer)
 
     def compiling(self) -> None:
         self._send(Sign.COMPILING)
 
     def started(self, problem: Problem, algorithm: str, seed: int) -> None:
         self._evaluations = 0
+        self._suspension.reset()
         self._send(Sign.STARTED)
 
     def progressed(self, progress: Progress) -> None:
@@ -66,11 +76,12 @@ class Child(Observer):
         except SonMetaError as error:
             return error
         except KeyboardInterrupt:
-            return PluginError("the run was interrupted inside its worker")
+            return PluginError("the run raised KeyboardInterrupt")
 
-    def _report_pauses(self) -> None:
+    def _tick(self) -> None:
         while True:
             time.sleep(TICK_SECONDS)
+            self._suspension.look()
             if self._is_paused():
                 self._send(Sign.PAUSED)
 
@@ -100,15 +111,14 @@ def _keep_imports_off_the_clock() -> None:
 
 
 def main() -> None:
-    if sys.platform == "linux":
-        # Machine code that hangs holds the interpreter's lock, so only the kernel can end it.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # The exit status then shows what happened.
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # What a plugin prints or reads must not touch the conversation with the parent.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     _keep_imports_off_the_clock()
-    Child(answers).serve(requests)
+    with forgiving_streams():
+        Child(answers).serve(requests)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ run as it does locally, and the death of a Dask worker is never blamed on an alg
 import contextlib
 import functools
 import logging
+import sys
 import threading
 import time
 import uuid
@@ -80,6 +81,8 @@ class DaskExecutor(Executor):
         except (self._dask.KilledWorker, TimeoutError):
             self._start(task)
             return None
+        except SonMetaError:
+            raise
         except Exception as error:
             raise _cluster_failure(error) from error
 
@@ -105,7 +108,8 @@ def _cluster_failure(error: Exception) -> SonMetaError:
 
 @functools.cache
 def _version() -> str:
-    return metadata.version("son-meta")
+    """Plugins travel as bytecode, which another minor version of Python misreads."""
+    return "son-meta {} on Python {}.{}".format(metadata.version("son-meta"), *sys.version_info[:2])
 
 
 class _Session(NamedTuple):
@@ -126,7 +130,10 @@ def _run(
     session: _Session, key: int, arguments: dict[str, Any], plugins: bytes, problem: bytes
 ) -> Result | SonMetaError:
     if session.version != _version():
-        raise SonMetaError(f"a worker has son-meta {_version()}, not {session.version}")
+        raise SonMetaError(
+            f"a Dask worker has {_version()}, but this command has {session.version}; "
+            "install the same versions on every machine"
+        )
     place = (session, threading.get_ident())
     with _changing:
         if timer := _timers.pop(place, None):

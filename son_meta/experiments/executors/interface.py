@@ -20,6 +20,10 @@ PATIENCE = 20.0
 TICK_SECONDS = 0.2
 
 
+class Disturbed(SonMetaError):
+    """Something outside spoilt every attempt at a run. It says nothing about the algorithm."""
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
     """One run. Tasks that hold the same problem object send it to each worker once."""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 from son_meta.errors import SonMetaError
 from son_meta.experiments.comparing.references import TIE
-from son_meta.experiments.executors import Executor, Task
+from son_meta.experiments.executors import Disturbed, Executor, Task
 from son_meta.experiments.tuning.plan import Case, Plan, Setting
 from son_meta.search.result import Result
 
@@ -62,6 +62,8 @@ class Runner:
         for task, result, error in self._executor.run(until_failure, lambda: self._tick(0)):
             if result is not None:
                 results[task.tag] = result
+            elif isinstance(error, Disturbed):
+                raise error
             elif error is not None:
                 failures[task.tag] = RunFailed(error, f"on {task.problem.name}, seed {task.seed}")
             self._tick(1)

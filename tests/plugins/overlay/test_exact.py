@@ -39,9 +39,11 @@ def unaided(monkeypatch):
 def children(monkeypatch):
     started, start = [], subprocess.Popen
 
-    def watched(*arguments, **options):
-        started.append(start(*arguments, **options))
-        return started[-1]
+    def watched(command, **options):
+        process = start(command, **options)
+        if command[-1].endswith("exact.child"):
+            started.append(process)
+        return process
 
     monkeypatch.setattr(subprocess, "Popen", watched)
     return started
@@ -179,3 +181,19 @@ def test_at_its_limit_exact_returns_a_design_and_a_bound():
     assert first.evaluations <= 8_000_000
     assert np.array_equal(first.solution, second.solution)
     assert first.lower_bound == second.lower_bound
+
+
+def stopped_once(remainder, limits):
+    mark = os.environ["MARK"]
+    if not os.path.exists(mark):
+        os.mkdir(mark)
+        signal.raise_signal(signal.SIGTERM)
+    return highs.solve(remainder, limits)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+def test_an_engine_stopped_from_outside_starts_again(monkeypatch, unaided, tmp_path):
+    monkeypatch.setenv("MARK", str(tmp_path / "mark"))
+    replace_engine(monkeypatch, stopped_once)
+    assert solve(generate(6, 4), "exact", params={"engine": "highs"}).optimal
+    assert (tmp_path / "mark").exists()

@@ -1,19 +1,13 @@
 """The child process of `process.py`: a pickled question on its input, the answer on its output."""
 
-import ctypes
 import os
 import pickle
 import signal
 import sys
 
-SET_PARENT_DEATH_SIGNAL = 1
 
-
-def main(parent: int) -> None:
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
-        if os.getppid() != parent:
-            return
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # The exit status then shows what happened.
     with os.fdopen(os.dup(1), "wb") as answer:
         # What an engine prints must not mix with the answer.
         os.dup2(2, 1)
@@ -28,4 +22,4 @@ def main(parent: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main()

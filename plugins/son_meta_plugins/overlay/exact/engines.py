@@ -33,7 +33,8 @@ def choose_engine(name: str, instance: Instance) -> Engine:
     installed = importlib.util.find_spec("pytoulbar2") is not None
     if name == "toulbar2" and not installed:
         raise InputError(
-            'pytoulbar2 is not installed; in the son-meta checkout run: pip install ".[exact]"'
+            'pytoulbar2 is not installed; in the son-meta checkout run: pip install ".[exact]" '
+            "(on Linux or an ARM Mac; elsewhere use engine=highs)"
         )
     if name == "auto":
         name = "toulbar2" if installed and np.isinf(instance.provider_capacity).all() else "highs"

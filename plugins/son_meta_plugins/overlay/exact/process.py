@@ -7,13 +7,14 @@ import contextlib
 import math
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import tempfile
 import time
 import warnings
 
-from son_meta import Search
+from son_meta import Search, child_process
 from son_meta_plugins.overlay.exact.engines import Engine
 from son_meta_plugins.overlay.exact.remainder import Answer, Limits, Remainder
 
@@ -24,6 +25,9 @@ BYTES_PER_EVALUATION = 10
 """A node of an engine's search takes time in proportion to the size of its model."""
 ROOT_NODES = 100
 """Building a model and bounding it for the first time counts as so many nodes."""
+ATTEMPTS = 3
+STOPPED = {-getattr(signal, name, signal.SIGTERM) for name in ("SIGINT", "SIGTERM", "SIGHUP")}
+"""The exit statuses of an engine that was ended from outside, and so is started again."""
 
 
 def run_engine(search: Search, engine: Engine, remainder: Remainder, model_bytes: float) -> None:
@@ -44,30 +48,37 @@ def run_engine(search: Search, engine: Engine, remainder: Remainder, model_bytes
 
 
 def _ask(search: Search, engine: Engine, remainder: Remainder, limits: Limits) -> Answer | None:
+    for _ in range(ATTEMPTS):
+        try:
+            outcome = _attempt(search, (engine.solve, remainder, limits))
+        except OSError as error:
+            outcome = str(error)
+        if outcome is None or isinstance(outcome, Answer):
+            return outcome
+        if outcome not in STOPPED:
+            break
+    cause = f"exit status {outcome}" if isinstance(outcome, int) else outcome
+    warnings.warn(f"{engine.name} failed ({cause}), so there is no proof", stacklevel=1)
+    return None
+
+
+def _attempt(search: Search, asked: object) -> Answer | str | int | None:
+    """Return the answer, the engine's error or its exit status, or None if the budget ends."""
     environment = {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
     with tempfile.TemporaryFile() as question, tempfile.TemporaryFile() as answer:
-        pickle.dump((engine.solve, remainder, limits), question)
+        pickle.dump(asked, question)
         question.seek(0)
-        child = subprocess.Popen(
-            [sys.executable, "-P", "-m", "son_meta_plugins.overlay.exact.child", str(os.getpid())],
+        with child_process(
+            [sys.executable, "-P", "-m", f"{__package__}.child"],
             stdin=question,
             stdout=answer,
             stderr=subprocess.DEVNULL,
             env=os.environ | environment,
-            start_new_session=True,
-        )
-        try:
+        ) as child:
             while child.poll() is None:
                 if not search.running():
                     return None
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     child.wait(POLL_SECONDS)
-        finally:
-            child.kill()
-            child.wait()
         answer.seek(0)
-        outcome = f"exit status {child.returncode}" if child.returncode else pickle.load(answer)
-    if isinstance(outcome, Answer):
-        return outcome
-    warnings.warn(f"{engine.name} failed ({outcome}), so there is no proof", stacklevel=1)
-    return None
+        return child.returncode or pickle.load(answer)
