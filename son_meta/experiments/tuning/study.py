@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,12 @@ _URL = re.compile(r"^[\w+]{2,}:/|^[^/\\]{2,}:.*@", re.DOTALL)
 """Also matches a mistyped URL, which a message about a file would print with its password."""
 _FIRST_TABLES = {"studies", "version_info"}
 """Optuna creates these before its others."""
+_CLASH = re.compile(r"already exists|unique|duplicate|deadlock|schema has changed", re.IGNORECASE)
+"""What databases say when another process is creating the same tables."""
+ATTEMPTS = 40
+"""A clash means that the other has made one more of Optuna's dozen tables."""
+PAUSE_SECONDS = 0.1
+LOCK_SECONDS = 30
 
 
 class Store:
@@ -42,7 +49,7 @@ class Store:
         with self.explaining(InputError, "cannot open the store"):
             if self.path is not None:
                 self._check_file(self.path)
-            storage = optuna.storages.RDBStorage(self._url.render_as_string(hide_password=False))
+            storage = self._connect()
         try:
             yield storage
         finally:
@@ -58,15 +65,27 @@ class Store:
         except SonMetaError:
             raise
         except Exception as error:
-            cause: BaseException = error
-            while cause.__cause__ is not None:
-                cause = cause.__cause__
+            cause = _root_cause(error)
             message = str(cause).strip().partition("\n")[0]
             if isinstance(cause, ImportError):
                 message = f"its database driver is not installed ({message})"
             for secret in self._secrets():
                 message = message.replace(secret, "***").replace(quote(secret, safe=""), "***")
             raise kind(f"{self}: {doing}: {message}") from None
+
+    def _connect(self) -> optuna.storages.RDBStorage:
+        """Optuna looks for each table and then creates it, with no lock in between."""
+        url = self._url.render_as_string(hide_password=False)
+        patient = self.path and "timeout" not in self._url.query
+        waiting = {"connect_args": {"timeout": LOCK_SECONDS}} if patient else {}
+        for _ in range(ATTEMPTS - 1):
+            try:
+                return optuna.storages.RDBStorage(url, waiting)
+            except Exception as error:
+                if not _CLASH.search(str(_root_cause(error))):
+                    raise
+            time.sleep(PAUSE_SECONDS)
+        return optuna.storages.RDBStorage(url, waiting)
 
     def _secrets(self) -> list[str]:
         query = self._url.normalized_query
@@ -130,6 +149,10 @@ def open_study(store: Store | None, name: str, pareto: bool) -> Iterator[Study]:
             yield Study(optuna.storages.InMemoryStorage(), name, pareto, Store("memory"))
         else:
             yield Study(stack.enter_context(store.opened()), name, pareto, store)
+
+
+def _root_cause(error: BaseException) -> BaseException:
+    return error if error.__cause__ is None else _root_cause(error.__cause__)
 
 
 def _parsed(text: str) -> sqlalchemy.URL:

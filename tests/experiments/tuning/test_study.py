@@ -1,14 +1,17 @@
 import contextlib
+import functools
 import socket
 import sqlite3
+import threading
 import traceback
+from concurrent.futures import ThreadPoolExecutor
 
 import optuna
 import pytest
 
 import son_meta
 from son_meta import InputError, SonMetaError
-from son_meta.experiments.tuning.study import Store, open_study
+from son_meta.experiments.tuning.study import Store, Study, open_study
 from son_meta.experiments.tuning.trials import thawed
 from tests.dial import Dial
 
@@ -120,3 +123,15 @@ def test_a_newer_version_is_refused(first_version):
     refusal = pytest.raises(InputError, match="has format 'son-meta-study/2'")
     with refusal, open_study(Store(first_version), "turn-1", pareto=False):
         pass
+
+
+def test_several_tunings_create_one_store_at_once(tmp_path):
+    def begin(path, gate, name):
+        gate.wait()
+        with Store(path).opened() as storage:
+            Study(storage, name, False, Store(path))
+
+    path, gate = tmp_path / "new.db", threading.Barrier(4)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(functools.partial(begin, path, gate), "abcd"))
+    assert sorted(optuna.get_all_study_names(f"sqlite:///{path}")) == list("abcd")
