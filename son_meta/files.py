@@ -1,18 +1,25 @@
 """Writing files so that a failure loses nothing, and cells that spreadsheets leave as text."""
 
 import csv
+import errno
 import io
+import itertools
 import json
+import logging
 import os
 import shutil
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from son_meta.errors import InputError
 
 StrPath = str | os.PathLike[str]
+
+_HELD = (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY)
+"""How systems refuse to replace a file that is open in another program, locked or mounted."""
+_saved_instead: dict[Path, Path] = {}
 
 
 def check_writable(path: StrPath) -> None:
@@ -35,22 +42,61 @@ def make_folder(path: StrPath) -> None:
 
 @contextmanager
 def replacing(path: StrPath) -> Iterator[Path]:
-    """Yield a scratch path, with the same suffix, that replaces `path` if the block succeeds."""
+    """Yield a scratch path, with the same suffix, that replaces `path` if the block succeeds.
+
+    If `path` cannot be replaced, the file takes a name beside it, and a warning says which.
+    """
     check_writable(path)
-    if _is_stream(Path(path)):
-        yield Path(path)
-        return
     target = Path(path).resolve()
     scratch = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
     try:
-        yield scratch
-        if target.exists():
-            shutil.copymode(target, scratch)
-        scratch.replace(target)
+        if _is_stream(Path(path)):
+            yield Path(path)
+        else:
+            yield scratch
+            _put_in_place(scratch, target, path)
     except OSError as error:
         raise InputError(f"{path}: cannot write: {error.strerror or error}") from error
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def saved_as(path: StrPath) -> str:
+    """Return where the last file written to `path` went, for messages."""
+    return os.fspath(_saved_instead.get(Path(path).resolve(), path))
+
+
+def _put_in_place(scratch: Path, target: Path, asked: StrPath) -> None:
+    _saved_instead.pop(target, None)
+    with suppress(OSError):  # The file is new, or its disk knows no modes.
+        shutil.copymode(target, scratch)
+    try:
+        scratch.replace(target)
+    except OSError as error:
+        if not (isinstance(error, PermissionError) or error.errno in _HELD) or not target.exists():
+            raise
+        nearby = _claim_name_near(target if Path(asked).is_symlink() else Path(asked))
+        try:
+            scratch.replace(nearby)
+        except OSError:
+            nearby.unlink()
+            raise
+        _saved_instead[target] = nearby
+        logging.getLogger("son_meta").warning(
+            "Warning: %s cannot be replaced (%s); is it open in another program? Saved as %s",
+            *(asked, error.strerror or error, nearby),
+        )
+
+
+def _claim_name_near(path: Path) -> Path:
+    """Create an empty file under the first free name such as `orders (2).csv`."""
+    numbers = itertools.count(2)
+    while True:
+        nearby = path.with_stem(f"{path.stem} ({next(numbers)})")
+        with suppress(FileExistsError):
+            nearby.touch(exist_ok=False)
+            return nearby
 
 
 def write_text(path: StrPath, text: str) -> None:

@@ -2,7 +2,9 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+import shlex
+import sys
+from collections.abc import Iterable, Mapping, Sequence
 
 NOTHING = "-"
 WARNING = "Warning: "
@@ -17,6 +19,21 @@ def printable(text: object) -> str:
 
 def noted(note: str) -> str:
     return note if note.startswith(WARNING) else f"Note: {note}"
+
+
+def command_line(words: Iterable[str]) -> str:
+    """Return a command quoted for this system's shell: on Windows, for cmd and PowerShell."""
+    if sys.platform != "win32":
+        return shlex.join(words)
+    return " ".join(map(_quoted_for_windows, words))
+
+
+def _quoted_for_windows(word: str) -> str:
+    # PowerShell splits a bare word at a comma, and cmd takes no single quotes.
+    if re.fullmatch(r"[\w+=:./\\-]+", word):
+        return word
+    # Backslashes are special only before a quote, the closing one included.
+    return '"' + re.sub(r'(\\+)(?="|\Z)', r"\1\1", word).replace('"', '""') + '"'
 
 
 def rounded(value: float) -> str:

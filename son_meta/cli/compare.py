@@ -1,6 +1,7 @@
 """`son-meta compare`."""
 
 import contextlib
+import functools
 import os
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +9,7 @@ import click
 from click.core import ParameterSource
 
 from son_meta.cli import options
-from son_meta.cli.outputs import check_outputs, print_json
+from son_meta.cli.outputs import check_outputs, deliver, print_json
 from son_meta.errors import InputError
 
 if TYPE_CHECKING:
@@ -93,22 +94,21 @@ def command(
         comparison = Comparison.load(store, reference=_reference(reference), **given)
     else:
         given |= {"reference": _reference(reference), "store": store, "reading": reading}
-        with Dashboard() as dashboard:
-            try:
+        dashboard = Dashboard()
+        try:
+            with dashboard:
                 comparison = compare(instances, on_progress=dashboard.update, **given)
-            except KeyboardInterrupt:
-                if not dashboard.comparison:
-                    raise
-                comparison, interrupted = dashboard.comparison, True
-    if as_json:
-        print_json(comparison.to_dict())
-    else:
-        print_report(comparison)
-    if interrupted and store is not None:
+        except KeyboardInterrupt:
+            if not dashboard.comparison:
+                raise
+            comparison, interrupted = dashboard.comparison, True
+    resumable = interrupted and store is not None
+    deliver(
+        [functools.partial(comparison.export, path) for path in export if not resumable],
+        lambda: print_json(comparison.to_dict()) if as_json else print_report(comparison),
+    )
+    if resumable:
         click.echo("Interrupted. The same command resumes from the store.", err=True)
-        return 130
-    for path in export:
-        comparison.export(path)
     return 130 if interrupted else _status(comparison)
 
 

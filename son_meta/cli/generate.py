@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from son_meta.cli import options
-from son_meta.files import check_writable
+from son_meta.files import check_writable, saved_as
 
 _SHARE: dict[str, Any] = {"type": float, "show_default": True, "metavar": "0..1"}
 _SIZE: dict[str, Any] = {"type": int, "default": 30, "show_default": True}
@@ -30,4 +30,4 @@ def command(out: str | None, **model: Any) -> None:
         return
     check_writable(out)
     generate(**model).save(out)
-    click.echo(f"Wrote {out}", err=True)
+    click.echo(f"Wrote {saved_as(out)}", err=True)

@@ -1,9 +1,9 @@
 """The `son-meta` command: finds subcommands, and turns errors into messages and exit statuses."""
 
 import atexit
+import contextlib
 import gc
 import importlib
-import io
 import os
 import sys
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ import click
 
 from son_meta.errors import SonMetaError
 from son_meta.host.signals import stopping_like_ctrl_c
+from son_meta.host.streams import forgiving_streams
 
 COMMANDS = (
     *("solve", "compare", "tune", "evaluate", "sweep"),
@@ -43,11 +44,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Collecting the compiler's objects at exit would hold the prompt back for half a second.
     atexit.register(gc.freeze)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+    with forgiving_streams() as stdout, stopping_like_ctrl_c():
+        status = _run(arguments)
+        if status == 130 and (display := sys.modules.get("son_meta.display.console")):
+            # A signal can fall just as a display starts or stops, or during this import.
+            with contextlib.suppress(AttributeError):
+                display.err.show_cursor()
+        stdout.flush()
+        if loss := stdout.loss:
+            click.echo(f"Error: cannot write standard output: {loss.strerror or loss}", err=True)
+            return status or 1
+        return status
+
+
+def _run(arguments: Sequence[str] | None) -> int:
     try:
-        with stopping_like_ctrl_c():
-            return cli.main(arguments, prog_name="son-meta", standalone_mode=False) or 0
+        return cli.main(arguments, prog_name="son-meta", standalone_mode=False) or 0
     except click.ClickException as error:
         error.show()
         return error.exit_code

@@ -100,6 +100,18 @@ def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], 
     return lambda command: functools.reduce(lambda c, add: add(c), reversed(decorators), command)
 
 
+def reading_flags() -> list[str]:
+    """Return the running command's reader flags and plugins, for a command that it suggests."""
+    context = click.get_current_context()
+    words = []
+    for option in click.command()(reader_options(lambda: None)).params:
+        given = context.params.get(option.name or "")
+        for value in given if isinstance(given, tuple) else [given]:
+            if value is not None and value is not False:
+                words += [option.opts[0]] if value is True else [option.opts[0], str(value)]
+    return words + [word for path in context.meta.get("plugins", ()) for word in ("--plugin", path)]
+
+
 def _load_plugins(context: click.Context, option: click.Parameter, paths: Iterable[str]) -> None:
     from son_meta.host.registry import register, registry
 
@@ -107,6 +119,7 @@ def _load_plugins(context: click.Context, option: click.Parameter, paths: Iterab
         for path in paths:
             try:
                 register(path)
+                context.meta.setdefault("plugins", []).append(path)
             except PluginError as error:
                 registry().failures.append(str(error))
         for failure in registry().failures:

@@ -2,12 +2,12 @@
 
 import dataclasses
 import os
-import shlex
 
 import click
 
 from son_meta.cli.options import json_option, plugin_option
 from son_meta.cli.outputs import print_json
+from son_meta.wording import command_line
 
 
 @click.group("plugins")
@@ -38,9 +38,9 @@ def new_command(name: str, folder: str | None) -> None:
 
     source = new_plugin(name, folder)
     # pip takes a bare name for a package to download.
-    package = shlex.quote(os.path.join(os.curdir, source.parent))
+    install = command_line(["pip", "install", "-e", os.path.join(os.curdir, source.parent)])
     click.echo(f"Wrote the package {source.parent}. The algorithm is in {source}. Next:\n")
-    click.echo(f"  pip install -e {package}")
+    click.echo(f"  {install}")
     click.echo(f"  son-meta plugins check {name}")
     click.echo(f"  son-meta solve sndlib/abilene --algorithm {name} --time-limit 1")
 

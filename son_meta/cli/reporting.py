@@ -1,15 +1,17 @@
 """What `solve` and `evaluate` print and write about a design."""
 
 import functools
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import click
 
 from son_meta.cli.options import Command, json_option
-from son_meta.cli.outputs import check_outputs, print_json
+from son_meta.cli.outputs import check_outputs, deliver, print_json
 from son_meta.errors import InfeasibleError
 from son_meta.files import json_text, write_text
+from son_meta.host.signals import handling_stops
 from son_meta.images import check_image
 
 if TYPE_CHECKING:
@@ -55,7 +57,7 @@ class Report:
         design: "Design | None",
         progress: "Observer",
     ) -> None:
-        """Write the files and print. A failure of one does not cost the user the other."""
+        """Write the files and print, even if working out the saving is interrupted."""
         saving = None
         try:
             saving = self._saving(design, result, progress) if design else None
@@ -63,15 +65,16 @@ class Report:
             document = design.to_dict() if design else {}
             document |= result.to_dict() if result else {}
             document |= {"saving": saving and saving.to_dict()} if design else {}
-            try:
-                self._write(document, design)
-            finally:
+
+            def show() -> None:
                 if self.as_json:
                     print_json(document)
                 else:
                     from son_meta.display.design import print_report
 
                     print_report(problem, result, design, saving, everything=self.everything)
+
+            deliver(self._saves(document, design), show)
 
     def _saving(
         self, design: "Design", result: "Result | None", progress: "Observer"
@@ -81,19 +84,22 @@ class Report:
         if result and (result.algorithm == "nearest" or result.stop == "interrupted"):
             return None
         try:
-            return design.saving(observers=[progress])
+            with handling_stops():  # This is a search of its own, which need not finish.
+                return design.saving(observers=[progress])
         except InfeasibleError:
             return None
 
-    def _write(self, document: dict[str, Any], design: "Design | None") -> None:
+    def _saves(
+        self, document: dict[str, Any], design: "Design | None"
+    ) -> Iterator[Callable[[], object]]:
         if self.out:
-            write_text(self.out, json_text(document))
+            yield functools.partial(write_text, self.out, json_text(document))
         if design and self.orders:
-            design.save_orders(self.orders)
+            yield functools.partial(design.save_orders, self.orders)
         if design and self.graphml:
-            design.save_graphml(self.graphml)
+            yield functools.partial(design.save_graphml, self.graphml)
         if design and self.figure:
-            design.save_figure(self.figure)
+            yield functools.partial(design.save_figure, self.figure)
 
 
 def read_design(path: str, problem: "Problem", reading: dict[str, Any]) -> dict[str, str]:

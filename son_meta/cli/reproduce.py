@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from son_meta.cli import options
-from son_meta.cli.outputs import check_outputs, print_json
+from son_meta.cli.outputs import check_outputs, deliver, print_json
+from son_meta.files import saved_as
 
 PARTS = ("table1", "table2", "figure4", "figure5")
 
@@ -47,10 +48,10 @@ def command(
             raise
         click.echo(f"Interrupted. The same command resumes from {store}.", err=True)
         return 130
-    if as_json:
-        print_json(found.to_dict())
-    else:
-        print_report(found)
-    found.save(out)
-    click.echo(f"Wrote the images and results.json to {Path(out)}", err=True)
+    deliver(
+        [lambda: found.save(out)],
+        lambda: print_json(found.to_dict()) if as_json else print_report(found),
+    )
+    document = Path(saved_as(Path(out, "results.json"))).name
+    click.echo(f"Wrote the images and {document} to {Path(out)}", err=True)
     return 0

@@ -1,11 +1,13 @@
 """`son-meta solve`."""
 
+from contextlib import ExitStack
 from typing import Any
 
 import click
 
 from son_meta.cli import options
 from son_meta.cli.reporting import Report, read_design, report_options
+from son_meta.host.signals import deferring_stops
 
 
 @click.command("solve")
@@ -38,14 +40,16 @@ def command(
     report = report.prepared(problem, reading, instance)
     if start and isinstance(problem, Instance):
         start = read_design(start, problem, reading)
-    with LiveProgress() as progress:
-        try:
-            result = solve(problem, start=start, observers=[progress], **settings)
-        except Interrupted as interruption:
-            result = interruption.result
-        except InfeasibleError:
-            log_warnings(problem)
-            raise
-    design = evaluate(problem, result) if isinstance(problem, Instance) else None
-    report.deliver(problem, result, design, progress)
+    with ExitStack() as stack:
+        with LiveProgress() as progress:
+            try:
+                result = solve(problem, start=start, observers=[progress], **settings)
+            except Interrupted as interruption:
+                result = interruption.result
+            except InfeasibleError:
+                log_warnings(problem)
+                raise
+            stack.enter_context(deferring_stops())  # Nothing may keep a result from its files.
+        design = evaluate(problem, result) if isinstance(problem, Instance) else None
+        report.deliver(problem, result, design, progress)
     return 130 if result.stop == "interrupted" else 0

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from son_meta.cli import options
-from son_meta.cli.outputs import check_outputs, print_json
+from son_meta.cli.outputs import check_outputs, deliver, print_json
 from son_meta.errors import InfeasibleError, InputError
 from son_meta.images import check_image
 
@@ -50,21 +50,20 @@ def command(
         check_image(figure)
     points: list[SweepPoint] = []
     status = 0
-    with LiveProgress() as progress:
-        try:
+    try:
+        with LiveProgress() as progress:
             sweep(problem, limits, observers=[progress], on_point=points.append, **settings)
-        except KeyboardInterrupt:
-            status = 130
+    except KeyboardInterrupt:
+        status = 130
     if not any(point.design for point in points):
         raise click.Abort if status else InfeasibleError(str(points[-1].reason))
     if as_json:
         log_warnings(problem)
-        document = {"format": FORMAT, "instance": problem.name}
-        print_json(document | {"points": [p.to_dict() for p in points]})
-    else:
-        print_sweep(problem, points)
-    if figure:
-        save_sweep_figure(points, figure)
+    document = {"format": FORMAT, "instance": problem.name, "points": [p.to_dict() for p in points]}
+    deliver(
+        [lambda: save_sweep_figure(points, figure)] if figure else [],
+        lambda: print_json(document) if as_json else print_sweep(problem, points),
+    )
     return status
 
 

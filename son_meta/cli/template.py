@@ -2,6 +2,8 @@
 
 import click
 
+from son_meta.wording import command_line
+
 
 @click.command("template")
 @click.argument("path")
@@ -14,6 +16,5 @@ def command(path: str) -> None:
     from son_meta.overlay import write_template
 
     write_template(path)
-    out.print(
-        plain(f"Wrote {path}. Fill it in, then check it with `son-meta describe`."), soft_wrap=True
-    )
+    check = command_line(["son-meta", "describe", path])
+    out.print(plain(f"Wrote {path}. Fill it in, then check it with: {check}"), soft_wrap=True)

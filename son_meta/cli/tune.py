@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 from son_meta.cli import options
-from son_meta.cli.outputs import check_outputs, print_json
+from son_meta.cli.outputs import check_outputs, deliver, print_json
+from son_meta.files import saved_as
 
 STORE = "son-meta.optuna.db"
 
@@ -90,12 +91,20 @@ def command(
     except KeyboardInterrupt:
         click.echo(f"Interrupted. The same command resumes from {place}.", err=True)
         return 130
-    if out is not None:
-        tuning.save(out)
-    if as_json:
-        print_json(tuning.to_dict())
-    else:
-        print_report(tuning, str(place), out)
+    saved: list[str] = []
+
+    def save() -> None:
+        if out is not None:
+            tuning.save(out)
+            saved.append(saved_as(out))
+
+    def show() -> None:
+        if as_json:
+            print_json(tuning.to_dict())
+        else:
+            print_report(tuning, str(place), saved[0] if saved else None, options.reading_flags())
+
+    deliver([save], show)
     return 0
 
 

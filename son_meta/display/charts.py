@@ -1,5 +1,6 @@
 """Terminal charts that fit their box. Each series has a mark, so they read without colour."""
 
+import importlib
 import math
 import threading
 from collections.abc import Callable, Sequence
@@ -22,6 +23,14 @@ DECADES = 4
 
 _ASCII_FRAME = str.maketrans("─│╭╮╰╯┤┬├┴", "-|++++++++")
 _drawing = threading.Lock()  # plotext has one figure for the whole process.
+
+
+def can_plot() -> bool:
+    """plotext has no wheel for Windows on ARM. Tables carry the numbers without it."""
+    try:
+        return hasattr(importlib.import_module("plotext"), "figure")
+    except (ImportError, OSError):
+        return False
 
 
 def colour(look: int) -> str:
@@ -115,6 +124,9 @@ class Chart:
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         width, height = options.max_width, self.height or options.height or 16
+        if not can_plot():
+            yield Text("(no chart: plotext 6 is not installed)", "dim", no_wrap=True)
+            return
         ascii_only = options.ascii_only
         shown = [_finite(series, place) for place, series in enumerate(self.series)]
         above = self._heading(shown, width, ascii_only)[: max(1, height // 4)]

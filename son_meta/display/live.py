@@ -1,6 +1,5 @@
 """What dashboards share: the frame, the progress bar, and a pace that keeps drawing cheap."""
 
-import importlib
 import time
 from collections.abc import Callable
 from typing import Self
@@ -13,7 +12,7 @@ from rich.segment import Segments
 from rich.table import Table
 from rich.text import Text
 
-from son_meta.display.charts import FRAME
+from son_meta.display.charts import FRAME, can_plot
 from son_meta.display.console import err, plain
 from son_meta.display.progress import PIPED_SECONDS
 
@@ -36,7 +35,7 @@ class LiveDisplay:
 
     def __enter__(self) -> Self:
         if self._console.is_interactive:
-            importlib.import_module("plotext")  # Now, or it would count as a frame's cost.
+            can_plot()  # Now, or its import would count as a frame's cost.
             self._live.start()
         return self
 

@@ -1,6 +1,5 @@
 """The final report of a tuning."""
 
-import shlex
 from collections.abc import Sequence
 
 from rich.console import Console
@@ -19,10 +18,11 @@ from son_meta.display.report import (
 from son_meta.experiments.tuning.plan import EFFORT
 from son_meta.experiments.tuning.result import Tuning
 from son_meta.experiments.tuning.validation import CONFIDENCE
-from son_meta.wording import NOTHING, counted, percent
+from son_meta.wording import NOTHING, command_line, counted, percent
 
 
-def print_report(tuning: Tuning, store: str, saved: str | None) -> None:
+def print_report(tuning: Tuning, store: str, saved: str | None, flags: Sequence[str] = ()) -> None:
+    """`flags` are what `solve` needs to read an instance and find the algorithm as `tune` did."""
     console = report_console()
     plan, wrap = tuning.plan, not console.is_terminal
     pruned = sum(trial.state == "pruned" for trial in tuning.trials)
@@ -38,7 +38,7 @@ def print_report(tuning: Tuning, store: str, saved: str | None) -> None:
     for warning in tuning.warnings:
         console.print(plain(f"Warning: {warning}", "yellow"), soft_wrap=wrap)
     print_verdict(console, tuning.verdict, tuning.improved)
-    console.print(plain(f"Use it: {_command(tuning, saved)}"), soft_wrap=True)
+    console.print(plain(f"Use it: {_command(tuning, saved, flags)}"), soft_wrap=True)
     console.print(plain(f"Study {plan.study_name} is in {store}", "dim"), soft_wrap=True)
 
 
@@ -114,8 +114,8 @@ def _print_duels(console: Console, tuning: Tuning) -> None:
     console.print(report_table([*header, f"{CONFIDENCE:.0%} interval"], rows, names=1))
 
 
-def _command(tuning: Tuning, saved: str | None) -> str:
-    words = ["son-meta", "solve", "INSTANCE"]
+def _command(tuning: Tuning, saved: str | None, flags: Sequence[str]) -> str:
+    words = ["son-meta", "solve", "INSTANCE", *flags]
     if saved is None:
         words += ["--algorithm", tuning.algorithm]
         parameters = tuning.plan.algorithm.parameters
@@ -124,7 +124,7 @@ def _command(tuning: Tuning, saved: str | None) -> str:
     else:
         words += ["--params", saved]
     limits = {"--evaluations": tuning.evaluations, "--time-limit": tuning.plan.budget.time_limit}
-    return shlex.join(words + [w for flag, v in limits.items() if v for w in (flag, str(v))])
+    return command_line(words + [w for flag, v in limits.items() if v for w in (flag, str(v))])
 
 
 def _spread(used: Sequence[object] | None) -> str:
