@@ -26,7 +26,7 @@ else:
 
 
 @contextlib.contextmanager
-def child_process(command: Sequence[str], **options: Any) -> Iterator[subprocess.Popen[bytes]]:
+def child_process(command: Sequence[str], **options: Any) -> Iterator["subprocess.Popen[bytes]"]:
     """Start a program that is killed when the block ends, or when this process does.
 
     That holds even if this process is killed outright while the program is stuck in machine code.
@@ -47,7 +47,7 @@ def child_process(command: Sequence[str], **options: Any) -> Iterator[subprocess
         yield child
 
 
-def kill(child: subprocess.Popen[bytes]) -> None:
+def kill(child: "subprocess.Popen[bytes]") -> None:
     """End a child now, and on POSIX the processes that it started too."""
     if sys.platform != "win32" and child.returncode is None:
         with contextlib.suppress(OSError):
@@ -61,7 +61,7 @@ def was_told_to_stop(status: int) -> bool:
     return -status in (*STOPS, *_WARNINGS) or status == _CONTROL_EXIT
 
 
-def is_suspended(child: subprocess.Popen[bytes]) -> bool:
+def is_suspended(child: "subprocess.Popen[bytes]") -> bool:
     """Return whether a child is held by SIGSTOP, where the system can tell."""
     waitid = getattr(os, "waitid", None)
     with contextlib.suppress(OSError):
@@ -74,7 +74,7 @@ def cause_of_exit(status: int) -> str:
     return f"exit status {status}" if status >= 0 else str(signal.strsignal(-status))
 
 
-def _end(process: subprocess.Popen[bytes]) -> None:
+def _end(process: "subprocess.Popen[bytes]") -> None:
     kill(process)
     for pipe in filter(None, (process.stdin, process.stdout, process.stderr)):
         with contextlib.suppress(OSError):

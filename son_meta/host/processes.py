@@ -15,7 +15,7 @@ from son_meta.host.children import child_process
 from son_meta.host.registry import register, registry
 
 
-def start_python(module: str, **options: Any) -> AbstractContextManager[subprocess.Popen[bytes]]:
+def start_python(module: str, **options: Any) -> AbstractContextManager["subprocess.Popen[bytes]"]:
     """Run a module as a `child_process` on one core, with its output piped."""
     one_core = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     path = os.pathsep.join(map(os.path.abspath, sys.path))
