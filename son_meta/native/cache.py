@@ -1,4 +1,4 @@
-"""Machine code on disk: one file for each function, argument types and processor."""
+"""Machine code on disk: one file for each function, argument types, processor and settings."""
 
 import contextlib
 import functools
@@ -10,12 +10,14 @@ import sys
 import tempfile
 import time
 import uuid
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from numba.core import caching, compiler, serialize
+from numba.core import caching, compiler, config, serialize
 
 from son_meta.native import clock
+from son_meta.native.fingerprint import UNKNOWN, shapes_code
 
 _KEPT_SECONDS = 30 * 24 * 3600
 
@@ -23,7 +25,8 @@ _KEPT_SECONDS = 30 * 24 * 3600
 class DiskCache(caching.NullCache):
     """The cache of one function, whose name holds its fingerprint. Any failure is a miss."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, is_true_to_name: Callable[[], bool]) -> None:
+        self._is_true_to_name = is_true_to_name
         self._name = re.sub(r"\W", "_", name, flags=re.ASCII)[-100:]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
@@ -43,6 +46,8 @@ class DiskCache(caching.NullCache):
         path = self._path(sig, data.codegen)
         if not path or data.lifted or data.library.has_dynamic_globals:
             return
+        if UNKNOWN in f"{self._name}{sig}" or not self._is_true_to_name():
+            return
         payload = serialize.dumps(data._reduce())
         scratch = path.with_suffix(f".{uuid.uuid4().hex}.code")
         with contextlib.suppress(OSError):
@@ -53,7 +58,8 @@ class DiskCache(caching.NullCache):
     def _path(self, signature: Any, codegen: Any) -> Path | None:
         folder = cache_folder()
         arguments = getattr(signature, "args", signature)
-        key = repr((tuple(map(str, arguments)), codegen.magic_tuple()))
+        settings = [(k, v) for k, v in vars(config).items() if k.isupper() and shapes_code(k)]
+        key = repr((tuple(map(str, arguments)), codegen.magic_tuple(), sorted(settings)))
         variant = hashlib.sha256(key.encode()).hexdigest()[:12]
         return folder and folder / f"{self._name}-{variant}.code"
 

@@ -1,91 +1,76 @@
-"""Makes Numba dispatchers for compiled functions, and method tables for compiled classes."""
+"""The front of Numba's side of this package: it readies classes for machine code."""
 
 import functools
+import inspect
 from types import FunctionType
 from typing import Any
 
 import numpy as np
-from numba.core import errors, event, registry
-from numba.core.types.misc import unliteral
 
 from son_meta.errors import PluginError
-from son_meta.native import clock
-from son_meta.native.cache import DiskCache
+from son_meta.native import clock, lowering  # noqa: F401  Importing it teaches Numba.
 from son_meta.native.callbacks import Callback
-from son_meta.native.decorators import CompiledFunction
-from son_meta.native.explaining import explained
-from son_meta.native.fingerprint import fingerprint, names_in
-from son_meta.native.lowering import StructType, struct_type, table_methods
+from son_meta.native.dispatchers import compilable, make_dispatcher
+from son_meta.native.explaining import NotCompiled, explained
+from son_meta.native.signatures import signature_of, struct_type, table_methods
+from son_meta.native.source import Source
 from son_meta.native.structs import implements
 
-__all__ = ["make_dispatcher", "method_table", "struct_type"]
+__all__ = ["NotCompiled", "is_untried", "make_dispatcher", "method_table", "struct_type"]
 
 
-class _Dispatcher(registry.CPUDispatcher):
-    def compile(self, sig: Any) -> Any:
-        """Give a method in a table its declared return type, whoever calls it first."""
-        if isinstance(sig, tuple) and sig and isinstance(sig[0], StructType):
-            for name, declared in table_methods(sig[0].cls).items():
-                if vars(getattr(sig[0].cls, name)).get("dispatcher") is self:
-                    return super().compile(declared.return_type(*sig))
-        return super().compile(sig)
+def method_table(cls: Any) -> int | str:
+    """Return the address of a class's table of methods, or why it must run as Python.
 
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        """Compile once for all constant arguments, not once for each."""
-        plain = {name: unliteral(kind) for name, kind in kws.items()}
-        return super().get_call_template(tuple(map(unliteral, args)), plain)
-
-    def _compile_for_args(self, *args: Any, **kws: Any) -> Any:
-        with clock.paused():
-            try:
-                return super()._compile_for_args(*args, **kws)
-            except (errors.NumbaError, errors.UnsupportedBytecodeError) as error:
-                raise explained(self.py_func, error) from error
-
-
-class _PauseTheClock(event.Listener):
-    """Covers every use of Numba, including a plugin's own."""
-
-    def on_start(self, _: Any) -> None:
-        clock.pause()
-
-    def on_end(self, _: Any) -> None:
-        clock.resume()
-
-
-event.register("numba:compiler_lock", _PauseTheClock())
-
-
-def make_dispatcher(function: CompiledFunction) -> Any:
-    source: Any = function.__wrapped__
-    scope = dict(source.__globals__)
-    for name in names_in(source.__code__):
-        helper = scope.get(name)
-        if isinstance(helper, FunctionType) and helper.__module__ == source.__module__:
-            scope[name] = _compiled_helper(helper)
-    twin = FunctionType(source.__code__, scope, None, source.__defaults__, source.__closure__)
-    # Symbols are named after the function, and two versions of it may meet in one process.
-    twin.__qualname__ = f"{source.__qualname__}_{fingerprint(function)}"
-    # Numba looks the module up when it loads cached code; a notebook's may be gone by then.
-    twin.__module__ = __name__
-    options = {
-        "nopython": True,
-        "nogil": True,
-        "no_cfunc_wrapper": True,
-        "no_cpython_wrapper": function.embedded,
-        "forceinline": function.options["inline"],
-        # Full fastmath would assume that nothing is infinite, and missing links are.
-        "fastmath": {"reassoc", "contract", "nsz"} if function.options["reorder"] else False,
-    }
-    dispatcher = _Dispatcher(twin, targetoptions=options)
-    if not function.embedded:
-        dispatcher._cache = DiskCache(twin.__qualname__)
-    return dispatcher
-
-
-def method_table(cls: type) -> int:
-    """Return the address of a class's table of methods."""
+    What an undecorated subclass overrides is compiled at once: in the middle of a run it would be
+    too late to turn to Python.
+    """
+    trials = {}
+    for name in cls._overrides or ():
+        if not isinstance(inspect.getattr_static(cls, name), Source | FunctionType | property):
+            return f"{cls.__name__}.{name} is not an ordinary method"
+        trials[name] = _declared(cls, name)
+    if is_untried(cls):
+        trials |= {k: declared for k, declared in table_methods(cls).items() if implements(cls, k)}
+    try:
+        for name, signature in trials.items():
+            if signature is not None:
+                _compile(getattr(cls, name), signature)
+    except NotCompiled as error:
+        return error.cause
     return _method_table(cls).addresses.ctypes.data
+
+
+@functools.cache
+def is_untried(cls: Any) -> bool:
+    """Whether a class, or one that it holds, has a plain override that only a caller can try."""
+    held = {field.held for field in cls._fields_by_name.values()} - {None, cls}
+    overrides = getattr(cls, "_overrides", None) or ()
+    return any(_declared(cls, name) is None for name in overrides) or any(map(is_untried, held))
+
+
+def _declared(cls: Any, name: str) -> Any:
+    """Return the signature of a method, from its own annotations or those that it overrides."""
+    if name in table_methods(cls):
+        return table_methods(cls)[name]
+    for member in (vars(base)[name] for base in cls.__mro__ if name in vars(base)):
+        if isinstance(member, property):
+            return struct_type(cls)(struct_type(cls))  # Only the arguments count.
+        function = member.__wrapped__ if isinstance(member, Source) else member
+        if isinstance(function, FunctionType) and (signature := signature_of(cls, function)):
+            return signature
+    return None
+
+
+def _compile(member: Any, signature: Any) -> Any:
+    dispatcher = compilable(member).dispatcher
+    try:
+        dispatcher.compile(signature.args)
+    except PluginError:
+        raise
+    except Exception as error:  # Numba has no one class for what it refuses.
+        raise explained(dispatcher.py_func, error) from error
+    return dispatcher.overloads[signature.args]
 
 
 class _MethodTable:
@@ -103,18 +88,8 @@ class _MethodTable:
         if not implements(cls, name):
             raise PluginError(f"{cls.__name__} lacks the operation {name!r}")
         with clock.paused():
-            dispatcher = getattr(cls, name).dispatcher
-            try:
-                dispatcher.compile(signature.args)
-            except (errors.NumbaError, errors.UnsupportedBytecodeError, TypeError) as error:
-                raise explained(dispatcher.py_func, error) from error
-            code = dispatcher.overloads[signature.args]
+            code = _compile(getattr(cls, name), signature)
             self.addresses[entry] = code.library.get_pointer_to_function(code.fndesc.mangled_name)
 
 
 _method_table = functools.cache(_MethodTable)
-
-
-@functools.cache
-def _compiled_helper(function: FunctionType) -> CompiledFunction:
-    return CompiledFunction(function, {"inline": False, "reorder": False})

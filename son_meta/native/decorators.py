@@ -8,22 +8,15 @@ from typing import Any, TypeVar, overload
 
 import numpy as np
 
-from son_meta.native import clock, structs
+from son_meta.native import clock, fallback, layout, structs
 from son_meta.native.callbacks import CallbackFailed, pending_error
+from son_meta.native.source import Source
 
 T = TypeVar("T", bound=Callable[..., Any])
 
 
-class CompiledFunction:
+class CompiledFunction(Source):
     """Runs as machine code, or as Python when an argument holds plain Python objects."""
-
-    __wrapped__: FunctionType
-
-    def __init__(self, function: Callable[..., Any], options: dict[str, bool]) -> None:
-        functools.update_wrapper(self, function)
-        self.options = options
-        self.embedded = options["inline"] and not options["reorder"]
-        """Whether machine code exists only inside callers, so that Python runs the source."""
 
     @functools.cached_property
     def dispatcher(self) -> Any:
@@ -38,13 +31,21 @@ class CompiledFunction:
         if not structs.ENABLED:
             with np.errstate(over="ignore"):  # Machine words wrap round in silence.
                 return self.__wrapped__(*args, **kwargs)
-        if self.embedded or not all(map(_suits_machine_code, args)):
+        if self.embedded:
+            return self.__wrapped__(*args, **kwargs)
+        given = (*args, *kwargs.values()) if kwargs else args
+        if not all(map(_suits_machine_code, given)):
+            fallback.report(given)
             return self.__wrapped__(*args, **kwargs)
         dispatcher = self.dispatcher
         try:
             return dispatcher(*args, **kwargs)
         except CallbackFailed:
             error = pending_error()
+        except _compiler().NotCompiled as refusal:
+            if not _turn_to_python(given, refusal.cause):
+                raise
+            return self(*args, **kwargs)
         raise error
 
     def __get__(self, instance: Any, owner: type) -> Any:
@@ -64,7 +65,8 @@ def compiled(target: Any = None, /, *, inline: bool = False, reorder: bool = Fal
     """Compile a function, or the methods of a class, with Numba on first use; cache it on disk.
 
     A class declares its fields by annotation. Plain functions of the same module are compiled
-    along with their callers. The source of a function stays at `__wrapped__`.
+    along with their callers, and so are a class's subclasses. The source of a function stays at
+    `__wrapped__`.
 
     `reorder` lets sums be regrouped so that they vectorise, which changes their last digits.
     `inline` merges the code into its compiled callers; unless it reorders, it runs as Python when
@@ -80,9 +82,10 @@ def compiled(target: Any = None, /, *, inline: bool = False, reorder: bool = Fal
         member = inspect.getattr_static(cls, name)
         if isinstance(member, FunctionType) and not name.startswith("__"):
             setattr(cls, name, CompiledFunction(member, options))
-    cls._fields_by_name = structs.lay_out(cls)
+    cls._fields_by_name = layout.lay_out(cls)
     for name, field in cls._fields_by_name.items():
         setattr(cls, name, field)
+    cls._overrides = None  # In an undecorated subclass, the methods that it replaces.
     cls.__new__ = staticmethod(_new)
     cls._numba_type_ = property(_numba_type)
     return cls
@@ -95,20 +98,32 @@ def interface(cls: T) -> T:
     """
     base: Any = cls
     base._slots = tuple(k for k, member in vars(cls).items() if isinstance(member, FunctionType))
-    base._fields_by_name = structs.lay_out(base)
+    base._fields_by_name = layout.lay_out(base)
     return cls
 
 
 def _new(cls: type, *args: Any, **kwargs: Any) -> Any:
-    instance = structs.allocate(cls)
-    if structs.ENABLED and structs.is_struct(cls):
-        with clock.paused():
-            instance._block.memory[0] = _compiler().method_table(cls)
-    return instance
+    return layout.allocate(cls, _method_table)
+
+
+@functools.cache
+def _method_table(cls: type) -> int | str:
+    with clock.paused():
+        return _compiler().method_table(cls)
 
 
 def _numba_type(instance: Any) -> Any:
-    return _compiler().struct_type(type(instance))
+    return _compiler().struct_type(instance._block.variant or type(instance))
+
+
+def _turn_to_python(arguments: tuple[Any, ...], cause: str) -> bool:
+    """Bar from machine code the arguments whose plain overrides may be why it does not compile."""
+    blocks = [value._block for value in arguments if structs.is_native(value)]
+    suspects = [block for block in blocks if _compiler().is_untried(block.variant)]
+    for block in suspects:
+        block.refusal = cause
+        block.settle()
+    return bool(suspects)
 
 
 def _suits_machine_code(value: Any) -> bool:

@@ -8,28 +8,35 @@ from types import FunctionType
 import numba
 
 from son_meta.errors import PluginError
-from son_meta.native.lowering import public_members
+from son_meta.native.signatures import public_members
 
 _PLUMBING = tuple(f"{folder}{os.sep}" for folder in (*numba.__path__, Path(__file__).parents[1]))
+_WAY_OUT = ". Without @compiled it runs as plain Python"
 _NOISE = ("Failed in ", "- Resolution failure")
 _METHOD = re.compile(r"During: resolving callee type: BoundFunction.*'(\w+)'\) for (\w+)")
 _UNCALLED = re.compile(r"BoundFunction\(.*?'(\w+)'\) for (\w+)")
 
 
-def explained(function: FunctionType, error: Exception) -> PluginError:
+class NotCompiled(PluginError):
+    """Numba refuses a function."""
+
+    @property
+    def cause(self) -> str:
+        return str(self).removesuffix(_WAY_OUT)
+
+
+def explained(function: FunctionType, error: Exception) -> NotCompiled:
     """Return the error to show when a function does not compile."""
     code = function.__code__
-    report = re.sub(r"\x1b\[[0-9;]*m|#[0-9a-f]{20}", "", str(error))
+    report = re.sub(r"\x1b\[[0-9;]*m|#(?:never_again_)?[0-9a-f]{20}", "", str(error))
     places = [
         (os.path.abspath(match[1]), match[2], match.start())
         for match in re.finditer(r'File "(.+)", line (\d+)', report)
     ]
     own = (place for place in places if not place[0].startswith(_PLUMBING))
     path, line, end = next(own, (code.co_filename, code.co_firstlineno, len(report)))
-    return PluginError(
-        f"{code.co_qualname} does not compile: {_cause(report[:end])} ({path}, line {line}). "
-        "Without @compiled it runs as plain Python"
-    )
+    cause = f"{_cause(report[:end])} ({path}, line {line})"
+    return NotCompiled(f"{code.co_qualname} does not compile: {cause}{_WAY_OUT}")
 
 
 def _cause(report: str) -> str:

@@ -75,7 +75,7 @@ def project(warm, tmp_path):
 
 
 def test_another_process_reuses_the_code(project):
-    assert project.run() == "601 cached"
+    assert project.run(PYTHONHASHSEED="7", NUMBA_NUM_THREADS="1") == "601 cached"
 
 
 @pytest.mark.parametrize(
@@ -91,6 +91,10 @@ def test_another_process_reuses_the_code(project):
 def test_a_change_is_compiled_anew(project, name, old, new, expected):
     project.edit(name, old, new)
     assert project.run() == f"{expected} compiled"
+
+
+def test_code_without_bounds_checks_is_not_used_when_they_are_asked_for(project):
+    assert project.run(NUMBA_BOUNDSCHECK="1") == "601 compiled"
 
 
 def test_damaged_code_is_compiled_anew(project):

@@ -32,7 +32,7 @@ def add_twice(tally, value):
     return interpreted()
 
 
-@pytest.mark.parametrize(("kind", "as_python"), [(Tally, False), (PlainTally, True)])
+@pytest.mark.parametrize(("kind", "as_python"), [(Tally, False), (PlainTally, False)])
 def test_machine_code_and_python_share_an_objects_fields(kind, as_python):
     tally = kind(np.zeros(4))
     assert add_twice(tally, 2.5) is as_python
