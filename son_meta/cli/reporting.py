@@ -26,7 +26,7 @@ class Report:
     """The outputs that the user asked for."""
 
     current: Any
-    """A path, and after `prepared`, the assignment in that file."""
+    """A path, and after `prepared`, the design in that file, as a document."""
     out: str | None
     orders: str | None
     graphml: str | None
@@ -48,7 +48,7 @@ class Report:
         if not self.current:
             return self
         current = read_design(self.current, problem, reading)
-        return replace(self, current=price_current(as_overlay(problem), current).assignment)
+        return replace(self, current=price_current(as_overlay(problem), current).to_dict())
 
     def deliver(
         self,
@@ -102,7 +102,7 @@ class Report:
             yield functools.partial(design.save_figure, self.figure)
 
 
-def read_design(path: str, problem: "Problem", reading: dict[str, Any]) -> dict[str, str]:
+def read_design(path: str, problem: "Problem", reading: dict[str, Any]) -> dict[str, Any]:
     from son_meta.overlay.formats import design_file
     from son_meta.overlay.instance import as_overlay
 

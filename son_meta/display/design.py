@@ -9,7 +9,7 @@ from rich.console import RenderableType
 from rich.table import Table
 
 from son_meta.display.console import out, plain
-from son_meta.overlay.designs.design import Design, Saving
+from son_meta.overlay.designs.design import ROUTES_FOUND, Design, Saving
 from son_meta.overlay.designs.orders import Link, ProviderLoad
 from son_meta.overlay.instance import Instance
 from son_meta.search.problem import Problem
@@ -106,8 +106,10 @@ def _summary(
         yield plain(f"Cost {rounded(design.cost)}", "bold")
     if design:
         parts = {"access": design.access_cost, "transport": design.transport_cost}
-        parts |= {"fees": design.fees} if design.instance.provider_fee.any() else {}
+        parts |= {"fees": design.fees} if design.fees or design.instance.provider_fee.any() else {}
         yield plain("  " + " + ".join(f"{name} {rounded(cost)}" for name, cost in parts.items()))
+    if design and design.routes_found:
+        yield plain(f"Note: {ROUTES_FOUND}", "yellow")
     if saving:
         yield plain(_saving_line(saving))
     if result:
@@ -120,12 +122,13 @@ def _summary(
 
 def _saving_line(saving: Saving) -> str:
     baseline = "the current design" if saving.over == "current" else "`nearest`"
-    if not saving.moves:
+    if not saving.moves and abs(saving.amount) <= 1e-9 * saving.baseline_cost:
         return f"This is the same as {baseline}."
     size = rounded(abs(saving.amount))
     size += "" if saving.share is None else f" ({abs(saving.share):.1%})"
     change = f"Saves {size} over" if saving.amount >= 0 else f"Costs {size} more than"
-    return f"{change} {baseline}, by moving {counted(len(saving.moves), 'endsystem')}."
+    means = f"moving {counted(len(saving.moves), 'endsystem')}" if saving.moves else "other routes"
+    return f"{change} {baseline}, by {means}."
 
 
 def _details(design: Design, saving: Saving | None, everything: bool) -> Iterator[RenderableType]:

@@ -32,6 +32,8 @@ class Algorithm:
     """The evaluator's optional operations that it calls, such as "recombine"."""
     problem: str | None = None
     """The one kind of problem that it solves; None for any."""
+    also: Sequence[str] = ()
+    """Further kinds that it solves, beside `problem`."""
     stops_itself: bool = False
     """If false, a run with no limit on time, evaluations or stall gets a default stall."""
     constructs: bool = False

@@ -78,7 +78,7 @@ class Run:
 
     def _check_fit(self, evaluator: Evaluator) -> None:
         name, kind = self._algorithm.name, self._problem.kind or type(self._problem).__name__
-        if self._algorithm.problem not in (None, kind):
+        if self._algorithm.problem not in (None, kind) and kind not in self._algorithm.also:
             raise InputError(f"{name} solves only {self._algorithm.problem} problems, not {kind}")
         lacking = [op for op in self._algorithm.needs if not implements(type(evaluator), op)]
         if lacking:
@@ -153,7 +153,7 @@ class Run:
                     f"the best solution of {self._algorithm.name} is infeasible; "
                     "run with --check to find the move at fault"
                 )
-            assignment = problem.assignment(best)
+            assignment, routes = problem.assignment(best), problem._chosen_routes(best)
             violations = {name: amount for name, amount in amounts.items() if amount}
             self._audit(cost)
         bound = None if violations else bound
@@ -179,6 +179,7 @@ class Run:
             seconds=seconds,
             stop=self._supervisor.stop or self._stop(math.inf if violations else cost),
             assignment=assignment,
+            routes=routes,
             solution=tuple(best.tolist()),
             trace=tuple(trace),
             maximise=problem._sense < 0,

@@ -99,11 +99,12 @@ def _starting_solution(problem: Problem, start: Any) -> Ints:
     try:
         if isinstance(start, dict) and str(start.get("format")).startswith("son-meta-result/"):
             start = Result.from_dict(start)
+        routes = None
         if isinstance(start, Result):
-            start = start.assignment
+            start, routes = start.assignment, start.routes
         elif isinstance(start, dict) and isinstance(start.get("assignment"), dict | list):
-            start = start["assignment"]
-        solution = problem.solution(start)
+            start, routes = start["assignment"], start.get("routes")
+        solution = problem._solution_along(start, routes)
         if (cause := problem.violation(solution)) and not problem._constraints:
             raise InputError(f"it is not feasible for {problem.name}: {cause}")
     except InputError as error:

@@ -2,6 +2,8 @@
 
 from son_meta.overlay.bounds import LowerBound
 from son_meta.overlay.calls import evaluate, from_networkx, lower_bound
+from son_meta.overlay.circuits.strategy import CircuitSearch
+from son_meta.overlay.data.offers import Offer
 from son_meta.overlay.designs.design import Design, Reattachment, Saving
 from son_meta.overlay.designs.orders import Link, ProviderLoad
 from son_meta.overlay.formats.named import network_names
@@ -13,11 +15,13 @@ from son_meta.overlay.studies.description import Description, describe
 from son_meta.overlay.studies.sweep import SweepPoint, save_sweep_figure, sweep
 
 __all__ = [
+    "CircuitSearch",
     "Description",
     "Design",
     "Instance",
     "Link",
     "LowerBound",
+    "Offer",
     "OverlayEvaluator",
     "ProviderLoad",
     "Reattachment",

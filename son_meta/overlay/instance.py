@@ -1,20 +1,36 @@
 """The overlay `Problem`: the data, joined to the search on it and to its files."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
-from son_meta.errors import InputError
+from son_meta.errors import InfeasibleError, InputError
 from son_meta.files import StrPath, write_text
 from son_meta.host.loading import as_problem, load
+from son_meta.native import Ints
+from son_meta.overlay.circuits import neighbourhoods as circuit_moves
+from son_meta.overlay.circuits import solutions
+from son_meta.overlay.circuits.evaluator import CircuitEvaluator
+from son_meta.overlay.circuits.feasibility import arrays_of as circuit_arrays_of
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.data.lemma import quick_bound
+from son_meta.overlay.data.routing import least_cost_routes, named_routes
 from son_meta.overlay.formats.json_file import to_json
 from son_meta.overlay.search.evaluator import OverlayEvaluator
 from son_meta.overlay.search.feasibility import arrays_of
 from son_meta.overlay.search.neighbourhoods import NEIGHBOURHOODS, default_mix
 from son_meta.search.evaluator import Evaluator, Neighbourhood
 from son_meta.search.problem import Problem
+
+CIRCUITS = "circuits"
+
+
+class _Kind:
+    """An instance that chooses routes has another evaluator, so to plugins it is another kind."""
+
+    def __get__(self, instance: OverlayData | None, owner: type) -> str:
+        return CIRCUITS if instance is not None and instance.chooses_routes else "overlay"
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -24,7 +40,7 @@ class Instance(OverlayData, Problem):
     A missing link or capacity is given as None or infinity, and kept as infinity.
     """
 
-    kind: ClassVar[str] = "overlay"
+    kind: ClassVar[Any] = _Kind()
 
     @classmethod
     def _of(cls, data: OverlayData) -> Self:
@@ -43,16 +59,56 @@ class Instance(OverlayData, Problem):
         write_text(path, to_json(self))
 
     def evaluator(self) -> Evaluator:
+        if self.chooses_routes:
+            return CircuitEvaluator(circuit_arrays_of(self))
         return OverlayEvaluator(arrays_of(self))
 
     def neighbourhoods(self) -> Mapping[str, Callable[[Any], Neighbourhood]]:
-        return NEIGHBOURHOODS
+        return circuit_moves.NEIGHBOURHOODS if self.chooses_routes else NEIGHBOURHOODS
 
     def default_mix(self) -> Mapping[str, float]:
+        if self.chooses_routes:
+            return circuit_moves.default_mix(circuit_arrays_of(self))
         return default_mix(arrays_of(self))
 
     def quick_bound(self) -> float:
         return self._cached(quick_bound)
+
+    def cost(self, solution: Ints) -> float:
+        if not self.chooses_routes:
+            return super().cost(solution)
+        try:
+            return solutions.billed(self, solution).cost
+        except InfeasibleError:
+            return math.inf
+
+    def violation(self, solution: Ints) -> str | None:
+        """Return, in words, the first rule that a design breaks; None if it is feasible."""
+        if not self.chooses_routes:
+            return super().violation(solution)
+        try:
+            solutions.billed(self, solution)
+        except InfeasibleError as error:
+            return str(error)
+        return None
+
+    def solution(self, assignment: Any) -> Ints:
+        """Return the vector for an assignment, with good routes if it must choose some."""
+        return self._solution_along(assignment, None)
+
+    def _solution_along(self, assignment: Any, routes: Any) -> Ints:
+        u = self._attachments(assignment)
+        if not self.chooses_routes:
+            return u
+        try:
+            return solutions.encoded(self, u, solutions.routes_for(self, u, routes))
+        except InfeasibleError as error:
+            raise InputError(f"it is not feasible for {self.name}: {error}") from error
+
+    def _chosen_routes(self, solution: Ints) -> list[list[str]] | None:
+        if self.chooses_routes:
+            return named_routes(self, solutions.decoded(self, solution)[1])
+        return named_routes(self, least_cost_routes(self, solution)) if self.lists_routes else None
 
 
 def as_overlay(instance: Problem | StrPath) -> Instance:

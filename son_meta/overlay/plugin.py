@@ -7,8 +7,8 @@ from typing import Any
 from son_meta.host.hooks import ProblemType, Reader, hookimpl
 from son_meta.overlay.formats import ap, cab, gml, graphml, json_file, named, sndlib, tables
 from son_meta.overlay.formats.degenerate import with_warnings
-from son_meta.overlay.instance import Instance
-from son_meta.overlay.samples import samples
+from son_meta.overlay.instance import CIRCUITS, Instance
+from son_meta.overlay.samples import circuit_samples, samples
 
 # Later formats are asked first whether they accept a source.
 _FORMATS = {
@@ -25,7 +25,7 @@ _FORMATS = {
 
 @hookimpl
 def son_meta_problems() -> list[ProblemType]:
-    return [ProblemType(Instance.kind, samples)]
+    return [ProblemType(Instance.kind, samples), ProblemType(CIRCUITS, circuit_samples)]
 
 
 @hookimpl

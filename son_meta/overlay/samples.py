@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from son_meta.overlay.data.offers import Offer
 from son_meta.overlay.generate import generate
 from son_meta.overlay.instance import Instance
 
@@ -17,6 +18,22 @@ def samples() -> Iterator[Instance]:
     yield generate(6, 4, edge_probability=0.4, access_share=0.5).replace(name="missing links")
     for name, changes in _variations(plain).items():
         yield plain.replace(name=name, **changes)
+
+
+def circuit_samples() -> Iterator[Instance]:
+    plain = generate(6, 4, seed=1)
+    size, ring = float(plain.sent.mean()), [(p, (p + 1) % 4) for p in range(4)]
+    ports = [Offer(link, 300 * k + 10 * link[0], k * k * size) for link in ring for k in (1, 2)]
+    yield plain.replace(name="ports", transport=None, transport_offers=ports, relay_fee=[50] * 4)
+    yield plain.replace(
+        name="owned circuits, overage and limits",
+        transport_offers=[Offer(link, size=size, most=1) for link in ring],
+        shared_circuits=True,
+        max_providers=3,
+        transport_delay=np.ones((4, 4)),
+        max_delay=1,
+    )
+    yield generate(4, 1).replace(name="one provider and no routes", max_delay=0)
 
 
 def _variations(plain: Instance) -> dict[str, dict[str, Any]]:

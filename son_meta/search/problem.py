@@ -76,6 +76,14 @@ class Problem:
             raise InputError("the assignment must be a list of whole numbers")
         return np.array(assignment, dtype=np.int64)
 
+    def _chosen_routes(self, solution: Ints) -> list[list[str]] | None:
+        """Return the paths that a result must state beside its assignment, if any."""
+        return None
+
+    def _solution_along(self, assignment: Any, routes: Any) -> Ints:
+        """Return the vector for an assignment and for what `_chosen_routes` gave."""
+        return self.solution(assignment)
+
     def digest(self) -> str:
         """Return a hash of the data, by which stores tell instances apart."""
         import cloudpickle

@@ -46,6 +46,8 @@ class Result:
     maximise: bool = False
     violations: dict[str, float] = field(default_factory=dict)
     """The constraints that the solution breaks, and by how much; empty if it is feasible."""
+    routes: list[list[str]] | None = field(default=None, repr=False)
+    """Under circuits or delays, the path between each pair of providers that has traffic."""
 
     @property
     def objective(self) -> float:
@@ -56,6 +58,8 @@ class Result:
         """Return the result as a JSON document."""
         document = {"format": FORMAT} | {f.name: getattr(self, f.name) for f in fields(self)}
         document["objective"] = self.objective
+        if self.routes is None:
+            del document["routes"]
         return document | {"solution": list(self.solution), "trace": [*map(list, self.trace)]}
 
     @classmethod

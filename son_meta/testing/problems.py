@@ -85,7 +85,8 @@ def _construct(evaluator: Evaluator, rng: Random) -> None:
 
 def _check_assignment(problem: Problem, solution: Ints) -> None:
     try:
-        again = problem.solution(json.loads(json_text(problem.assignment(solution))))
+        stated = problem.assignment(solution), problem._chosen_routes(solution)
+        again = problem._solution_along(*json.loads(json_text(stated)))
     except (InputError, TypeError, ValueError) as error:
         raise Violation(Rule.ASSIGNMENT, f"it does not survive JSON: {error}") from error
     if not np.array_equal(again, solution):

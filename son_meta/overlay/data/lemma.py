@@ -14,8 +14,10 @@ def lemma_design(instance: OverlayData) -> Ints | None:
     C1, the triangle inequality, holds because routes are least-cost paths. C2 says that using any
     provider p costs at least as much as using the cheapest one, v, and the route between them.
     Prices may be directed, so it is checked each way. Fees void the lemma; limits do if it breaks
-    them.
+    them. It says nothing of circuits or delay limits.
     """
+    if instance.access_offers or instance.chooses_routes:
+        return None
     rows, route = np.arange(len(instance.endsystems)), instance.route_cost
     prices = instance.access + instance.egress
     v = prices.argmin(axis=1)

@@ -13,12 +13,17 @@ from scipy.sparse import csgraph, csr_array
 
 from son_meta.errors import InputError, suggestion
 from son_meta.native import FloatMatrix, Floats, IntMatrix, Ints
-from son_meta.overlay.data import validation
+from son_meta.overlay.data import tariffs, validation
+from son_meta.overlay.data.offers import Offer, amount, checked_limits, checked_offers
 
 _Derived = TypeVar("_Derived")
 
 CAPACITY_SLACK = 1e-10
 """A load may pass its capacity by this share, so that rounding in a sum refuses no design."""
+CIRCUIT_KEYS = (
+    *("access_offers", "transport_offers", "shared_circuits", "relay_fee"),
+    *("access_delay", "transport_delay", "max_delay", "delay_limits"),
+)
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -50,14 +55,28 @@ class OverlayData:
     """The ISP that sells the link from provider to provider, where known."""
     positions: Mapping[str, tuple[float, float]]
     """Where to draw a site: (x, y), or (longitude, latitude)."""
+    access_offers: tuple[Offer, ...]
+    transport_offers: tuple[Offer, ...]
+    shared_circuits: bool
+    """Whether a transport circuit's size covers both directions together, not each."""
+    relay_fee: Floats
+    """For a provider that carries traffic but has no endsystem."""
+    access_delay: FloatMatrix | None
+    """M×N one-way delay of a link, the same both ways. None stands for all 0."""
+    transport_delay: FloatMatrix | None
+    max_delay: float | None
+    delay_limits: Mapping[tuple[int, int], float]
+    """A demand's own limit, in place of `max_delay`."""
+    lists_routes: bool
+    """Whether results and designs list their routes, as they do with any circuits or delays."""
 
     def __init__(
         self,
         *,
         endsystems: Sequence[str],
         providers: Sequence[str],
-        access: ArrayLike,
-        transport: ArrayLike,
+        access: ArrayLike | None = None,
+        transport: ArrayLike | None = None,
         demand: Any,
         egress: ArrayLike | None = None,
         provider_fee: ArrayLike | None = None,
@@ -68,9 +87,30 @@ class OverlayData:
         access_isp: Mapping[tuple[int, int], str] | None = None,
         transport_isp: Mapping[tuple[int, int], str] | None = None,
         positions: Mapping[str, tuple[float, float]] | None = None,
+        access_offers: Sequence[Offer | Mapping[str, Any]] = (),
+        transport_offers: Sequence[Offer | Mapping[str, Any]] = (),
+        shared_circuits: bool = False,
+        relay_fee: ArrayLike | None = None,
+        access_delay: ArrayLike | None = None,
+        transport_delay: ArrayLike | None = None,
+        max_delay: float | None = None,
+        delay_limits: Mapping[tuple[int, int], float] | Sequence[Sequence[float]] = (),
+        lists_routes: bool = False,
     ) -> None:
         rows = validation.names("endsystems", endsystems)
         columns = validation.names("providers", providers)
+        validation.check_size(len(rows), len(columns))
+        if access is None:
+            access = np.full((len(rows), len(columns)), np.inf)
+        if transport is None:
+            transport = np.full((len(columns), len(columns)), np.inf)
+        if not isinstance(shared_circuits, bool | np.bool_):
+            raise InputError(f"shared_circuits must be true or false, not {shared_circuits!r:.40}")
+        if access_delay is not None:
+            access_delay = validation.numbers("access_delay", access_delay, (rows, columns), True)
+        if transport_delay is not None:
+            transport_delay = validation.transport(transport_delay, columns, "transport_delay")
+        relay_fee = np.zeros(len(columns)) if relay_fee is None else relay_fee
         up = validation.numbers("access", access, (rows, columns), missing=True)
         same = egress is None or egress is access
         fee = np.zeros(len(columns)) if provider_fee is None else provider_fee
@@ -91,7 +131,20 @@ class OverlayData:
             transport_isp=dict(transport_isp or {}),
             positions=dict(positions or {}),
         )
-        validation.check_attachable(rows, self.access, self.egress)
+        total, ends = float(self.demand.sum()), (columns, columns)
+        vars(self).update(
+            access_offers=checked_offers("access_offers", access_offers, (rows, columns), total),
+            transport_offers=checked_offers("transport_offers", transport_offers, ends, total),
+            shared_circuits=bool(shared_circuits),
+            relay_fee=validation.numbers("relay_fee", relay_fee, (columns,), missing=False),
+            access_delay=access_delay,
+            transport_delay=transport_delay,
+            max_delay=None if max_delay is None else amount("max_delay", max_delay),
+            delay_limits=checked_limits(delay_limits, rows),
+        )
+        vars(self)["lists_routes"] = bool(lists_routes or self._circuit_keys())
+        sold = [offer.link for offer in self.access_offers]
+        validation.check_attachable(rows, self.access, self.egress, sold)
 
     def __repr__(self) -> str:
         return (
@@ -107,6 +160,26 @@ class OverlayData:
         if self.egress is self.access:
             changes.setdefault("egress", None)
         return replace(self, **changes)
+
+    def _circuit_keys(self) -> list[str]:
+        """Return those of CIRCUIT_KEYS that differ from their defaults."""
+        values = {key: getattr(self, key) for key in CIRCUIT_KEYS}
+        values["relay_fee"] = bool(self.relay_fee.any())
+        sized = tuple | Mapping | bool
+        return [k for k, v in values.items() if (v if isinstance(v, sized) else v is not None)]
+
+    @cached_property
+    def chooses_routes(self) -> bool:
+        """Whether a design must choose its routes, because least-cost paths may not be best."""
+        limited = self.max_delay is not None or self.delay_limits
+        return bool(self.transport_offers or self.relay_fee.any() or limited)
+
+    @cached_property
+    def demand_limits(self) -> Floats:
+        """The delay limit of each entry of `demand.data`, or infinity."""
+        usual, flows = np.inf if self.max_delay is None else self.max_delay, self.demand.tocoo()
+        pairs = zip(flows.row.tolist(), flows.col.tolist())
+        return np.array([self.delay_limits.get(pair, usual) for pair in pairs], float)
 
     @cached_property
     def route_cost(self) -> FloatMatrix:
@@ -148,7 +221,17 @@ class OverlayData:
         """M×N: what an endsystem pays for access and egress on a provider; infinite if no link."""
         with np.errstate(invalid="ignore"):
             cost = self.sent[:, None] * self.access + self.received[:, None] * self.egress
-        return np.where(np.isnan(cost), np.inf, cost)
+        cost = np.where(np.isnan(cost), np.inf, cost)
+        if offers := self.access_offers:
+            # An endsystem's load does not depend on the design, so each link has one cost.
+            cells = np.ravel_multi_index(np.transpose([o.link for o in offers]), cost.shape)
+            cells, links = np.unique(cells, return_inverse=True)
+            i, p = np.unravel_index(cells, cost.shape)
+            loads = np.column_stack([self.sent[i], self.received[i]])
+            prices = np.column_stack([self.access[i, p], self.egress[i, p]])
+            cost[i, p] = tariffs.cheapest(offers, links, loads, prices)
+            validation.check_room(self.endsystems, cost, self.sent, self.received)
+        return cost
 
     def _cached(self, derive: Callable[[Self], _Derived]) -> _Derived:
         """Return `derive(self)`, worked out once: `cached_property` for the packages above."""
@@ -162,7 +245,10 @@ class OverlayData:
         if self.violation(u):
             return np.inf
         rows, flows = np.arange(len(u)), self.demand.tocoo()
-        access = self.sent @ self.access[rows, u] + self.received @ self.egress[rows, u]
+        if self.access_offers:
+            access = self.attachment_cost[rows, u].sum()
+        else:
+            access = self.sent @ self.access[rows, u] + self.received @ self.egress[rows, u]
         transport = flows.data @ self.route_cost[u[flows.row], u[flows.col]]
         return float(access + transport + self.provider_fee[np.unique(u)].sum())
 
@@ -171,15 +257,26 @@ class OverlayData:
         u, sites, providers = np.asarray(solution), self.endsystems, self.providers
         if u.shape != (len(sites),) or u.min() < 0 or u.max() >= len(providers):
             return f"a design gives each of the {len(sites)} endsystems one of the providers"
-        rows, flows = np.arange(len(u)), self.demand.tocoo()
-        for i in np.flatnonzero(np.isinf(self.access[rows, u] + self.egress[rows, u])):
-            return f"{sites[i]!r} has no access link to {providers[u[i]]!r}"
+        if cause := self._bad_attachment(u):
+            return cause
+        flows = self.demand.tocoo()
         for e in np.flatnonzero(np.isinf(self.route_cost[u[flows.row], u[flows.col]])):
             i, k = flows.row[e], flows.col[e]
             return (
                 f"no route from {providers[u[i]]!r} to {providers[u[k]]!r} carries the demand "
                 f"from {sites[i]!r} to {sites[k]!r}"
             )
+        return None
+
+    def _bad_attachment(self, u: Ints) -> str | None:
+        """Return the first rule that a design breaks whatever its routes are."""
+        sites, providers, rows = self.endsystems, self.providers, np.arange(len(u))
+        linear = self.access[rows, u] + self.egress[rows, u]
+        costs = self.attachment_cost[rows, u] if self.access_offers else linear
+        for i in np.flatnonzero(np.isinf(costs)):
+            small = any(offer.link == (i, u[i]) for offer in self.access_offers)
+            room = " with room for its traffic" if small else ""
+            return f"{sites[i]!r} has no access link to {providers[u[i]]!r}{room}"
         used = len(np.unique(u))
         if self.max_providers is not None and used > self.max_providers:
             return f"it uses {used} providers, but max_providers is {self.max_providers}"
@@ -192,6 +289,9 @@ class OverlayData:
         return {site: self.providers[p] for site, p in zip(self.endsystems, solution)}
 
     def solution(self, assignment: Any) -> Ints:
+        return self._attachments(assignment)
+
+    def _attachments(self, assignment: Any) -> Ints:
         if not isinstance(assignment, Mapping):
             raise InputError("the assignment must map each endsystem's name to a provider's")
         sites, index = set(self.endsystems), {name: p for p, name in enumerate(self.providers)}
@@ -216,4 +316,9 @@ class OverlayData:
             *(demand.indptr, demand.indices, demand.data),
         ):
             digest.update(np.ascontiguousarray(array, dtype="<f8").tobytes())
+        for key in self._circuit_keys():
+            value = getattr(self, key)
+            value = sorted(value.items()) if isinstance(value, Mapping) else value
+            value = [offer[:-1] for offer in value] if key.endswith("offers") else value
+            digest.update(json.dumps([key, value], default=np.ndarray.tolist).encode())
         return digest.hexdigest()

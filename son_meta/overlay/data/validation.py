@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from son_meta.errors import InfeasibleError, InputError
-from son_meta.native import FloatMatrix
+from son_meta.native import FloatMatrix, Floats
 from son_meta.reading.limits import LARGEST_NUMBER
 
 MOST_ENDSYSTEMS = 1_000_000
@@ -49,11 +49,11 @@ def numbers(key: str, values: Any, axes: tuple[Names, ...], missing: bool) -> An
     return array
 
 
-def transport(values: Any, providers: Names) -> FloatMatrix:
+def transport(values: Any, providers: Names, key: str = "transport") -> FloatMatrix:
     axes = (providers, providers)
-    array = _floats("transport", values, axes)
+    array = _floats(key, values, axes)
     np.fill_diagonal(array, 0.0)
-    _check_range("transport", array, axes, missing=True)
+    _check_range(key, array, axes, missing=True)
     return array
 
 
@@ -83,8 +83,13 @@ def provider_limit(value: Any) -> int | None:
     return int(value)
 
 
-def check_attachable(endsystems: Names, access: FloatMatrix, egress: FloatMatrix) -> None:
-    stranded = np.flatnonzero(~(np.isfinite(access) & np.isfinite(egress)).any(axis=1))
+def check_attachable(
+    endsystems: Names, access: FloatMatrix, egress: FloatMatrix, sold: Sequence[tuple[int, int]]
+) -> None:
+    """`sold` lists the links that have offers."""
+    linked = (np.isfinite(access) & np.isfinite(egress)).any(axis=1)
+    linked[[i for i, _ in sold]] = True
+    stranded = np.flatnonzero(~linked)
     if len(stranded):
         first = stranded[0]
         both_ways = " that works both ways" if np.isfinite(access[first]).any() else ""
@@ -96,10 +101,17 @@ def check_attachable(endsystems: Names, access: FloatMatrix, egress: FloatMatrix
         )
 
 
+def check_room(endsystems: Names, attachment: FloatMatrix, sent: Floats, received: Floats) -> None:
+    for i in np.flatnonzero(np.isinf(attachment).all(axis=1)):
+        raise InfeasibleError(
+            f"proven impossible: endsystem {endsystems[i]!r} sends {sent[i]:g} and receives "
+            f"{received[i]:g}, which is more than any of its access links can carry",
+            proven=True,
+        )
+
+
 def _floats(key: str, values: Any, axes: tuple[Names, ...]) -> Any:
     shape = tuple(map(len, axes))
-    if key == "access":
-        check_size(*shape)
     if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
         if values.shape != shape:
             raise InputError(f"{key} has shape {values.shape}, but must have shape {shape}")

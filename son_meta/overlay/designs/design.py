@@ -1,5 +1,6 @@
 """A priced design: its cost by parts, what to order, and what it saves."""
 
+import contextlib
 import math
 import os
 from collections.abc import Iterable, Mapping
@@ -14,7 +15,8 @@ from son_meta.host.parameters import checked
 from son_meta.host.registry import registry
 from son_meta.host.run import Run
 from son_meta.native import Ints
-from son_meta.overlay.data import OverlayData
+from son_meta.overlay.circuits.solutions import routes_for
+from son_meta.overlay.data import OverlayData, routing
 from son_meta.overlay.designs import orders
 from son_meta.overlay.designs.figure import Drawable, draw_design
 from son_meta.overlay.designs.orders import Link, ProviderLoad
@@ -27,7 +29,8 @@ from son_meta.search.result import Result
 if TYPE_CHECKING:
     import networkx as nx
 
-DesignSource = Result | Mapping[str, str] | StrPath
+DesignSource = Result | Mapping[str, Any] | StrPath
+ROUTES_FOUND = "the design gave no routes, so a short search chose them; cheaper ones may exist"
 
 
 class Reattachment(NamedTuple):
@@ -68,6 +71,10 @@ class Design:
     """The order list. Its costs and the fees add up to `cost`."""
     providers: tuple[ProviderLoad, ...] = field(repr=False)
     """The providers in use, including those that only relay."""
+    routes: list[list[str]] | None = field(default=None, repr=False)
+    """Under circuits or delays, the path between each pair of providers that has traffic."""
+    routes_found: bool = False
+    """Whether a search chose the routes, because the design came without any."""
 
     @property
     def relays(self) -> tuple[str, ...]:
@@ -97,6 +104,7 @@ class Design:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the design as a JSON document, which `evaluate` reads back from a file."""
+        routes = {} if self.routes is None else {"routes": self.routes}
         return {
             "format": design_file.FORMAT,
             "instance": self.instance.name,
@@ -105,10 +113,11 @@ class Design:
             "transport_cost": self.transport_cost,
             "fees": self.fees,
             "assignment": self.assignment,
+            **routes,
             "providers": [used._asdict() for used in self.providers],
             "relays": self.relays,
             "links": [link._asdict() for link in self.links],
-            "notes": self.instance.notes,
+            "notes": self.instance.notes + (ROUTES_FOUND,) * self.routes_found,
         }
 
     def to_networkx(self) -> "nx.DiGraph":
@@ -137,7 +146,14 @@ def price(instance: OverlayData, design: DesignSource) -> Design:
     """Price a design in any of its forms, or raise InfeasibleError with the rule that it breaks."""
     if isinstance(design, str | os.PathLike):
         design = design_file.read(design, instance)
-    solution = instance.solution(design.assignment if isinstance(design, Result) else design)
+    assignment, routes = design, None
+    if isinstance(design, Result):
+        assignment, routes = design.assignment, design.routes
+    elif isinstance(design, Mapping) and isinstance(design.get("assignment"), Mapping):
+        assignment, routes = design["assignment"], design.get("routes")
+    solution = instance._attachments(assignment)
+    if instance.lists_routes:
+        return _priced_along(instance, solution, routes)
     if violation := instance.violation(solution):
         raise InfeasibleError(f"the design is infeasible: {violation}")
     return _priced(instance, solution)
@@ -145,8 +161,14 @@ def price(instance: OverlayData, design: DesignSource) -> Design:
 
 def price_current(instance: OverlayData, current: DesignSource) -> Design:
     """Price the design that a user has today, which need not obey tomorrow's limits."""
+    relaxed = instance.replace(max_providers=None, provider_capacity=None)
     try:
-        return price(instance.replace(max_providers=None, provider_capacity=None), current)
+        if instance.max_delay is not None or instance.delay_limits:
+            # Routes that must be found should keep the delay limits where they can.
+            with contextlib.suppress(InfeasibleError):
+                return price(relaxed, current)
+            relaxed = relaxed.replace(max_delay=None, delay_limits=())
+        return price(relaxed, current)
     except InfeasibleError as error:
         raise InputError(f"cannot compare with the current design, as {error}") from error
 
@@ -171,6 +193,31 @@ def _priced(instance: OverlayData, solution: Ints) -> Design:
         assignment=instance.assignment(solution),
         links=links,
         providers=tuple(orders.loads(instance, solution, carried)),
+    )
+
+
+def _priced_along(instance: OverlayData, u: Ints, named: Any) -> Design:
+    try:
+        routes = routes_for(instance, u, named)
+        bill = routing.bill(instance, u, routes)
+    except InfeasibleError as error:
+        if str(error).startswith("with these attachments"):
+            raise
+        raise InfeasibleError(f"the design is infeasible: {error}") from error
+    carried = np.zeros_like(instance.transport)
+    for hop, load in bill.loads.items():
+        carried[hop] = load
+    return Design(
+        instance=instance,
+        cost=bill.cost,
+        access_cost=bill.access,
+        transport_cost=bill.transport,
+        fees=bill.fees,
+        assignment=instance.assignment(u),
+        links=tuple(orders.billed_links(instance, u, bill)),
+        providers=tuple(orders.loads(instance, u, carried)),
+        routes=routing.named_routes(instance, routes),
+        routes_found=named is None and instance.chooses_routes,
     )
 
 

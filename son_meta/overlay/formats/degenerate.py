@@ -9,12 +9,14 @@ def with_warnings(data: OverlayData) -> OverlayData:
     """Add the warnings to the notes of data that was just read."""
     several = len(data.providers) > 1
     links = data.transport[~np.eye(len(data.providers), dtype=bool)]
-    unlinked = several and not np.isfinite(links).any()
+    unlinked = several and not np.isfinite(links).any() and not data.transport_offers
+    free_transport = not (_is_priced(links) or data.transport_offers)
+    free_egress = _is_priced(data.access) and not _is_priced(data.egress)
     findings = (
         (not data.demand.nnz, "there is no demand, so no design carries any traffic"),
-        (not _is_priced(data.access), "every access price is 0"),
-        (_is_priced(data.access) and not _is_priced(data.egress), "every egress price is 0"),
-        (several and not unlinked and not _is_priced(links), "every transport price is 0"),
+        (not (_is_priced(data.access) or data.access_offers), "every access price is 0"),
+        (free_egress and not data.access_offers, "every egress price is 0"),
+        (several and not unlinked and free_transport, "every transport price is 0"),
         (unlinked, "there are no links between providers, so partners must share one provider"),
     )
     warnings = (f"Warning: {finding}." for found, finding in findings if found)

@@ -6,6 +6,7 @@ from typing import Any
 from son_meta.errors import InputError
 from son_meta.files import StrPath
 from son_meta.overlay.data import OverlayData
+from son_meta.overlay.data.routing import indexed_routes, named_routes
 from son_meta.overlay.formats import json_file
 from son_meta.overlay.formats.tables.schemas import ACCESS
 from son_meta.reading.tables.names import site_indices
@@ -27,31 +28,39 @@ def read(
     encoding: str | None = None,
     columns: Given = None,
     sheets: Given = None,
-) -> dict[str, str]:
-    """Return the assignment in a file, checked to give each endsystem a known provider."""
+) -> dict[str, Any]:
+    """Return the assignment in a file, checked to give each endsystem a known provider.
+
+    If the file has routes and the instance lists them, return {"assignment": ..., "routes": ...}.
+    """
     name = os.fspath(path)
     try:
         if json_file.accepts(name):
-            assignment = _from_json(json_file.parse(read_text(name, encoding=encoding)))
+            assignment, routes = _from_json(json_file.parse(read_text(name, encoding=encoding)))
         else:
-            assignment = _from_table(name, instance, encoding, Naming([_TABLE], columns, sheets))
-        return instance.assignment(instance.solution(assignment))
+            naming = Naming([_TABLE], columns, sheets)
+            assignment, routes = _from_table(name, instance, encoding, naming), None
+        attachments = instance._attachments(assignment)
+        if routes is None or not instance.lists_routes:
+            return instance.assignment(attachments)
+        routes = named_routes(instance, indexed_routes(instance, attachments, routes))
+        return {"assignment": instance.assignment(attachments), "routes": routes}
     except OSError as error:
         raise InputError(f"{name}: cannot read: {error.strerror}") from error
     except InputError as error:
         raise InputError(error if name in str(error) else f"{name}: {error}") from error
 
 
-def _from_json(document: Any) -> Any:
+def _from_json(document: Any) -> tuple[Any, Any]:
     if not isinstance(document, dict) or all(isinstance(v, str) for v in document.values()):
-        return document
+        return document, None
     stated = document.get("format", FORMAT)
     if stated not in (FORMAT, result.FORMAT):
         raise InputError(
             f"format is {stated!r:.40}, but this version reads a design from {FORMAT!r} or "
             f"{result.FORMAT!r}"
         )
-    return document.get("assignment", document)
+    return document.get("assignment", document), document.get("routes")
 
 
 def _from_table(

@@ -1,4 +1,4 @@
-"""The `son-meta/1` JSON format of an instance."""
+"""The JSON formats of an instance: `son-meta/1`, and `son-meta/2` with circuits and delays."""
 
 import json
 import math
@@ -12,11 +12,13 @@ from scipy.sparse import coo_array, csr_array
 
 from son_meta.errors import InputError, suggestion
 from son_meta.overlay.data import OverlayData, validation
+from son_meta.overlay.data.offers import Offer
+from son_meta.overlay.data.overlay_data import CIRCUIT_KEYS
 from son_meta.reading import limits
 from son_meta.reading.opening import opening
 from son_meta.reading.text import read_text
 
-FORMAT = "son-meta/1"
+FORMAT, CIRCUITS_FORMAT = "son-meta/1", "son-meta/2"
 ALWAYS_DENSE = 1_000
 """Up to this many endsystems, demand is written as a matrix however sparse it is."""
 
@@ -41,7 +43,7 @@ def read(source: str, *, encoding: str | None = None) -> OverlayData:
     document = parse(text)
     _check_keys(document)
     given = {key: value for key, value in document.items() if value is not None}
-    del given["format"]
+    given["lists_routes"] = given.pop("format") == CIRCUITS_FORMAT
     m, n = (len(validation.names(key, given[key])) for key in ("endsystems", "providers"))
     validation.check_size(m, n)
     if not isinstance(given.get("name", ""), str):
@@ -63,8 +65,9 @@ def _length(text: str, key: str) -> int:
 
 def to_json(instance: OverlayData) -> str:
     """Return an instance as JSON text, with one row of each matrix on a line."""
+    circuits = {key: _circuit_text(getattr(instance, key)) for key in instance._circuit_keys()}
     parts = {
-        "format": _dump(FORMAT),
+        "format": _dump(CIRCUITS_FORMAT if circuits else FORMAT),
         "name": _dump(instance.name),
         "endsystems": _dump(instance.endsystems),
         "providers": _dump(instance.providers),
@@ -72,6 +75,11 @@ def to_json(instance: OverlayData) -> str:
         "transport": _lines(map(_with_nulls, instance.transport)),
         "demand": _demand_text(instance.demand),
     }
+    if circuits and np.isinf(instance.access).all():
+        del parts["access"]
+    if circuits and np.isfinite(instance.transport).sum() == len(instance.providers):
+        del parts["transport"]
+    parts |= circuits
     if not np.array_equal(instance.egress, instance.access):
         parts["egress"] = _lines(map(_with_nulls, instance.egress))
     if instance.provider_fee.any():
@@ -85,6 +93,20 @@ def to_json(instance: OverlayData) -> str:
         if isps := getattr(instance, key):
             parts[key] = _lines([int(i), int(j), isp] for (i, j), isp in isps.items())
     return "{\n" + ",\n".join(f' "{key}": {text}' for key, text in parts.items()) + "\n}\n"
+
+
+def _circuit_text(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return _lines(map(_with_nulls, value)) if value.ndim == 2 else _dump(value.tolist())
+    if isinstance(value, Mapping):
+        return _lines([*pair, limit] for pair, limit in value.items())
+    return _lines(map(_stated, value)) if isinstance(value, tuple) else _dump(value)
+
+
+def _stated(offer: Offer) -> dict[str, Any]:
+    """Return the terms of an offer that differ from their defaults."""
+    terms = {k: v for k, v in offer._asdict().items() if v != Offer._field_defaults.get(k)}
+    return terms | ({"most": int(offer.most)} if "most" in terms else {})
 
 
 def _dump(value: Any) -> str:
@@ -144,16 +166,19 @@ def _check_keys(document: Any) -> None:
     if not isinstance(document, dict) or "format" not in document:
         raise InputError(f'not an instance: it must be a JSON object with "format": "{FORMAT}"')
     stated = document["format"]
-    if stated != FORMAT:
-        newer = re.fullmatch(r"son-meta/([2-9]|[1-9]\d+)", str(stated))
+    if stated not in (FORMAT, CIRCUITS_FORMAT):
+        newer = re.fullmatch(r"son-meta/([3-9]|[1-9]\d+)", str(stated))
         advice = "upgrade son-meta to read it" if newer else f"an instance has {FORMAT!r}"
         raise InputError(f"format is {stated!r:.40}; {advice}")
-    known = ("format", *_REQUIRED, *_OPTIONAL)
+    known = ("format", *_REQUIRED, *_OPTIONAL, *CIRCUIT_KEYS)
     for key in document:
+        if key in CIRCUIT_KEYS and stated == FORMAT:
+            raise InputError(f'the key {key!r} needs "format": "{CIRCUITS_FORMAT}"')
         if key not in known:
             raise InputError(f"unknown key {key!r}{suggestion(key, known)}")
     for key in _REQUIRED:
-        if document.get(key) is None:
+        optional = stated == CIRCUITS_FORMAT and key in ("access", "transport")
+        if document.get(key) is None and not optional:
             raise InputError(f"the key {key!r} is missing")
 
 

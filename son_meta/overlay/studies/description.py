@@ -99,6 +99,10 @@ def _network(instance: Instance) -> Network:
     links = np.isfinite(instance.transport)
     np.fill_diagonal(links, False)
     reached = np.isfinite(instance.access + instance.egress).any(axis=0)
+    reached[[offer.link[1] for offer in instance.access_offers]] = True
+    joined = links.copy()
+    for offer in instance.transport_offers:
+        joined[offer.link] = True
     return Network(
         endsystems=len(instance.endsystems),
         providers=len(instance.providers),
@@ -110,6 +114,6 @@ def _network(instance: Instance) -> Network:
         max_providers=instance.max_providers,
         isps=tuple(sorted({*instance.access_isp.values(), *instance.transport_isp.values()})),
         relay_only=tuple(instance.providers[p] for p in np.flatnonzero(~reached)),
-        pieces=int(csgraph.connected_components(csr_array(links), directed=False)[0]),
+        pieces=int(csgraph.connected_components(csr_array(joined), directed=False)[0]),
         lemma_applies=lemma_applies(instance),
     )

@@ -69,7 +69,7 @@ def test_only_large_sparse_demand_is_written_as_entries(path, size, form):
         ('"egress"', '"access"', "'access' is repeated"),
         ('"transport": [[null, 0.5], [null, 0]],', "", "'transport' is missing"),
         ('"format": "son-meta/1",', "", "not an instance"),
-        ("son-meta/1", "son-meta/2", "upgrade son-meta"),
+        ("son-meta/1", "son-meta/3", "upgrade son-meta"),
         ('"max_providers": 2', '"max_providers": 0', "at least 1"),
         ("[8.5, 47.4]", "[8.5]", "positions['A']"),
         ('"Red"', "1", "access_isp[0]"),

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from son_meta.errors import InfeasibleError
+from son_meta.errors import InfeasibleError, InputError
 from son_meta.native import FloatMatrix, Ints
 from son_meta.overlay.data import CAPACITY_SLACK, OverlayData
 from son_meta.overlay.search.arrays import InstanceArrays
@@ -25,6 +25,11 @@ def arrays_of(instance: OverlayData) -> InstanceArrays:
 
 
 def _build_arrays(instance: OverlayData) -> InstanceArrays:
+    if instance.chooses_routes:
+        raise InputError(
+            f"{instance.name} has transport offers, relay fees or delay limits, but this needs "
+            "linear transport prices"
+        )
     attachment = instance.attachment_cost.copy()
     _bar_small_providers(instance, attachment)
     _bar_unreachable_providers(instance, attachment)

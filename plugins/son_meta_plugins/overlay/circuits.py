@@ -1,0 +1,46 @@
+"""What `auto` runs where a design also chooses its routes."""
+
+from typing import TYPE_CHECKING, cast
+
+from son_meta import Algorithm, Search, hookimpl
+from son_meta_plugins.algorithms.annealing import anneal
+
+if TYPE_CHECKING:
+    from son_meta.overlay import Instance
+
+FEWEST_LOADS = 20
+"""Handing a design to the host costs `size` evaluations. A budget must pay for so many."""
+PATIENCE_A_POSITION = 10_000
+LEAST_PATIENCE, MOST_PATIENCE = 2e6, 2e8
+"""With no budget, the search ends after this many evaluations with no gain worth the name."""
+MOST_WORK = 1e9
+GAIN = 1e-3
+
+
+def auto(search: Search) -> None:
+    """Ruin and recreate, annealed on a smoothed cost."""
+    from son_meta.overlay import CircuitSearch
+
+    search.report_bound(search.problem.quick_bound() or 0.0)
+    if (search.budget.evaluations or MOST_WORK) < FEWEST_LOADS * search.size:
+        anneal(search)
+        return
+    start = search.solution() if search.resumed else None
+    inner = CircuitSearch(cast("Instance", search.problem), search.rng, start)
+    patience = min(max(PATIENCE_A_POSITION * search.size, LEAST_PATIENCE), MOST_PATIENCE)
+    gained_at, cost_at_gain = 0, inner.cost
+    while search.running():
+        work = inner.improve(search.remaining())
+        if inner.cost < search.best_cost * (1 - 1e-10):
+            search.load(inner.solution())
+        search.spend(work)
+        if inner.cost < cost_at_gain * (1 - GAIN):
+            gained_at, cost_at_gain = search.evaluations, inner.cost
+        stale = search.evaluations - gained_at > max(patience, gained_at)
+        if not search.budget.limits_effort and (stale or search.evaluations > MOST_WORK):
+            return
+
+
+@hookimpl
+def son_meta_algorithms() -> list[Algorithm]:
+    return [Algorithm("auto", auto, problem="circuits", stops_itself=True)]

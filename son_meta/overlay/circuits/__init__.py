@@ -1,0 +1,1 @@
+"""The search for designs that also choose routes: under transport offers, relay fees or delays."""

@@ -1,0 +1,64 @@
+"""Between the vectors that algorithms see and designs with routes."""
+
+from typing import Any
+
+import numpy as np
+
+from son_meta.errors import InfeasibleError, InputError
+from son_meta.native import Ints
+from son_meta.overlay.circuits.feasibility import layout_of
+from son_meta.overlay.circuits.strategy import with_good_routes
+from son_meta.overlay.data import OverlayData
+from son_meta.overlay.data.routing import (
+    Bill,
+    Routes,
+    bill,
+    indexed_routes,
+    least_cost_routes,
+    traffic,
+)
+
+
+def decoded(data: OverlayData, solution: Ints) -> tuple[Ints, Routes]:
+    """Return a vector's attachments and routes, or raise InfeasibleError if it holds none."""
+    layout, vector, providers = layout_of(data), np.asarray(solution), len(data.providers)
+    if vector.shape != (layout.size,) or vector.min() < 0 or vector.max() >= providers:
+        raise InfeasibleError(
+            f"a design with routes has {layout.size} values, each from 0 to {providers - 1}"
+        )
+    u, paths = vector[: layout.endsystems], layout.paths(vector)
+    routes = {(path[0], path[-1]): path for path in paths}
+    if len(routes) < len(paths) or routes.keys() - traffic(data, u).keys():
+        raise InfeasibleError("it has a route that is repeated, or that no traffic takes")
+    return u, routes
+
+
+def encoded(data: OverlayData, u: Ints, routes: Routes) -> Ints:
+    """Return the vector of a design, or raise InfeasibleError with the rule that it breaks."""
+    bill(data, u, routes)
+    layout, names = layout_of(data), data.providers
+    for (p, q), path in routes.items():
+        if len(path) - 1 > layout.hops:
+            raise InputError(
+                f"the route from {names[p]!r} to {names[q]!r} has {len(path) - 1} links, but a "
+                f"search here holds at most {layout.hops}; leave the routes out"
+            )
+    return layout.encode(u, routes)
+
+
+def routes_for(data: OverlayData, u: Ints, named: Any) -> Routes:
+    """Return the routes that are named, or if those are None, good ones."""
+    if named is not None:
+        return indexed_routes(data, u, named)
+    if not data.chooses_routes:
+        return least_cost_routes(data, u)
+    if cause := data._bad_attachment(u):
+        raise InfeasibleError(cause)
+    try:
+        return decoded(data, with_good_routes(data, u))[1]
+    except InfeasibleError as error:
+        raise InfeasibleError(f"with these attachments, {error}", error.proven) from error
+
+
+def billed(data: OverlayData, solution: Ints) -> Bill:
+    return bill(data, *decoded(data, solution))
