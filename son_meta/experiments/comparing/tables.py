@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from son_meta.experiments.comparing.findings import Findings
 from son_meta.experiments.comparing.standings import Standing, quartiles
 from son_meta.experiments.statistics import Interval, effect_size
 from son_meta.wording import NOTHING, compact, counted, duration, percent
-
-if TYPE_CHECKING:
-    from son_meta.experiments.comparing.comparison import Comparison
 
 
 class Table(NamedTuple):
@@ -21,12 +19,12 @@ class Table(NamedTuple):
     """How many columns, from the left, hold names and not numbers."""
 
 
-def subject(comparison: "Comparison") -> str:
+def subject(comparison: Findings) -> str:
     cases = comparison.plan.cases
     return cases[0].name if len(cases) == 1 else counted(len(cases), "instance")
 
 
-def conditions(comparison: "Comparison") -> str:
+def conditions(comparison: Findings) -> str:
     plan, budget = comparison.plan, comparison.plan.budget
     limits = [] if budget.evaluations is None else [counted(budget.evaluations, "evaluation")]
     limits += [] if budget.time_limit is None else [f"{budget.time_limit:g} s"]
@@ -50,7 +48,7 @@ def summary(standing: Standing) -> dict[str, str]:
     return cells if standing.runs else dict.fromkeys(cells, NOTHING)
 
 
-def report_tables(comparison: "Comparison", most_pairs: float = math.inf) -> list[Table]:
+def report_tables(comparison: Findings, most_pairs: float = math.inf) -> list[Table]:
     """Return the tables. Of more pairs than `most_pairs`, only the leader's are listed."""
     tables = [_standings(comparison), _intervals(comparison), _pairs(comparison, most_pairs)]
     if len(comparison.plan.cases) > 1:
@@ -58,14 +56,14 @@ def report_tables(comparison: "Comparison", most_pairs: float = math.inf) -> lis
     return [table for table in tables if table.rows]
 
 
-def _standings(comparison: "Comparison") -> Table:
+def _standings(comparison: Findings) -> Table:
     standings = comparison.standings
     rows = [[standing.algorithm, *summary(standing).values()] for standing in standings]
     caption = "To target: the time spent short of the target in all runs, divided by the hits."
     return Table("Gaps and speed", ["algorithm", *summary(standings[0])], rows, caption)
 
 
-def _intervals(comparison: "Comparison") -> Table:
+def _intervals(comparison: Findings) -> Table:
     rows = []
     for standing in comparison.standings:
         if standing.runs:
@@ -76,7 +74,7 @@ def _intervals(comparison: "Comparison") -> Table:
     return Table(title, ["algorithm", "mean rank", "median gap", "hit rate", "failed"], rows)
 
 
-def _pairs(comparison: "Comparison", most: float) -> Table:
+def _pairs(comparison: Findings, most: float) -> Table:
     pairs, title = comparison.pairs, "Head to head"
     if len(pairs) > most:
         leader = comparison.standings[0].algorithm
@@ -101,7 +99,7 @@ def _pairs(comparison: "Comparison", most: float) -> Table:
     return Table(title, header, rows, caption, names=2)
 
 
-def _instances(comparison: "Comparison") -> Table:
+def _instances(comparison: Findings) -> Table:
     scores, rows = comparison.scores, []
     labels = [standing.algorithm for standing in comparison.standings]
     for name, runs in scores.by_instance.items():

@@ -2,18 +2,15 @@
 
 import math
 from collections import Counter
-from typing import TYPE_CHECKING
 
+from son_meta.experiments.comparing.findings import Findings
 from son_meta.experiments.comparing.standings import Pair
 from son_meta.wording import counted, listed
-
-if TYPE_CHECKING:
-    from son_meta.experiments.comparing.comparison import Comparison
 
 MOST_NAMED = 3
 
 
-def sentences(comparison: "Comparison") -> list[str]:
+def sentences(comparison: Findings) -> list[str]:
     found, plan = [], comparison.plan
     if len(comparison) < len(plan):
         found.append(f"Unfinished: {len(comparison):,} of {counted(len(plan), 'run')}.")
@@ -27,7 +24,7 @@ def sentences(comparison: "Comparison") -> list[str]:
     return found
 
 
-def notes(comparison: "Comparison") -> list[str]:
+def notes(comparison: Findings) -> list[str]:
     """Return what a reader must know to take the figures rightly."""
     found = _reference_notes(comparison)
     errors = Counter((run.algorithm, run.error) for run in comparison.runs if run.error)
@@ -39,7 +36,7 @@ def notes(comparison: "Comparison") -> list[str]:
     return found
 
 
-def _findings(comparison: "Comparison") -> list[str]:
+def _findings(comparison: Findings) -> list[str]:
     pairs, instances = comparison.pairs, len(comparison.scores.yardsticks)
     leader = comparison.winner or comparison.standings[0].algorithm
     if not pairs:
@@ -59,7 +56,7 @@ def _findings(comparison: "Comparison") -> list[str]:
     return found + _differences(pairs, scope)
 
 
-def _advice(comparison: "Comparison", labels: list[str]) -> str:
+def _advice(comparison: Findings, labels: list[str]) -> str:
     scores = comparison.scores
     runs = [run for label in labels for run in scores.runs[label]]
     if comparison.plan.runs == 1 and len(scores.yardsticks) == 1:
@@ -84,7 +81,7 @@ def _differences(pairs: list[Pair], scope: str) -> list[str]:
     ]
 
 
-def _reference_notes(comparison: "Comparison") -> list[str]:
+def _reference_notes(comparison: Findings) -> list[str]:
     measures = {n: m for n, m in comparison.scores.yardsticks.items() if not math.isnan(m.best)}
     if not measures:
         return []

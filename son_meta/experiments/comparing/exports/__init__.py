@@ -2,15 +2,12 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from son_meta.errors import InputError
 from son_meta.experiments.comparing.exports.html import html_text
 from son_meta.experiments.comparing.exports.markdown import markdown_text
+from son_meta.experiments.comparing.findings import Findings
 from son_meta.files import StrPath, csv_text, json_text, write_text
-
-if TYPE_CHECKING:
-    from son_meta.experiments.comparing.comparison import Comparison
 
 COLUMNS = (
     *("instance", "algorithm", "repeat", "seed", "cost", "gap", "hit", "lower_bound", "optimal"),
@@ -18,12 +15,12 @@ COLUMNS = (
 )
 
 
-def _csv_text(comparison: "Comparison") -> str:
+def _csv_text(comparison: Findings) -> str:
     runs = comparison.to_dict()["runs"]
     return csv_text([COLUMNS, *([run[column] for column in COLUMNS] for run in runs)])
 
 
-_WRITERS: dict[str, Callable[["Comparison"], str]] = {
+_WRITERS: dict[str, Callable[[Findings], str]] = {
     ".csv": _csv_text,
     ".json": lambda comparison: json_text(comparison.to_dict()),
     ".md": markdown_text,
@@ -36,6 +33,6 @@ def check_name(path: StrPath) -> None:
         raise InputError(f"{path}: an export's name must end in {', '.join(_WRITERS)}")
 
 
-def write(comparison: "Comparison", path: StrPath) -> None:
+def write(comparison: Findings, path: StrPath) -> None:
     check_name(path)
     write_text(path, _WRITERS[Path(path).suffix.lower()](comparison))

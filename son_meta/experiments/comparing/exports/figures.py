@@ -4,17 +4,15 @@ import io
 import math
 import textwrap
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from son_meta.experiments.comparing.findings import Findings
 from son_meta.native import Floats
-
-if TYPE_CHECKING:
-    from son_meta.experiments.comparing.comparison import Comparison
 
 _STYLE: Any = {
     "svg.fonttype": "none",
@@ -29,7 +27,7 @@ _STYLE: Any = {
 _MARKERS = "os^DvP*X<>"
 
 
-def figures(comparison: "Comparison") -> list[tuple[str, str, bytes]]:
+def figures(comparison: Findings) -> list[tuple[str, str, bytes]]:
     """Return the title, caption and image of each figure."""
     if all(run.cost is None for run in comparison.runs):
         return []
@@ -48,7 +46,7 @@ def figures(comparison: "Comparison") -> list[tuple[str, str, bytes]]:
     return drawn
 
 
-def _convergence(axes: Axes, comparison: "Comparison") -> None:
+def _convergence(axes: Axes, comparison: Findings) -> None:
     grid, curves = comparison.scores.curves(comparison.timed)
     _scale_gaps(axes, np.concatenate([curve.median for curve in curves.values()]))
     lines = []
@@ -63,7 +61,7 @@ def _convergence(axes: Axes, comparison: "Comparison") -> None:
     axes.legend(lines, labels, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
 
 
-def _spread(axes: Axes, comparison: "Comparison") -> None:
+def _spread(axes: Axes, comparison: Findings) -> None:
     scores = comparison.scores
     labels = [label for label, runs in scores.runs.items() if runs]
     _scale_gaps(axes, scores.gaps(comparison.runs))

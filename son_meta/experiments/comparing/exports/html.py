@@ -2,12 +2,9 @@
 
 import base64
 from html import escape
-from typing import TYPE_CHECKING
 
 from son_meta.experiments.comparing import tables, verdict
-
-if TYPE_CHECKING:
-    from son_meta.experiments.comparing.comparison import Comparison
+from son_meta.experiments.comparing.findings import Findings
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
@@ -31,7 +28,7 @@ th { border-bottom: 2px solid #9aa5b1 }
 </style>"""
 
 
-def html_text(comparison: "Comparison") -> str:
+def html_text(comparison: Findings) -> str:
     from son_meta.experiments.comparing.exports.figures import figures
 
     title = escape(f"Comparison on {tables.subject(comparison)}")
@@ -47,7 +44,7 @@ def html_text(comparison: "Comparison") -> str:
     return "\n".join([*parts, first, *drawn, *others, _table(_entries(comparison)), "</html>\n"])
 
 
-def _entries(comparison: "Comparison") -> tables.Table:
+def _entries(comparison: Findings) -> tables.Table:
     rows = []
     for entry in comparison.plan.entries:
         settings = {**entry.params, "neighbourhoods": entry.neighbourhoods}

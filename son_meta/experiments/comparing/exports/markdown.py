@@ -2,15 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from son_meta.experiments.comparing import tables, verdict
-
-if TYPE_CHECKING:
-    from son_meta.experiments.comparing.comparison import Comparison
+from son_meta.experiments.comparing.findings import Findings
 
 
-def markdown_text(comparison: "Comparison") -> str:
+def markdown_text(comparison: Findings) -> str:
     blocks = [
         f"# Comparison on {_text(tables.subject(comparison))}",
         f"{tables.conditions(comparison)}; seed {comparison.plan.seed}.",
