@@ -81,10 +81,13 @@ class Registry:
     def neighbourhoods(self, problem: Problem) -> dict[str, Callable[[Any], Neighbourhood]]:
         """Return a problem's own neighbourhoods, and then those that plugins add to its kind."""
         makers = dict(problem.neighbourhoods())
-        for added in self._records(NeighbourhoodType):
-            if added.problem == problem.kind:
-                makers.setdefault(added.name, added.make)
+        for name, make in self.added_neighbourhoods(problem).items():
+            makers.setdefault(name, make)
         return makers
+
+    def added_neighbourhoods(self, problem: Problem) -> dict[str, Callable[[Any], Neighbourhood]]:
+        records = self._records(NeighbourhoodType)
+        return {added.name: added.make for added in records if added.problem == problem.kind}
 
     def algorithm(self, name: str, problem: Problem | None = None) -> Algorithm:
         """Return what runs under a name, which for `auto` depends on the problem."""

@@ -1,6 +1,7 @@
 """What a problem supplies. A solution is always a vector of integers of fixed length."""
 
 import hashlib
+import os
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
@@ -9,6 +10,8 @@ import numpy as np
 from son_meta.errors import InputError
 from son_meta.native import Ints
 from son_meta.search.evaluator import Evaluator, Neighbourhood
+
+_THIS_PROCESS = os.urandom(16).hex()
 
 
 class Problem:
@@ -86,9 +89,11 @@ class Problem:
 
     def digest(self) -> str:
         """Return a hash of the data, by which stores tell instances apart."""
-        import cloudpickle
+        from son_meta.native.fingerprint import data_identity
+        from son_meta.native.walking import attributes
 
-        public = {key: value for key, value in vars(self).items() if not key.startswith("_")}
-        public.pop("name", None)
-        data = (type(self).__qualname__, sorted(public.items()))
-        return hashlib.sha256(cloudpickle.dumps(data)).hexdigest()
+        state = {key: value for key, value in attributes(self).items() if key != "name"}
+        data = data_identity(type(self).__qualname__, state)
+        # Data that cannot be looked into is equal to no other.
+        text = f"{_THIS_PROCESS} {id(self)}" if data.doubt else data.hash
+        return hashlib.sha256(text.encode()).hexdigest()

@@ -13,6 +13,7 @@ from son_meta.experiments.comparing.references import Reference
 from son_meta.experiments.comparing.running import run_missing
 from son_meta.experiments.comparing.store import Store
 from son_meta.experiments.executors import PATIENCE, open_executor
+from son_meta.experiments.sameness import instance_key
 from son_meta.files import StrPath
 from son_meta.host.blame import blaming
 from son_meta.host.loading import Instances, as_list, load, log_warnings
@@ -86,9 +87,8 @@ def compare(
         contextlib.nullcontext() if store is None else Store(store, writing=True) as opened,
     ):
         if opened:
-            opened.begin(
-                plan, {"reference": comparison.reference, "within": within, "alpha": alpha}
-            )
+            scoring = {"reference": comparison.reference, "within": within, "alpha": alpha}
+            opened.begin(plan, problems, scoring)
             comparison.add(run for run in opened.runs() if not (retry_failed and run.error))
             comparison.reused = len(comparison)
         on_progress(comparison, None)
@@ -120,7 +120,7 @@ def _problems(
         given = instances.items()
     else:
         given = ((None, instance) for instance in as_list(instances))
-    found: dict[tuple[str, str], tuple[Case, Problem]] = {}
+    found: dict[tuple[str, object], tuple[Case, Problem]] = {}
     for name, instance in given:
         problem = instance if isinstance(instance, Problem) else load(instance, **reading)
         log_warnings(problem)
@@ -128,7 +128,7 @@ def _problems(
         with blaming(f"problem {problem.name!r}"):
             digest, limit = problem.digest(), getattr(problem, "max_providers", None)
         case = Case(str(name or problem.name), source, digest, limit)
-        found.setdefault((case.name, digest), (case, problem))
+        found.setdefault((case.name, instance_key(problem, digest)), (case, problem))
     if not found:
         raise InputError("name at least one instance")
     names = numbered(name for name, _ in found)

@@ -5,16 +5,17 @@ import json
 import os
 import platform
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from importlib import metadata
 from typing import Any, Self
 
 from son_meta.errors import InputError
-from son_meta.experiments.comparing.plan import Plan, Slot, hashed
+from son_meta.experiments.comparing.plan import Case, Plan, Slot, hashed
 from son_meta.experiments.comparing.record import RunRecord
+from son_meta.experiments.sameness import run_codes, warn_of_doubts
 from son_meta.files import StrPath, check_writable
-from son_meta.host.registry import registry
+from son_meta.search.problem import Problem
 
 APPLICATION_ID = 0x534F4E43  # "SONC"
 VERSION = 1
@@ -64,11 +65,13 @@ class Store:
                 self._database.execute("PRAGMA journal_mode = DELETE")
         self._database.close()
 
-    def begin(self, plan: Plan, scoring: dict[str, Any]) -> None:
+    def begin(self, plan: Plan, problems: Mapping[Case, Problem], scoring: dict[str, Any]) -> None:
         """Make this the comparison that the store shows."""
         self.plan = plan
-        self._versions = {entry.algorithm: _versions(entry.algorithm) for entry in plan.entries}
+        self._versions = dict.fromkeys((entry.algorithm for entry in plan.entries), _versions())
+        self._codes = _codes(plan, problems)
         document = {"plan": plan.to_dict(), "versions": self._versions, "scoring": scoring}
+        document["code"] = self._codes
         with self._explaining():
             self._database.execute("REPLACE INTO comparisons VALUES (NULL, ?)", [_json(document)])
 
@@ -80,6 +83,7 @@ class Store:
             if row is not None:
                 document = json.loads(row[0])
                 self.plan, self._versions = Plan.from_dict(document["plan"]), document["versions"]
+                self._codes = document.get("code", {})
                 return dict(document["scoring"])
         raise InputError(f"{self._path}: it holds no comparison")
 
@@ -97,16 +101,20 @@ class Store:
         row = (
             *(self._key(slot), _utf8(case.name), case.digest, entry.algorithm),
             *map(_json, (entry.params, entry.neighbourhoods, asdict(self.plan.budget))),
-            *(run.seed, _json(self._versions[entry.algorithm]), run.cost),
+            *(run.seed, _json(self._made_by(slot)), run.cost),
             *(run.error and _utf8(run.error), _json(record)),
         )
         with self._explaining():
             self._database.execute(f"REPLACE INTO runs VALUES ({', '.join('?' * len(row))})", row)
 
     def _key(self, slot: Slot) -> str:
-        setting, versions = self.plan.settings[slot.entry.label], self._versions
-        budget = vars(self.plan.budget)
-        return hashed(slot.case.digest, setting, versions[slot.entry.algorithm], budget, slot.seed)
+        setting, budget = self.plan.settings[slot.entry.label], vars(self.plan.budget)
+        return hashed(slot.case.digest, setting, self._made_by(slot), budget, slot.seed)
+
+    def _made_by(self, slot: Slot) -> dict[str, str]:
+        """A comparison of release 1 has one hash of code for each algorithm, in its versions."""
+        versions, codes = self._versions[slot.entry.algorithm], self._codes.get(slot.entry.label)
+        return versions | {"code": codes[slot.case.name]} if codes else versions
 
     def _prepare(self, writing: bool) -> None:
         application, version, tables = self._database.execute(
@@ -135,13 +143,20 @@ class Store:
             raise InputError(f"{self._path}: cannot use it as a store: {error}") from error
 
 
-def _versions(algorithm: str) -> dict[str, str]:
-    from son_meta.native.fingerprint import fingerprint
-
-    strategies = registry().strategies.values() if algorithm == "auto" else ()
-    code = " ".join(fingerprint(a.function) for a in (registry().algorithm(algorithm), *strategies))
+def _versions() -> dict[str, str]:
     packages = {name: metadata.version(name) for name in ("son-meta", "numba", "numpy")}
-    return packages | {"python": platform.python_version(), "code": code}
+    return packages | {"python": platform.python_version()}
+
+
+def _codes(plan: Plan, problems: Mapping[Case, Problem]) -> dict[str, dict[str, str]]:
+    """Return the hash of the code behind a run, by the entry's label and the instance's name."""
+    hashes = {}
+    for entry in plan.entries:
+        settings = dict(entry.params), entry.neighbourhoods
+        codes = run_codes(problems.values(), entry.algorithm, settings)
+        warn_of_doubts(entry.label, codes)
+        hashes[entry.label] = {case.name: code.hash for case, code in zip(problems, codes)}
+    return hashes
 
 
 def _json(value: Any) -> str:

@@ -85,7 +85,7 @@ class Runner:
         plan = Plan(list(instances), read_entries(entry), runs, self._seed, Budget())
         known = []
         if self._store:
-            self._store.begin(plan, {"reference": None, "within": 0.0, "alpha": ALPHA})
+            self._store.begin(plan, instances, {"reference": None, "within": 0.0, "alpha": ALPHA})
             known = list(self._store.runs())
         records = {run.seed: run for run in known}
         for run in run_missing(

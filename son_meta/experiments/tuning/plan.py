@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from son_meta.experiments.sameness import run_codes
 from son_meta.experiments.tuning.space import Dimension
 from son_meta.host.hooks import Algorithm
 from son_meta.host.parameters import Value
-from son_meta.native.fingerprint import fingerprint
+from son_meta.native.fingerprint import Identity
 from son_meta.search.budget import Budget
 from son_meta.search.problem import Problem
 
@@ -111,11 +112,22 @@ class Plan:
         return " ".join(f"{name}={value}" for name, value in changed.items()) or "the defaults"
 
     @cached_property
+    def codes(self) -> list[Identity]:
+        """For each problem, the code behind its runs."""
+        settings = dict(self.defaults), [tuple(dimension) for dimension in self.space]
+        return run_codes(self.problems, self.algorithm.name, settings)
+
+    @cached_property
+    def held_out_hashes(self) -> list[tuple[str, str]]:
+        codes = self.codes[len(self.training) :]
+        return [(problem.digest(), code.hash) for problem, code in zip(self.held_out, codes)]
+
+    @cached_property
     def description(self) -> dict[str, Any]:
         """What a study is made of, as JSON values."""
         return {
             "algorithm": self.algorithm.name,
-            "code": fingerprint(self.algorithm.function),
+            "code": short_hash([code.hash for code in self.codes[: len(self.training)]]),
             "defaults": dict(self.defaults),
             "space": [dimension._asdict() for dimension in self.space],
             "instances": [problem.digest() for problem in self.training],

@@ -7,6 +7,7 @@ from typing import Any
 
 from son_meta.errors import InputError, check_whole, unknown
 from son_meta.experiments.executors import PATIENCE, open_executor
+from son_meta.experiments.sameness import instance_key, warn_of_doubts
 from son_meta.experiments.tuning.plan import EFFORT, Plan, default_runs
 from son_meta.experiments.tuning.result import Snapshot, Tuning
 from son_meta.experiments.tuning.sampling import SAMPLERS
@@ -107,6 +108,8 @@ def tune(
         seed=int(seed),
         sampler=sampler,
     )
+    if store is not None:
+        warn_of_doubts(chosen.name, plan.codes)
     with (
         open_executor(jobs=jobs, scheduler=scheduler, patience=patience) as executor,
         open_study(None if store is None else Store(store), plan.study_name, plan.pareto) as study,
@@ -121,17 +124,17 @@ def _effort(budget: Budget) -> Dimension:
     return Dimension(EFFORT, max(1, most // PARETO_SPAN), most, log=True, whole=True)
 
 
-def _problems(instances: Instances) -> dict[str, Problem]:
-    """Load the instances, by digest. One given twice would weigh double, or be its own test."""
-    found: dict[str, Problem] = {}
+def _problems(instances: Instances) -> dict[object, Problem]:
+    """Load the instances. One given twice would weigh double, or be its own test."""
+    found: dict[object, Problem] = {}
     for problem in map(as_problem, as_list(instances)):
         with blaming(f"problem {problem.name!r}"):
-            found.setdefault(problem.digest(), problem)
+            found.setdefault(instance_key(problem, problem.digest()), problem)
     return found
 
 
 def _split(
-    given: dict[str, Problem], test: dict[str, Problem], hold_out: int | None
+    given: dict[object, Problem], test: dict[object, Problem], hold_out: int | None
 ) -> tuple[tuple[Problem, ...], tuple[Problem, ...]]:
     """Return the instances to tune on and those held out."""
     problems, count = tuple(given.values()), len(given)
@@ -140,7 +143,7 @@ def _split(
     if test:
         if hold_out is not None:
             raise InputError("give --test or --hold-out, not both")
-        if both := [problem.name for digest, problem in test.items() if digest in given]:
+        if both := [problem.name for key, problem in test.items() if key in given]:
             raise InputError(f"{both[0]} cannot be a test instance: it is also tuned on")
         return problems, tuple(test.values())
     if hold_out is None:

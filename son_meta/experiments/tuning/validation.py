@@ -151,8 +151,7 @@ class Judge:
         return [Finalist(t, statistics.fmean(gaps[t.number]), e, len(cases)) for t, e in ended]
 
     def _measure(self, setting: Setting, cases: Sequence[Case]) -> Measurement:
-        held_out = [problem.digest() for problem in self._plan.held_out]
-        key = f"runs-{short_hash([setting, cases, held_out])}"
+        key = f"runs-{short_hash([setting, cases, self._plan.held_out_hashes])}"
         if key not in self._study.notes:
             self._study.note({key: Measurement.of(self._runner.run(setting, cases))._asdict()})
         measurement = Measurement(**self._study.notes[key])

@@ -13,6 +13,7 @@ from son_meta.experiments.comparing.plan import Case, Plan
 from son_meta.experiments.comparing.record import RunRecord
 from son_meta.experiments.comparing.store import Store
 from son_meta.search.budget import Budget
+from tests.dial import Dial
 
 FIXTURE = Path(__file__).parents[2] / "fixtures" / "comparison-1.sqlite"
 CASE = Case("net", None, "hash", None)
@@ -22,7 +23,9 @@ def reused(path, **changes):
     """Store a made-up run for each slot of a plan, and return how many were there already."""
     plan = replace(Plan([CASE], read_entries("sa,ga"), 3, 0, Budget(evaluations=9)), **changes)
     with Store(path, writing=True) as store:
-        store.begin(plan, {"reference": {}, "within": 0, "alpha": 0.05})
+        store.begin(
+            plan, dict.fromkeys(plan.cases, Dial()), {"reference": {}, "within": 0, "alpha": 0.05}
+        )
         held = {run.seed for run in store.runs()}
         missing = [slot for slot in plan if slot.seed not in held]
         for slot in missing:
