@@ -62,6 +62,11 @@ def _declared(cls: Any, name: str) -> Any:
     return None
 
 
+def compile_method(cls: Any, name: str) -> Any:
+    """Return the machine code of a method in a class's table."""
+    return _compile(getattr(cls, name), table_methods(cls)[name])
+
+
 def _compile(member: Any, signature: Any) -> Any:
     dispatcher = compilable(member).dispatcher
     try:
@@ -84,11 +89,11 @@ class _MethodTable:
 
     def _fill(self, entry: int) -> None:
         cls = self._cls
-        name, signature = list(table_methods(cls).items())[entry - 1]
+        name = list(table_methods(cls))[entry - 1]
         if not implements(cls, name):
             raise PluginError(f"{cls.__name__} lacks the operation {name!r}")
         with clock.paused():
-            code = _compile(getattr(cls, name), signature)
+            code = compile_method(cls, name)
             self.addresses[entry] = code.library.get_pointer_to_function(code.fndesc.mangled_name)
 
 

@@ -77,6 +77,8 @@ def make_dispatcher(function: Source) -> Any:
         # Full fastmath would assume that nothing is infinite, and missing links are.
         "fastmath": {"reassoc", "contract", "nsz"} if function.options["reorder"] else False,
     }
+    if function.options.get("checked"):
+        options["boundscheck"] = True
     dispatcher = _Dispatcher(twin, targetoptions=options)
     if not function.embedded:
         dispatcher._cache = DiskCache(twin.__qualname__, lambda: is_as_frozen(function))

@@ -138,7 +138,7 @@ class Ledger:
 
     def shift(self, delta: float) -> None:
         """Call after a move."""
-        if self.constrained:
+        if self.constrained and self.cost < math.inf:
             self._weigh()
             return
         cost = self.cost + delta

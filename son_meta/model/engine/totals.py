@@ -1,0 +1,96 @@
+"""Running totals for each value or list, and the amounts that depend on them."""
+
+import numpy as np
+
+from son_meta.model.engine.changes import Changes
+from son_meta.model.engine.formula import Formula
+from son_meta.native import Bools, FloatMatrix, Floats, IntMatrix, Ints, compiled
+
+
+@compiled(inline=True)
+class Totals:
+    parts: int
+    formulas: tuple[Formula, ...]
+    weights: IntMatrix
+    """Row item·width + value·stride holds what an item adds to each total."""
+    width: int
+    stride: int
+    skips_empty: bool
+    """Lists that are alike exist only while they hold something. Column 0 then counts items."""
+    sums: IntMatrix
+    trial: IntMatrix
+    amounts: FloatMatrix
+    pending: FloatMatrix
+    marked: Bools
+    touched: Ints
+    count: int
+
+    def __init__(
+        self, formulas: list[Formula], columns: list[Ints], choices: int, skips_empty: bool
+    ) -> None:
+        self.parts, self.formulas, self.skips_empty = len(formulas), tuple(formulas), skips_empty
+        self.stride = any(column.ndim == 2 for column in columns)
+        self.width = choices if self.stride else 1
+        spread = [np.broadcast_to(c.reshape(len(c), -1), (len(c), self.width)) for c in columns]
+        self.weights = np.array([column.ravel() for column in spread] or [[]], np.int64).T
+        self.sums, self.trial = np.zeros((2, choices, len(columns)), np.int64)
+        self.amounts, self.pending = np.zeros((2, choices, self.parts))
+        self.marked, self.touched = np.zeros(choices, bool), np.zeros(choices, np.int64)
+
+    @compiled
+    def load(self, changes: Changes, amounts: Floats) -> None:
+        for value in range(changes.free):
+            for column in range(self.sums.shape[1]):
+                self.sums[value, column] = 0
+        for item in range(len(changes.values)):
+            value = changes.values[item]
+            for column in range(self.sums.shape[1] if value != changes.free else 0):
+                self.sums[value, column] += self._weights(item, value)[column]
+        for value in range(changes.free):
+            for part in range(self.parts):
+                self.amounts[value, part] = self._amount(part, value, self.sums[value])
+                amounts[self.formulas[part].channel] += self.amounts[value, part]
+
+    def price(self, changes: Changes) -> None:
+        self.count = 0
+        for k in range(changes.count):
+            item = changes.items[k]
+            if changes.values[item] != changes.free:
+                self._add(item, changes.values[item], -1)
+            if changes.trial[item] != changes.free:
+                self._add(item, changes.trial[item], 1)
+        for part in range(self.parts):
+            change = 0.0
+            for k in range(self.count):
+                value = np.uint64(self.touched[k])
+                self.marked[value] = False
+                amount = self._amount(part, self.touched[k], self.trial[value])
+                self.pending[value, part] = amount
+                change += amount - self.amounts[value, part]
+            changes.amounts[self.formulas[part].channel] += change
+
+    def commit(self) -> None:
+        for k in range(self.count):
+            value = self.touched[k]
+            for column in range(self.sums.shape[1]):
+                self.sums[value, column] = self.trial[value, column]
+            for part in range(self.parts):
+                self.amounts[value, part] = self.pending[value, part]
+
+    def _weights(self, item: int, value: int) -> Ints:
+        return self.weights[np.uint64(item * self.width + value * self.stride)]
+
+    def _add(self, item: int, value: int, sign: int) -> None:
+        row = np.uint64(value)
+        weights, trial, source = self._weights(item, value), self.trial[row], self.trial[row]
+        if not self.marked[row]:
+            self.marked[row], self.touched[self.count], source = True, value, self.sums[row]
+            self.count += 1
+        trial[0] = source[0] + sign * weights[0]
+        column = 1
+        while column < len(trial):  # Not a `for`, which would be vectorised for long rows.
+            trial[column] = source[column] + sign * weights[column]
+            column += 1
+
+    def _amount(self, part: int, value: int, sums: Ints) -> float:
+        return 0.0 if self.skips_empty and sums[0] == 0 else self.formulas[part].amount(value, sums)

@@ -1,0 +1,125 @@
+"""The moves on a value for each item."""
+
+import math
+
+import numpy as np
+
+from son_meta.model.engine.planned import Own, Planned, Rebuilt
+from son_meta.model.engine.values import ValuesEvaluator
+from son_meta.native import IntMatrix, Ints, compiled
+from son_meta.search.evaluator import Move
+from son_meta.search.ledger import copy_into
+from son_meta.search.random import Random
+
+MANY_CHOICES = 12
+"""From here on, half of the values drawn lean toward those that are cheap for the item alone."""
+
+
+@compiled
+class Change(Planned):
+    """One item takes another value."""
+
+    evaluator: ValuesEvaluator
+    movable: Ints
+    ranked: IntMatrix
+    tabulated: bool
+    """The table of gains holds the whole cost."""
+
+    def __init__(self, evaluator: ValuesEvaluator) -> None:
+        super().__init__(evaluator, len(evaluator.solution), evaluator.choices)
+        self.movable = _movable(evaluator)
+        gains, self.ranked = evaluator.gains, np.zeros((0, 0), np.int64)
+        others = len(evaluator.terms.terms) + evaluator.totals.parts + evaluator.wholes.parts
+        self.tabulated = gains.channels.tolist() == [0] and not others
+        if evaluator.choices >= MANY_CHOICES and 0 in gains.channels:
+            own = gains.base.reshape(gains.layers, gains.size, -1)[gains.channels == 0][0, :, :-1]
+            if np.ptp(own, axis=1).all():
+                self.ranked = np.argsort(own, axis=1, kind="stable")
+
+    def sample(self, rng: Random) -> Move:
+        item, choices = self.movable[rng.below(len(self.movable))], self.columns
+        current = self.evaluator.solution[item]
+        if choices == 2:
+            return item, 1 - current
+        if len(self.ranked) and rng.below(2):
+            return item, self.ranked[item, int(choices * rng.uniform() ** 3)]
+        value = rng.below(choices - 1)
+        return item, min(value + (value >= current), choices - 1)
+
+    def delta(self, move: Move) -> float:
+        if not self.tabulated:
+            return self.priced(move)
+        evaluator, item = self.evaluator, np.uint64(move[0])
+        row, current = evaluator.gains.table[item], evaluator.solution[item]
+        if current == move[1] or evaluator.pins[item] >= 0:
+            return math.inf
+        return row[np.uint64(move[1])] - row[np.uint64(current)]
+
+    @compiled(inline=True)
+    def plan(self, row: int, column: int) -> bool:
+        evaluator = self.evaluator
+        evaluator.plan(row, column)
+        return evaluator.changes.count > 0 and evaluator.pins[row] < 0
+
+
+@compiled
+class Swap(Planned):
+    """Two items exchange values. Half of those drawn share a term."""
+
+    evaluator: ValuesEvaluator
+    movable: Ints
+    has_terms: bool
+
+    def __init__(self, evaluator: ValuesEvaluator) -> None:
+        super().__init__(evaluator, len(evaluator.solution), len(evaluator.solution))
+        self.movable = _movable(evaluator)
+        self.has_terms = len(evaluator.terms.terms) + len(evaluator.gains.pairs) > 0
+
+    def sample(self, rng: Random) -> Move:
+        item = self.movable[rng.below(len(self.movable))]
+        if self.has_terms and rng.below(2):
+            other = self.evaluator.related(item, rng)
+        else:
+            other = self.movable[rng.below(len(self.movable))]
+        return min(item, other), max(item, other)
+
+    @compiled(inline=True)
+    def plan(self, row: int, column: int) -> bool:
+        evaluator = self.evaluator
+        first, second = evaluator.solution[row], evaluator.solution[column]
+        if row > column or first == second or max(evaluator.pins[row], evaluator.pins[column]) >= 0:
+            return False
+        evaluator.plan(row, second)
+        evaluator.changes.stage(column, first)
+        return True
+
+
+@compiled
+class Reassign(Rebuilt):
+    """Some related items lose their values, and each takes the one that adds least."""
+
+    evaluator: ValuesEvaluator
+
+
+@compiled
+class OwnChange(Own):
+    evaluator: ValuesEvaluator
+
+    def plan(self, row: int, column: int) -> bool:
+        evaluator = self.evaluator
+        moved, allowed = evaluator.order, True
+        copy_into(moved, evaluator.solution)
+        self.stated = self.formula.amount(row * self.columns + column, moved)
+        evaluator.changes.reset()
+        for item in range(len(moved)):
+            if moved[item] != evaluator.solution[item]:
+                if not 0 <= moved[item] < evaluator.choices:
+                    self.formula.refuse()
+                evaluator.changes.stage(item, moved[item])
+                allowed &= evaluator.pins[item] < 0
+        return allowed and evaluator.changes.count > 0
+
+
+def _movable(evaluator: ValuesEvaluator) -> Ints:
+    """Return the items that are not pinned; or all, so that there is something to draw."""
+    return np.flatnonzero((evaluator.pins < 0) | (evaluator.pins >= 0).all())

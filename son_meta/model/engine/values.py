@@ -1,0 +1,153 @@
+"""The evaluator of a value for each item."""
+
+import math
+
+import numpy as np
+
+from son_meta.model.engine.derived import NO_PLAN, Derived
+from son_meta.model.engine.kit import Kit
+from son_meta.native import Floats, Ints, compiled
+from son_meta.search.ledger import copy_into
+from son_meta.search.random import Random
+
+
+@compiled
+class ValuesEvaluator(Derived):
+    filled: Ints
+    """The last value of each item, since a part of the whole solution knows no free ones."""
+    draft: Ints
+    order: Ints
+
+    def __init__(self, kit: Kit) -> None:
+        super().__init__(kit, len(kit.shape._values))
+        self.filled, self.draft, self.order = np.zeros((3, len(self.solution)), np.int64)
+
+    def load(self, solution: Ints) -> None:
+        self._take(solution)
+        self._score()
+
+    def randomise(self, rng: Random) -> None:
+        for item in range(len(self.draft)):
+            self.draft[item] = rng.below(self.choices) if self.pins[item] < 0 else self.pins[item]
+        self.load(self.draft)
+
+    def recombine(self, first: Ints, second: Ints, rng: Random) -> None:
+        """Uniform crossover."""
+        for item in range(len(self.draft)):
+            self.draft[item] = second[item] if rng.below(2) else first[item]
+        self.repair(self.draft, rng)
+
+    def repair(self, wish: Ints, rng: Random) -> None:
+        for item in range(len(wish)):
+            self.draft[item] = wish[item] if self.pins[item] < 0 else self.pins[item]
+        self._take(self.draft)
+        self.rough = True
+        self.add_up()
+        self.complete(rng)
+        self.rough = False
+        self._score()
+
+    def clear(self) -> None:
+        for item in range(len(self.draft)):
+            self.draft[item], self.filled[item] = -1, max(0, self.pins[item])
+        self.load(self.draft)
+
+    def price(self, position: int, costs: Floats) -> None:
+        self.planner = NO_PLAN
+        for value in range(self.choices):
+            costs[value] = math.inf
+            if self.pins[position] < 0 or self.pins[position] == value:
+                self.plan(position, value)
+                costs[value] = self.reprice()
+
+    def place(self, position: int, value: int) -> None:
+        self.plan(position, value)
+        self.reprice()
+        self.commit()
+
+    def remove(self, item: int) -> None:
+        if self.pins[item] < 0:
+            self.place(item, self.changes.free)
+
+    def complete(self, rng: Random) -> None:
+        """Place the free items, in random order."""
+        count = 0
+        for item in range(len(self.solution)):
+            self.order[count] = item
+            count += self.solution[item] < 0
+        free = self.order[:count]
+        rng.shuffle(free)
+        for item in free:
+            self.place(item, self.cheapest(item, rng))
+
+    def related(self, item: int, rng: Random) -> int:
+        """Return an item that shares a term with another; any item if none does."""
+        gains, terms = self.gains, self.terms
+        pairs = gains.starts[item + 1] - gains.starts[item]
+        others = terms.starts[item + 1] - terms.starts[item]
+        if pairs + others:
+            k = rng.below(pairs + others)
+            if k < pairs:
+                return gains.pairs[gains.starts[item] + k, 0]
+            term = terms.terms[terms.readers[terms.starts[item] + k - pairs]]
+            partner = terms.scopes[term[2] + rng.below(term[3] - term[2])]
+            if partner != item:
+                return partner
+        return rng.below(len(self.solution))
+
+    @compiled(inline=True)
+    def plan(self, item: int, value: int) -> None:
+        self.changes.reset()
+        self.changes.stage(item, value)
+
+    @compiled(inline=True)
+    def delta(self) -> float:
+        self.price_values()
+        if self.wholes.parts and not self.rough:
+            self._price_wholes()
+        return self.priced()
+
+    def reprice(self) -> float:
+        return self.delta()
+
+    def commit(self) -> None:
+        changes = self.changes
+        for k in range(changes.count):
+            item = changes.items[k]
+            if changes.trial[item] == changes.free:
+                self.solution[item] = -1
+            else:
+                self.solution[item] = self.filled[item] = changes.trial[item]
+        self.commit_values()
+
+    def placements(self) -> tuple[int, int, int, int]:
+        changes = self.changes
+        first, last = changes.items[0], changes.items[changes.count - 1]
+        return first, changes.trial[first], last, changes.trial[last]
+
+    def add_up(self) -> None:
+        self.add_up_values()
+
+    def _price_wholes(self) -> None:
+        changes = self.changes
+        copy_into(self.draft, self.filled)
+        for item in changes.items[: changes.count]:
+            if changes.trial[item] != changes.free:
+                self.draft[item] = changes.trial[item]
+        self.wholes.price(0, self.draft, changes.amounts)
+
+    def _take(self, solution: Ints) -> None:
+        changes = self.changes
+        changes.count, self.valid = 0, True
+        for item in range(len(solution)):
+            self.solution[item] = value = solution[item]
+            changes.values[item] = changes.trial[item] = changes.free if value < 0 else value
+            if value >= 0:
+                self.filled[item] = value
+                self.valid &= self.pins[item] < 0 or self.pins[item] == value
+
+    def _score(self) -> None:
+        if self.wholes.parts:
+            self.wholes.price(0, self.filled, self.changes.amounts)
+            self.wholes.commit(0)
+        self.add_up()
