@@ -43,7 +43,8 @@ RECORDS = (
 """Users read these from what they are given, but never import them."""
 CONSTRUCTED = {
     *("Algorithm", "Entry", "InfeasibleError", "Instance", "LowerBound", "NeighbourhoodType"),
-    *("Param", "ProblemType", "Qap", "Random", "Reader"),
+    *("Param", "ProblemType", "Qap", "Random", "Reader", "Schedule"),
+    *("Lists", "Order", "Values"),
 }
 """Only these classes have a public constructor."""
 PRIVATE = {

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 
 from son_meta.errors import PluginError
-from son_meta.native import Floats, Ints, compiled
+from son_meta.native import Floats, Ints, compiled, implements
 from son_meta.search.attempt import narrowed
 from son_meta.search.budget import MOST_EVALUATIONS, Budget
 from son_meta.search.evaluator import Evaluator
@@ -205,12 +205,17 @@ class Search:
             raise IndexError("place takes a position and a value, after `clear`")
         self._evaluator.place(position, value)
 
-    # The next five are for plain Python, such as a function that calls compiled ones.
+    # The next six are for plain Python, such as a function that calls compiled ones.
 
     def use(self, neighbourhoods: str | Mapping[str, float] | None) -> None:
         """Switch to another mix, such as "reassign=9,swap"; None returns to the run's own."""
         self._mix.forget()
         self._mix = self._catalogue.mix(neighbourhoods or self._catalogue.chosen)
+
+    def offers(self, operation: str) -> bool:
+        """Return whether the problem has an optional operation, such as "recombine"."""
+        kind = type(self._evaluator)
+        return operation in vars(Evaluator) and implements(kind, operation)
 
     def typical_delta(self) -> float:
         """Return the median size of a sample of deltas that are not zero; 1 if all are."""

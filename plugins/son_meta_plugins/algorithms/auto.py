@@ -1,15 +1,99 @@
-"""The default algorithm, for a problem that brings no strategy of its own."""
+"""The default algorithm for a problem that brings no strategy of its own: a race."""
 
-from son_meta import Algorithm, Search, hookimpl
-from son_meta_plugins.algorithms.annealing import anneal
+import functools
+import math
+from collections.abc import Callable
+
+from son_meta import Algorithm, Ints, Schedule, Search, compiled, hookimpl
+from son_meta_plugins.algorithms.annealing import SPAN, accepts, cool
+from son_meta_plugins.algorithms.descent import noise
+from son_meta_plugins.algorithms.genetic import evolve
 from son_meta_plugins.algorithms.tabu import tabu
+
+Runner = Callable[[Search], object]
+
+SURVEY, HEAT, FINAL = 0.02, 0.03, 0.05
+"""The shares of the budget for finding temperatures, and for each runner in the two rounds."""
+CLOSE = 0.002
+"""The two best run again if their gains on the start differ by less than this share."""
+FEW = 100
+"""If the survey makes fewer evaluations, the budget cannot pay for a race."""
+MOLTEN = 0.15
+"""Annealing gains nothing while it accepts more than this share of the moves that lose."""
+FROZEN = 2e-5
+GROWTH = 2.0
+"""With no budget, each attempt is this many times as long as the last, until one gains nothing."""
+LONGEST = 8.0
 
 
 def auto(search: Search) -> None:
-    """The best choice for most uses: the problem's own strategy, or else tabu or annealing."""
-    if not search.budget.limits_effort:
-        search.stop_when_stalled()
-    (tabu if search.exhaustive else anneal)(search)
+    """The best choice for most uses: the problem's own strategy, or else a race of the others."""
+    start, first_cost, temperatures = search.solution(), search.cost, []
+    search.attempt(lambda part: temperatures.extend(_useful_temperatures(part)), SURVEY)
+    runners: list[Runner] = [functools.partial(_anneal, *temperatures)]
+    if search.evaluations >= FEW:
+        runners += [tabu, evolve] if search.offers("recombine") else [tabu]
+        scores = _race(search, runners, start, HEAT)
+        ranking = sorted(range(len(runners)), key=scores.__getitem__)
+        runners, (best, second) = [runners[k] for k in ranking[:2]], sorted(scores)[:2]
+        if best[0] == second[0] and second[1] - best[1] <= CLOSE * abs(first_cost - best[1]):
+            scores = _race(search, runners, start, FINAL)
+            runners = runners[scores.index(min(scores)) :]
+
+    search.load(search.best_solution())
+    budget, share, record = search.budget, 1.0, (math.inf, math.inf)
+    endless = budget.limits_effort or budget.target is not None
+    while search.running():
+        score = search.attempt(runners[0], share)
+        if budget.time_limit is None and budget.evaluations is None:
+            gained = score < (record[0], record[1] - noise(score[1]))
+            if not (gained or (endless and (budget.stall or share < LONGEST))):
+                return
+            share, record = min(GROWTH * share, LONGEST), min(record, score)
+
+
+def _race(
+    search: Search, runners: list[Runner], start: Ints, share: float
+) -> list[tuple[float, float]]:
+    """Give each runner an equal budget from the same start; return their violations and costs."""
+    scores = []
+    for k, runner in enumerate(runners):
+        if search.running():
+            search.load(start)
+        scores.append(search.attempt(runner, share / (1 - k * share)))
+    return scores
+
+
+def _anneal(hot: float, cold: float, search: Search) -> None:
+    """One schedule that fills the budget."""
+    cool(search, Schedule(hot, cold))
+
+
+def _useful_temperatures(search: Search) -> tuple[float, float]:
+    """Cool quickly, and return the temperatures between which the search is alive."""
+    first = search.typical_delta()
+    schedule = Schedule(first, first / SPAN, r_c=0.7, start=min(search.progress(), 0.5))
+    levels = []
+    while schedule.cools(search):
+        levels.append((schedule.temperature, *_count_losses(search, schedule)))
+    hot = next((t for t, met, taken in levels if met and taken < MOLTEN * met), first / 100)
+    alive = [t for t, met, taken in levels if taken > FROZEN * met and t <= hot]
+    return min(first, hot / 0.7), min(alive, default=hot) * 0.7
+
+
+@compiled
+def _count_losses(search: Search, schedule: Schedule) -> tuple[int, int]:
+    """Anneal for one level; return how many moves that lose it met, and how many it made."""
+    met = taken = 0
+    while schedule.holds(search):
+        move = search.sample()
+        delta = search.delta(move)
+        loses = noise(search.cost) < delta < math.inf
+        met += loses
+        if accepts(delta, schedule.temperature, search.rng):
+            search.apply(move)
+            taken += loses
+    return met, taken
 
 
 @hookimpl

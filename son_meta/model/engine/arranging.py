@@ -157,9 +157,9 @@ class Arranging(Derived):
 
     def _keeps_pins(self) -> bool:
         rows = self.rows
-        if rows.kind != REWRITE and rows.r == rows.s:
-            if not rows.single or self.pins_before[rows.d] == self.pins_before[rows.a]:
-                return True
+        within = rows.kind != REWRITE and rows.r == rows.s
+        if within and (not rows.single or self.pins_before[rows.d] == self.pins_before[rows.a]):
+            return True
         rows.draft()
         for row in rows.changed[: rows.count]:
             for place in range(rows.spans[row, 0], rows.spans[row, 1]):

@@ -104,15 +104,14 @@ def _as_data(value: Any) -> Any:
             value = np.array(value)
         except ValueError:
             return None
-    if type(value) not in (np.ndarray, np.memmap, bool, int, float):
-        if not isinstance(value, np.generic):
-            return None
+    if type(value) not in (np.ndarray, bool, int, float) and not isinstance(value, np.generic):
+        return None
     array = np.asarray(value)
     if array.dtype.kind not in "biuf" or array.dtype.char in "eg" or not array.dtype.isnative:
         return None
-    return (
-        array if array.ndim else array.item() if abs(array.astype(float)) < 2**63 else float(value)
-    )
+    if array.ndim:
+        return array
+    return None if array.dtype.kind == "u" and array >= 2**63 else array.item()
 
 
 def _annotation(value: Any) -> Any:

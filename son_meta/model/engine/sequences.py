@@ -237,7 +237,7 @@ class SequencesEvaluator(Arranging):
         self.score()
 
     def _cross_orders(self, start: int, end: int, child: Ints) -> None:
-        """Order crossover (Davis, 1985). `order` holds the first parent, and the rows the second."""
+        """Order crossover (Davis, 1985). `order` holds the first parent, the rows the second."""
         rows, order = self.rows, self.order
         # A cycle goes on from where the stretch ends; an open order keeps items near their places.
         place, position = (rows.place[order[end - 1]], end) if rows.cycle else (0, 0)

@@ -69,7 +69,7 @@ class Steps:
                 amounts[self.formulas[layer].channel] += total
 
     def delta(self, layer: int, rows: Rows) -> float:
-        r, a, b, s, c, d = rows.r, rows.a, rows.b, rows.s, rows.c, rows.d
+        r, a, b, s, d = rows.r, rows.a, rows.b, rows.s, rows.d
         wraps = rows.cycle and (rows.length[0] < 3 or (r == s and d - a == rows.length[0]))
         if rows.kind == REWRITE or wraps:
             return self._by_drafts(layer, rows)
