@@ -1,11 +1,12 @@
-"""How close `auto`'s lower bound comes in 2 s, on public cases and on generated ones."""
+"""How close `auto`'s lower bound comes in 2 s, on the shared cases and on many draws."""
 
 import argparse
 import statistics
 
 import son_meta
 from son_meta.overlay import generate
-from tests.benchmarks.common import cases, header, row
+from tests.benchmarks.cases import cases
+from tests.benchmarks.common import header, row
 
 SECONDS = 2
 

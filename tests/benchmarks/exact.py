@@ -1,14 +1,12 @@
-"""What `exact` proves within its time limit: public cases, then generated ones by size."""
+"""What `exact` proves within its time limit: the shared cases, then many draws of each size."""
 
 import argparse
 import statistics
 
 import son_meta
 from son_meta.overlay import generate
-from tests.benchmarks.common import cases, header, row
-
-OUT_OF_REACH = ("random-100x100-a", "random-100x100-b", "random-100x100-e", "random-300x100")
-"""Their bounds are loose, so they would only use up the limit."""
+from tests.benchmarks.cases import cases
+from tests.benchmarks.common import header, row
 
 
 def main():
@@ -25,16 +23,11 @@ def main():
 
     header("instance", "proven", "seconds", "cost, % above reference", "gap left, %")
     for case in cases("plain", "limit", "fees", "capacity"):
-        if case.name not in OUT_OF_REACH:
-            result = prove(case.problem)
-            cells = (
-                result.seconds,
-                case.gap(result.cost),
-                100 * (1 - result.lower_bound / result.cost),
-            )
-            row(case.name, "yes" if result.optimal else "no", *(f"{cell:z.2f}" for cell in cells))
+        result = prove(case.problem)
+        cells = result.seconds, case.gap(result.cost), 100 * (1 - result.lower_bound / result.cost)
+        row(case.name, "yes" if result.optimal else "no", *(f"{cell:z.2f}" for cell in cells))
 
-    print(f"\nNot run, as out of reach: {', '.join(OUT_OF_REACH)}.\n")
+    print()
     header("generated", "proven", "median seconds", "most seconds")
     for size in options.sizes:
         results = [prove(generate(size, size, seed=seed)) for seed in range(options.runs)]

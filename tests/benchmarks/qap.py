@@ -8,7 +8,8 @@ import numpy as np
 from scipy.optimize import quadratic_assignment
 
 import son_meta
-from tests.benchmarks.common import cases, header, row
+from tests.benchmarks.cases import cases
+from tests.benchmarks.common import header, row
 
 
 def ours(case, algorithm, seconds, seed):

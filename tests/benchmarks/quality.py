@@ -1,4 +1,4 @@
-"""Gaps to the reference costs of the public instances, for any algorithms and groups.
+"""Gaps to the reference costs of the shared cases, for any algorithms and groups.
 
 A run ends as soon as it reaches the reference, so its time is the time to the reference.
 """
@@ -8,7 +8,8 @@ from collections import defaultdict
 from statistics import fmean, median
 
 import son_meta
-from tests.benchmarks.common import cases, header, row
+from tests.benchmarks.cases import cases
+from tests.benchmarks.common import header, row
 
 
 def main():

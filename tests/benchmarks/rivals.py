@@ -18,11 +18,12 @@ from functools import partial
 import numpy as np
 
 import son_meta
-from tests.benchmarks.common import cases, header, row
+from tests.benchmarks.cases import cases
+from tests.benchmarks.common import header, row
 from tests.benchmarks.rival_solvers import NEWS, SOLVERS
 
 LIMITS = (0.1, 1, 10)
-INSTANCES = ["random-30x30", "random-100x100-a", "random-100x100-c", "sparse-200x50"]
+INSTANCES = ["dense-30x30", "dense-100x100-seed0", "few-links-100x100", "partners10-200x50"]
 
 
 def run_auto(case, seconds, seed):
