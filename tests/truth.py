@@ -80,3 +80,42 @@ def awkward(seed, *, constrained=True, largest=(6, 4)):
         name=f"awkward-{seed}",
         **limits,
     )
+
+
+def tight(seed, largest=(7, 4)):
+    """An awkward instance with large demands, whose capacities are those that one design needs.
+    In a third of them some capacity is then moved or removed, which may leave no design."""
+    instance, rng = awkward(seed, largest=largest), np.random.default_rng([seed, 1])
+    m, n = instance.access.shape
+    base = 10.0 ** rng.choice([0, 6, 8, 10, 13])
+    sent = rng.choice([base, 0]) + rng.integers(0, rng.choice([3, 100, base + 2]), m)
+    sent = sent * rng.choice([1, 1, 0.1])
+    demand = np.zeros((m, m))
+    demand[np.arange(m), rng.integers(m, size=m)] = sent
+    home = (rng.random((m, n)) + np.isfinite(instance.access + instance.egress)).argmax(axis=1)
+    capacity = np.bincount(home, sent, n)
+    if rng.random() < 1 / 3:
+        capacity = np.maximum(0, capacity + rng.integers(-2, 3, n))
+    return instance.replace(demand=demand, provider_capacity=capacity)
+
+
+def wide(seed):
+    """An instance whose demands, and sometimes prices and fees, span many powers of ten."""
+    rng = np.random.default_rng(seed)
+    m, n = 6, 4
+
+    def scattered(shape, spans):
+        return 10 ** rng.uniform(0, rng.choice(spans), shape)
+
+    demand = scattered((m, m), [4, 8, 10, 14]) * (rng.random((m, m)) < 0.8)
+    room = max(1.2 * demand.sum(axis=1).max(), demand.sum() / 2)
+    return Instance(
+        endsystems=[f"E{i}" for i in range(m)],
+        providers=[f"P{p}" for p in range(n)],
+        access=scattered((m, n), [1, 1, 9]),
+        transport=scattered((n, n), [1, 1, 9, 18]),
+        demand=demand,
+        provider_fee=scattered(n, [1, 12]),
+        provider_capacity=np.full(n, rng.choice([room, room, math.inf])),
+        max_providers=int(rng.integers(2, 5)),
+    )

@@ -55,13 +55,15 @@ class Run:
         problem, algorithm = self._problem, self._algorithm
         with clock.announcing(self._announce):
             with blaming(f"problem {problem.name!r}", passing=_USERS_FAULT):
+                spent = problem._find_first_solution(start, self._budget.time_limit)
                 # Deriving routes and tables is part of reading an instance: it is done once.
                 bound, evaluator = problem.quick_bound(), problem.evaluator()
                 self._check_fit(evaluator)
                 self._tell("started", problem, algorithm.name, self._seed)
                 self._ledger = Ledger(evaluator, penalties_of(evaluator), self._budget)
                 report = functools.partial(self._tell, "progressed")
-                self._supervisor = Supervisor(self._ledger, self._budget, clock.now(), report)
+                began = clock.now() - spent
+                self._supervisor = Supervisor(self._ledger, self._budget, began, report)
                 with clock.paused():  # A problem may import its neighbourhoods on first use.
                     makers = self._makers(check)
                 catalogue = Catalogue(problem, evaluator, makers, neighbourhoods)

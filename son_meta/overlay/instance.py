@@ -18,7 +18,7 @@ from son_meta.overlay.data.lemma import quick_bound
 from son_meta.overlay.data.routing import least_cost_routes, named_routes
 from son_meta.overlay.formats.json_file import to_json
 from son_meta.overlay.search.evaluator import OverlayEvaluator
-from son_meta.overlay.search.feasibility import arrays_of
+from son_meta.overlay.search.feasibility import arrays_of, find_first_design
 from son_meta.overlay.search.neighbourhoods import NEIGHBOURHOODS, default_mix
 from son_meta.search.evaluator import Evaluator, Neighbourhood
 from son_meta.search.problem import Problem
@@ -57,6 +57,9 @@ class Instance(OverlayData, Problem):
     def save(self, path: StrPath) -> None:
         """Write the instance as JSON."""
         write_text(path, to_json(self))
+
+    def _find_first_solution(self, start: Ints | None, time_limit: float | None) -> float:
+        return 0.0 if self.chooses_routes else find_first_design(self, start, time_limit)
 
     def evaluator(self) -> Evaluator:
         if self.chooses_routes:

@@ -89,6 +89,13 @@ class Neighbourhood:
             for column in range(self.columns):
                 deltas[row, column] = self.delta((row, column))
 
+    def prepare_scan(self) -> bool:
+        """Do some milliseconds of the next scan's work, and return whether more is left.
+
+        Override this where a scan can take long: the host looks at the clock between calls.
+        """
+        return False
+
     def placements(self, move: Move) -> tuple[int, int, int, int]:
         """Return two (position, value) pairs that the move sets, or the same pair twice.
 

@@ -126,11 +126,13 @@ class Mix:
             member, part = self.members[k], self.deltas[self.starts[k] : self.starts[k + 1]]
             if not self.tabulated[k]:
                 charge += self._draw(k, allowance - charge, ledger, rng)
-            elif self.own_scan[k]:
+            elif not self.own_scan[k]:
+                charge += self._enumerate(k, allowance - charge, ledger)
+            elif _prepared(member, ledger):
                 member.scan(part.reshape(member.rows, member.columns))
                 charge += _keep(part, allowance - charge)
             else:
-                charge += self._enumerate(k, allowance - charge, ledger)
+                part.fill(math.inf)
         self.scanned = True
         return charge
 
@@ -178,6 +180,16 @@ class Mix:
         if not self.tabulated[member]:
             return member, self.drawn[member, 2 * cell], self.drawn[member, 2 * cell + 1]
         return member, cell // columns, cell % columns
+
+
+@compiled(inline=True)
+def _prepared(member: Neighbourhood, ledger: Ledger) -> bool:
+    """Let a member get ready for its scan, unless the budget ends first."""
+    while member.prepare_scan():
+        ledger.countdown = 0
+        if not ledger.in_budget():
+            return False
+    return True
 
 
 @compiled

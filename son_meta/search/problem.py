@@ -55,6 +55,10 @@ class Problem:
         """Return fresh working state for one run."""
         raise NotImplementedError
 
+    def _find_first_solution(self, start: Ints | None, time_limit: float | None) -> float:
+        """Where even one feasible solution takes a search, make it, and return its seconds."""
+        return 0.0
+
     def neighbourhoods(self) -> Mapping[str, Callable[[Any], Neighbourhood]]:
         """Return the problem's own neighbourhoods by name, each made from the evaluator."""
         raise NotImplementedError

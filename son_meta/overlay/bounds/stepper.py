@@ -10,7 +10,7 @@ from son_meta.overlay.bounds.steps import OPERATIONS_PER_EVALUATION, STEP, Steps
 from son_meta.overlay.bounds.tree import Tree
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.data.lemma import quick_bound
-from son_meta.overlay.search.feasibility import arrays_of
+from son_meta.overlay.search.feasibility import arrays_of, find_first_design
 
 RESCALING = 4
 """Rounding grows with the known cost, so the work starts anew when that falls by this factor."""
@@ -138,6 +138,7 @@ class LowerBound:
 
 def bound_within(instance: OverlayData, seconds: float, upper: float) -> float:
     """Step a bound until it converges or the time is up, and learn from its designs."""
+    seconds -= find_first_design(instance, time_limit=seconds)
     bound, design = LowerBound(instance), arrays_of(instance).feasible_fallback
     best = min(instance.cost(design), upper)
     deadline = clock.now() + seconds

@@ -21,6 +21,7 @@ from son_meta.overlay.designs import orders
 from son_meta.overlay.designs.figure import Drawable, draw_design
 from son_meta.overlay.designs.orders import Link, ProviderLoad
 from son_meta.overlay.formats import design_file
+from son_meta.overlay.search.feasibility import find_first_design
 from son_meta.search.budget import Budget
 from son_meta.search.observer import Observer
 from son_meta.search.problem import Problem
@@ -90,6 +91,8 @@ class Design:
         the run of `nearest`.
         """
         if current is None:
+            if not self.instance.chooses_routes:
+                find_first_design(self.instance, known=self.instance.solution(self.assignment))
             over, baseline = "nearest", _nearest(self.instance, observers)
         else:
             over, baseline = "current", price_current(self.instance, current)

@@ -13,6 +13,7 @@ NO_ROUTE = 1e300
 UNROUTABLE = 1e230
 """A sum above this holds a missing route: real prices and bandwidths are limited to 1e100."""
 _WIDEST_RANGE = 1e6
+_EXACT_SUMS = 2.0**53
 _GATHER_COST = 8
 """How many terms of a contiguous dot product take the time of one gathered term."""
 
@@ -60,7 +61,7 @@ class InstanceArrays:
     group: Ints
     """Under missing routes, each endsystem's connected component of the demand; otherwise 0."""
     feasible_fallback: Ints
-    """A feasible design, to fall back on where one is hard to build."""
+    """A feasible design, to fall back on where one is hard to build. Empty until it is found."""
 
     def __init__(self, instance: OverlayData, attachment: FloatMatrix) -> None:
         size, providers = attachment.shape
@@ -94,7 +95,11 @@ class InstanceArrays:
         self.total_incoming = totals.imag * self.directed
 
         self.sent, self.fee = instance.sent, instance.provider_fee
+        # Half of the slack is kept for the drift of running loads, but whole numbers have none.
         self.capacity = instance.provider_capacity * (1 + CAPACITY_SLACK / 2)
+        if self.sent.sum() < _EXACT_SUMS and not (self.sent % 1).any():
+            whole = np.floor(instance.provider_capacity * (1 + CAPACITY_SLACK))
+            self.capacity = np.maximum(self.capacity, whole)
         self.limit = min(instance.max_providers or providers, providers)
         self.capacitated = bool((self.capacity < self.sent.sum()).any())
         self.constrained = self.capacitated or bool(self.fee.any()) or self.limit < providers
@@ -103,7 +108,17 @@ class InstanceArrays:
         if self.missing_routes:
             self.order = csgraph.reverse_cuthill_mckee(abs(both), symmetric_mode=True)[::-1]
             self.group = csgraph.connected_components(abs(both), directed=False)[1]
-        self.feasible_fallback = np.zeros(size, np.int64)
+        self.feasible_fallback = np.zeros(0, np.int64)
+
+    def reaches_partners(self, design: Ints, i: int, provider: int) -> bool:
+        """Whether routes join a provider to those of i's partners. Partners at -1 are left out."""
+        for e in range(self.starts[i], self.starts[i + 1]):
+            other = design[self.partners[e]]
+            if other >= 0 and self.outgoing[e] > 0 and self.route[provider, other] == NO_ROUTE:
+                return False
+            if other >= 0 and self.incoming[e] > 0 and self.back[provider, other] == NO_ROUTE:
+                return False
+        return True
 
     @compiled(reorder=True)
     def transport_change(self, design: Ints, i: int, old: int, new: int) -> float:

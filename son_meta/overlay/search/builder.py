@@ -56,24 +56,11 @@ class Builder:
         return True
 
     def _admits(self, i: int, provider: int) -> bool:
-        arrays, design = self.arrays, self.built.design
+        arrays = self.arrays
         if not (self.permitted[provider] and arrays.attachment[i, provider] < math.inf):
             return False
-        if arrays.missing_routes:
-            for e in range(arrays.starts[i], arrays.starts[i + 1]):
-                other = design[arrays.partners[e]]
-                sends = (
-                    other >= 0
-                    and arrays.outgoing[e] > 0
-                    and arrays.route[provider, other] == NO_ROUTE
-                )
-                gets = (
-                    other >= 0
-                    and arrays.incoming[e] > 0
-                    and arrays.back[provider, other] == NO_ROUTE
-                )
-                if sends or gets:
-                    return False
+        if arrays.missing_routes and not arrays.reaches_partners(self.built.design, i, provider):
+            return False
         return self.built.fits(i, provider)
 
     def _choose(self, i: int, rule: int, rng: Random) -> int:

@@ -6,6 +6,10 @@ import numpy as np
 
 from son_meta.native import FloatMatrix, Floats, Ints, compiled
 from son_meta.overlay.search.arrays import UNROUTABLE, InstanceArrays, add_scaled
+from son_meta.search.ledger import copy_into
+
+SLICE = 10_000_000
+"""The products between two looks at the clock."""
 
 
 @compiled
@@ -19,6 +23,8 @@ class PriceTable:
     prices: FloatMatrix
     design: Ints
     """The design that `prices` reflects."""
+    filled: int
+    """The rows that are done, while the table is worked out afresh."""
     scratch: FloatMatrix
 
     def __init__(self, arrays: InstanceArrays) -> None:
@@ -27,22 +33,33 @@ class PriceTable:
 
     def update(self, design: Ints, used: int) -> None:
         """Catch up with a design that has `used` providers in use."""
-        arrays, moved, entries = self.arrays, 0, 0
-        for i in range(len(design)):
+        while self.advance(design, used):
+            pass
+
+    def advance(self, design: Ints, used: int) -> bool:
+        """Do a slice of `update`, and return whether more may be left."""
+        arrays, size, moved, entries = self.arrays, len(design), 0, 0
+        for i in range(size):
             if design[i] != self.design[i]:
                 moved, entries = moved + 1, entries + arrays.starts[i + 1] - arrays.starts[i]
-        cheaper = moved == len(design) or entries > len(design) * (used + 2)
-        rebuild = cheaper or (moved > 0 and arrays.badly_scaled)
-        for i in range(len(design)):
+        cheaper = moved == size or entries > size * (used + 2)
+        if cheaper or (moved > 0 and (arrays.badly_scaled or self.filled < size)):
+            copy_into(self.design, design)
+            self.filled = moved = 0
+        passes = 1 + SLICE // len(arrays.route)
+        while self.filled < size and passes > 0:
+            i, self.filled = self.filled, self.filled + 1
+            self.fill(design, i, self.prices[i])
+            passes -= 1 + min(used, arrays.starts[i + 1] - arrays.starts[i])
+        for i in range(size if moved else 0):
             old, new = self.design[i], design[i]
-            self.design[i] = new
-            if rebuild:
-                self.fill(design, i, self.prices[i])
-            elif old != new and arrays.directed:
-                self._spread(i, arrays.incoming, arrays.back[old], arrays.back[new])
+            if old != new and passes > 0:
+                self.design[i] = new
+                if arrays.directed:
+                    self._spread(i, arrays.incoming, arrays.back[old], arrays.back[new])
                 self._spread(i, arrays.outgoing, arrays.route[old], arrays.route[new])
-            elif old != new:
-                self._spread(i, arrays.outgoing, arrays.route[old], arrays.route[new])
+                passes -= arrays.starts[i + 1] - arrays.starts[i]
+        return passes <= 0
 
     def fill(self, design: Ints, i: int, costs: Floats) -> None:
         """Work out one row afresh. Partners at -1 count for nothing."""

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from son_meta import InputError, load, solve
 from son_meta.overlay import LowerBound, generate, lower_bound
 from son_meta.overlay.bounds import relaxation, tree
-from tests.truth import awkward, optimum, plain_cost, plain_costs
+from tests.truth import awkward, optimum, plain_cost, plain_costs, tight, wide
 
 seeds = st.integers(0, 10**6)
 
@@ -61,6 +61,13 @@ def test_prices_and_demands_of_very_different_sizes_give_no_false_bound(seed):
         )
     )
     assert max(values(LowerBound(instance), math.inf, 300)) <= best * (1 + 1e-14)
+
+
+@given(st.sampled_from([tight, wide]), seeds, st.sampled_from([1, 1.01, math.inf]))
+def test_exact_capacities_and_wide_demands_give_no_false_bound(family, seed, looseness):
+    instance, best = feasible(family(seed))
+    upper = best * looseness if best else looseness
+    assert max(values(LowerBound(instance), upper, 300)) <= best * (1 + 1e-14)
 
 
 @given(seeds)

@@ -127,3 +127,29 @@ def test_construction_prices_add_up_to_the_cost(seed):
         evaluator.place(i, provider)
         total += costs[provider]
     assert total == close(plain_cost(instance, design))
+
+
+@pytest.mark.parametrize("name", ["reassign", "swap"])
+@pytest.mark.parametrize("missing_routes", [False, True])
+def test_a_scan_that_is_prepared_in_slices_survives_moves_between_them(name, missing_routes):
+    instance = generate(600, 200)
+    if missing_routes:
+        transport = instance.transport.copy()
+        transport[0, :] = transport[:, 0] = math.inf
+        instance = instance.replace(transport=transport)
+    evaluator, rng = instance.evaluator(), np.random.default_rng(0)
+    moves = NEIGHBOURHOODS[name](evaluator)
+    evaluator.load(rng.integers(1, 200, 600))
+    assert moves.prepare_scan()
+    for moved in (2, 150):
+        for i in range(moved):
+            evaluator.reassign(i, int(rng.integers(1, 150)))
+        moves.prepare_scan()
+        moves.scan(table := np.empty((moves.rows, moves.columns)))
+        before = evaluator.solution.copy()
+        for row, column in ((0, 5), (1, 140), (100, 149)):
+            after = before.copy()
+            first, value, second, other = moves.placements((row, column))
+            after[[first, second]] = value, other
+            change = instance.cost(after) - instance.cost(before)
+            assert table[row, column] == pytest.approx(change, abs=1e-5)

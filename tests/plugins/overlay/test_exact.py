@@ -13,7 +13,7 @@ from son_meta import InputError, Interrupted, Observer, solve
 from son_meta.overlay import LowerBound, generate
 from son_meta_plugins.overlay.exact import engines, highs, toulbar2
 from son_meta_plugins.overlay.exact.remainder import Limits, Remainder
-from tests.truth import awkward, optimum, plain_cost
+from tests.truth import awkward, optimum, plain_cost, tight, wide
 
 seeds = st.integers(0, 10**6)
 UNLIMITED = Limits(math.inf, math.inf)
@@ -53,8 +53,8 @@ def replace_engine(monkeypatch, solver):
     monkeypatch.setitem(engines.ENGINES, "highs", engines.ENGINES["highs"]._replace(solve=solver))
 
 
-def check_engine(solver, seed, looseness):
-    instance = awkward(seed)
+def check_engine(solver, seed, looseness, family=awkward):
+    instance = family(seed)
     best = optimum(instance)
     assume(0 < best < math.inf)
     answer = solver(
@@ -89,6 +89,26 @@ def test_the_network_for_toulbar2_matches_brute_force(seed, looseness):
     handler = signal.getsignal(signal.SIGINT)
     try:
         check_engine(toulbar2.solve, seed, looseness)
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+@given(st.sampled_from([tight, wide]), seeds, st.sampled_from([0, 10**6]))
+def test_highs_is_right_on_numbers_that_are_far_apart_or_nearly_equal(family, seed, most_entries):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(highs, "MOST_TABLE_ENTRIES", most_entries)
+        check_engine(highs.solve, seed, 1.01, family)
+
+
+@given(st.sampled_from([tight, wide]), seeds)
+def test_toulbar2_states_no_false_bound_on_such_numbers(family, seed):
+    pytest.importorskip("pytoulbar2")
+    instance, handler = family(seed), signal.getsignal(signal.SIGINT)
+    best = optimum(instance)
+    assume(0 < best < math.inf)
+    try:
+        remainder = Remainder.of(instance, LowerBound(instance).choices(), 1.01 * best)
+        assert toulbar2.solve(remainder, UNLIMITED).bound <= best
     finally:
         signal.signal(signal.SIGINT, handler)
 

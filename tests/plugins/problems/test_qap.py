@@ -97,3 +97,20 @@ def test_overlay_algorithms_refuse_it():
 def test_published_optima(shared, name, best):
     path = shared / "data" / "qaplib" / f"{name}.dat"
     assert son_meta.solve(path, "tabu", target=best, evaluations=10**9).cost == best
+
+
+def test_a_large_table_is_built_in_slices_and_survives_a_move_between_them():
+    problem = Qap(*np.random.default_rng(0).integers(0, 9, (2, 300, 300)))
+    swap = problem.neighbourhoods()["swap"](problem.evaluator())
+    assert swap.prepare_scan()
+    swap.apply((3, 250))
+    swap.scan(table := np.empty((300, 300)))
+    assert not swap.prepare_scan()
+    assert all(table[r, s] == swap.delta((r, s)) for r in (0, 3, 200) for s in range(r + 1, 300))
+
+
+def test_the_time_limit_cuts_the_first_table_short():
+    problem = Qap(*np.random.default_rng(0).integers(0, 9, (2, 1000, 1000)))
+    result = son_meta.solve(problem, "tabu", time_limit=0.01)
+    assert result.stop == "time"
+    assert result.evaluations < 1000 * 999 // 2

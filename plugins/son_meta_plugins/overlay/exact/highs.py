@@ -2,6 +2,9 @@
 
 x[i, p] attaches an endsystem and y[p] opens a provider. Transport is a set of commodities, each
 of which flows from the provider of one endsystem to those of some of its partners.
+
+HiGHS works to tolerances, and states false bounds where a row's numbers lie many powers of ten
+apart, or differ only in their late digits. So no row here has such numbers.
 """
 
 import math
@@ -17,6 +20,11 @@ from son_meta_plugins.overlay.exact.remainder import Answer, Limits, Remainder, 
 SCALED_UPPER = 1e7
 """Costs are scaled so that HiGHS's absolute tolerances are far below the 1e-9 of a proof."""
 TOLERANCE = 1e-10
+PROVEN = 1 - 3 * TOLERANCE
+LOAD_UNITS = 10_000
+"""Loads are rounded down to this many parts of a capacity, which excludes no design."""
+LEAST_SHARE = 1e-4
+"""A demand that would be less of a commodity than this begins another."""
 MOST_TABLE_ENTRIES = 5_000
 """Up to this size each pair is a commodity, which is tighter; above, each sender is one."""
 BYTES_PER_VARIABLE = 1200
@@ -48,11 +56,18 @@ def solve(remainder: Remainder, limits: Limits) -> Answer:
     _add_providers(program, remainder, x)
     for commodity in _commodities(remainder):
         _add_flow(program, commodity, x)
-    result = program.solve(scale, limits)
-    design = None if result.x is None else np.where(choices, result.x[x], -1).argmax(axis=1)
-    proved = result.get("mip_dual_bound")
-    bound = proved / scale * (1 - TOLERANCE) if proved and math.isfinite(proved) else 0.0
-    return Answer(design, bound, result.get("mip_node_count") or 0)
+    bound, nodes = 0.0, 0
+    while True:
+        result = program.solve(scale, limits._replace(nodes=limits.nodes - nodes))
+        nodes += max(1, result.get("mip_node_count") or 0)
+        proved = result.get("mip_dual_bound")
+        if proved and math.isfinite(proved):
+            bound = max(bound, proved / scale - TOLERANCE * remainder.upper)
+        design = None if result.x is None else np.where(choices, result.x[x], -1).argmax(axis=1)
+        if design is None or not _forbid_overloads(program, remainder, x, design):
+            return Answer(design, bound, nodes)
+        if nodes >= limits.nodes or not limits.seconds or bound >= remainder.upper * PROVEN:
+            return Answer(None, bound, nodes)
 
 
 class Program:
@@ -109,8 +124,23 @@ def _add_providers(program: Program, remainder: Remainder, x: Any) -> None:
         program.terms(needs_open, switch, -1)
         if remainder.sent[users].sum() > remainder.capacity[p]:
             load = program.rows(1, -math.inf, 0)
-            program.terms(load, x[users, p], remainder.sent[users] / remainder.capacity[p])
-            program.terms(load, switch, -1)
+            shares = remainder.sent[users] / remainder.capacity[p]
+            program.terms(load, x[users, p], np.floor(LOAD_UNITS * shares))
+            program.terms(load, switch, -LOAD_UNITS)
+
+
+def _forbid_overloads(program: Program, remainder: Remainder, x: Any, design: Ints) -> bool:
+    """Add a cover cut for each overload that rounding let through. Return whether there is any."""
+    sent, capacity = remainder.sent, remainder.capacity
+    overloaded = np.flatnonzero(np.bincount(design, sent, len(capacity)) > capacity)
+    for p in overloaded:
+        members = np.flatnonzero(design == p)
+        members = members[np.argsort(-sent[members], kind="stable")]
+        cover = members[: 1 + np.cumsum(sent[members]).searchsorted(capacity[p], side="right")]
+        # Any as many of these, and of those that are larger still, overload it too.
+        larger = np.flatnonzero((sent >= sent[cover[0]]) & (x[:, p] >= 0))
+        program.terms(program.rows(1, 0, len(cover) - 1), x[np.union1d(cover, larger), p], 1)
+    return len(overloaded) > 0
 
 
 def _commodities(remainder: Remainder) -> Iterator[Commodity]:
@@ -126,10 +156,13 @@ def _commodities(remainder: Remainder) -> Iterator[Commodity]:
     demand = np.concatenate([remainder.forth, remainder.back])
     order = np.flatnonzero(demand)[senders[demand > 0].argsort(kind="stable")]
     for own in np.split(order, np.flatnonzero(np.diff(senders[order])) + 1):
-        i, total = senders[own[0]], demand[own].sum()
-        targets = np.flatnonzero(choices[receivers[own]].any(axis=0))
-        costs = total * remainder.route[np.ix_(options[i], targets)]
-        yield Commodity(i, receivers[own], demand[own] / total, targets, costs)
+        while len(own):
+            large = demand[own] >= min(LEAST_SHARE * demand[own].sum(), demand[own].max())
+            band, own = own[large], own[~large]
+            i, total = senders[band[0]], demand[band].sum()
+            targets = np.flatnonzero(choices[receivers[band]].any(axis=0))
+            costs = total * remainder.route[np.ix_(options[i], targets)]
+            yield Commodity(i, receivers[band], demand[band] / total, targets, costs)
 
 
 def _add_flow(program: Program, commodity: Commodity, x: Any) -> None:

@@ -12,7 +12,7 @@ from son_meta import Bools, FloatMatrix, Floats, Ints
 if TYPE_CHECKING:
     from son_meta.overlay import Instance
 
-CAPACITY_MARGIN = 1e-9
+CAPACITY_MARGIN = 1.1e-10
 """Engines get a little more room than a design may use, so that rounding excludes no design."""
 
 
@@ -72,8 +72,10 @@ class Remainder:
     def of(cls, instance: "Instance", choices: Bools, upper: float) -> Self:
         pairs = (instance.demand + 1j * instance.demand.T).tocoo()
         once = pairs.row < pairs.col
+        capacity = instance.provider_capacity * (1 + CAPACITY_MARGIN)
+        fits = instance.sent[:, None] <= capacity
         return cls(
-            attachment=np.where(choices, instance.attachment_cost, math.inf),
+            attachment=np.where(choices & fits, instance.attachment_cost, math.inf),
             route=instance.route_cost,
             first=pairs.row[once],
             second=pairs.col[once],
@@ -81,7 +83,7 @@ class Remainder:
             back=pairs.data.imag[once],
             sent=instance.sent,
             fee=instance.provider_fee,
-            capacity=instance.provider_capacity * (1 + CAPACITY_MARGIN),
+            capacity=capacity,
             limit=instance.max_providers or len(instance.providers),
             upper=upper,
         )

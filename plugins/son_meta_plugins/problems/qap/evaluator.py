@@ -16,6 +16,9 @@ from son_meta import (
     compiled,
 )
 
+_SLICE = 10_000_000
+"""The products between two looks at the clock."""
+
 
 @compiled
 class QapEvaluator(Evaluator):
@@ -131,6 +134,8 @@ class Swap(Neighbourhood):
     table: FloatMatrix
     """The delta of each swap (r, s) with r < s, for the solution in `tabulated`."""
     tabulated: Ints
+    filled: int
+    """The rows of `table` that are worked out. All of them take O(n³)."""
     flow_change: Floats
     distance_change: Floats
 
@@ -172,18 +177,26 @@ class Swap(Neighbourhood):
         solution = self.evaluator.solution
         return move[0], solution[move[1]], move[1], solution[move[0]]
 
-    def scan(self, deltas: FloatMatrix) -> None:
+    def prepare_scan(self) -> bool:
         solution, table, moved, r, s = self.evaluator.solution, self.table, 0, 0, 0
         for i in range(self.rows):
             if self.tabulated[i] != solution[i]:
                 self.tabulated[i], moved, r, s = solution[i], moved + 1, s, i
-        if moved == 2 and self.rows > 2:
+        if moved == 2 and self.filled == self.rows > 2:
             self._update(r, s)
         elif moved:
-            for u in range(self.rows):
-                for v in range(u + 1, self.rows):
-                    table[u, v] = self.delta((u, v))
-        source, target = table.ravel(), deltas.ravel()
+            self.filled = 0
+        last = min(self.rows, self.filled + 1 + _SLICE // len(table) ** 2)
+        for u in range(self.filled, last):
+            for v in range(u + 1, self.rows):
+                table[u, v] = self.delta((u, v))
+        self.filled = last
+        return last < self.rows
+
+    def scan(self, deltas: FloatMatrix) -> None:
+        while self.prepare_scan():
+            pass
+        source, target = self.table.ravel(), deltas.ravel()
         for cell in range(len(target)):
             target[cell] = source[cell]
 

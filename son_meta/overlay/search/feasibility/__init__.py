@@ -1,158 +1,158 @@
 """Finding one feasible design before any search, or the reason why there is none."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from son_meta.errors import InfeasibleError, InputError
-from son_meta.native import FloatMatrix, Ints
-from son_meta.overlay.data import CAPACITY_SLACK, OverlayData
+from son_meta.native import Ints, clock
+from son_meta.overlay.data import OverlayData
 from son_meta.overlay.search.arrays import InstanceArrays
 from son_meta.overlay.search.builder import RANDOM, TIGHTEST, Builder
+from son_meta.overlay.search.feasibility.backtracking import Backtracking
+from son_meta.overlay.search.feasibility.integer_program import integer_search
+from son_meta.overlay.search.feasibility.obstacles import impossible, usable_attachments
 from son_meta.overlay.search.feasibility.packing import pack
 from son_meta.search.random import Random
 
 _ATTEMPTS = 200
 _ATTEMPT_PAIRS = 50_000_000
 """Large instances get fewer attempts, so that attempts times M·N stays below this."""
-_PROOF_SECONDS = 10.0
-_PROOF_ENTRIES = 3_000_000
+_DEFAULT_SECONDS = 15.0
+_LEAST_SECONDS = 1.0
+"""A shorter time limit is stretched to this, rather than leave a small instance unsolved."""
+_PACKING_SHARE, _HIGHS_SHARE = 0.4, 0.7
+"""Of the time that is left when each begins."""
+_FIRST_SLICES = 20
+"""Backtracking gets so many slices before HiGHS, which settles small instances, and more after."""
+_PROOF_PAIRS = 3_000_000
 
 
 def arrays_of(instance: OverlayData) -> InstanceArrays:
     """Return the instance's arrays, with a feasible design in them. They are built once."""
-    return instance._cached(_build_arrays)
+    find_first_design(instance)
+    return instance._cached(_bare_arrays)
 
 
-def _build_arrays(instance: OverlayData) -> InstanceArrays:
+def find_first_design(
+    instance: OverlayData, known: Ints | None = None, time_limit: float | None = None
+) -> float:
+    """Give the instance's arrays a feasible design, or raise InfeasibleError.
+
+    A `known` feasible design spares all but the quickest search. Returns the seconds that this
+    took beyond one construction.
+    """
+    arrays, seconds = instance._cached(_bare_arrays), 0.0
+    if known is not None:
+        _make_room(arrays, known)
+    if not len(arrays.feasible_fallback):
+        finder = _Finder(instance, arrays, time_limit)
+        design = finder.construct()
+        if design is None:
+            design = finder.search() if known is None else np.array(known)
+        _make_room(arrays, design)
+        arrays.feasible_fallback, seconds = design, clock.now() - finder.began
+    return seconds
+
+
+def _bare_arrays(instance: OverlayData) -> InstanceArrays:
     if instance.chooses_routes:
         raise InputError(
             f"{instance.name} has transport offers, relay fees or delay limits, but this needs "
             "linear transport prices"
         )
-    attachment = instance.attachment_cost.copy()
-    _bar_small_providers(instance, attachment)
-    _bar_unreachable_providers(instance, attachment)
-    arrays = InstanceArrays(instance, attachment)
-    arrays.feasible_fallback = _feasible_design(instance, arrays)
-    return arrays
+    return InstanceArrays(instance, usable_attachments(instance))
 
 
-def _impossible(cause: str) -> InfeasibleError:
-    return InfeasibleError(f"proven impossible: {cause}", proven=True)
+def _make_room(arrays: InstanceArrays, design: Ints) -> None:
+    """Let the search stand on a feasible design, even one that uses all of a capacity's slack."""
+    loads = np.bincount(design, arrays.sent, len(arrays.capacity))
+    np.maximum(arrays.capacity, loads, out=arrays.capacity)
 
 
-def _bar_small_providers(instance: OverlayData, attachment: FloatMatrix) -> None:
-    sent, capacity = instance.sent, instance.provider_capacity * (1 + CAPACITY_SLACK)
-    attachment[sent[:, None] > capacity] = np.inf
-    for i in np.flatnonzero(np.isinf(attachment).all(axis=1)):
-        raise _impossible(
-            f"endsystem {instance.endsystems[i]!r} sends {sent[i]:g}, which is above the "
-            "provider_capacity of every provider that it can use"
-        )
-    limit = instance.max_providers
-    room = np.sort(capacity)[::-1][:limit].sum()
-    if room < sent.sum():
-        which = f"the largest max_providers = {limit}" if room < capacity.sum() else "all"
-        raise _impossible(
-            f"the demand is {sent.sum():g}, but the provider_capacity of {which} providers "
-            f"adds up to {room:g}"
-        )
+class _Finder:
+    """Ever slower methods, each of which looks at the clock every few milliseconds."""
 
+    def __init__(
+        self, instance: OverlayData, arrays: InstanceArrays, time_limit: float | None
+    ) -> None:
+        self._instance, self._arrays = instance, arrays
+        self._seconds = max(time_limit or _DEFAULT_SECONDS, _LEAST_SECONDS)
+        self._builder, self._rng = Builder(arrays), Random(0)
+        self._free = np.full(len(arrays.sent), -1)
+        self.began = clock.now()
 
-def _pieces(instance: OverlayData) -> tuple[Ints, FloatMatrix]:
-    """Return each provider's strongly connected piece, and which piece reaches which."""
-    reaches = np.isfinite(instance.route_cost)
-    piece = csgraph.connected_components(reaches, connection="strong")[1]
-    leader = np.unique(piece, return_index=True)[1]
-    return piece, reaches[np.ix_(leader, leader)].astype(float)
+    def construct(self) -> Ints | None:
+        for attempt in range(min(_ATTEMPTS, 2 + _ATTEMPT_PAIRS // self._arrays.attachment.size)):
+            built = self._builder.attempt(
+                self._free, RANDOM if attempt % 2 else TIGHTEST, self._rng
+            )
+            if attempt == 0:
+                self.began = clock.now()
+            if built:
+                return self._builder.built.design.copy()
+            if self._left() <= 0:
+                break
+        return None
 
-
-def _bar_unreachable_providers(instance: OverlayData, attachment: FloatMatrix) -> None:
-    """Drop each provider from which some demand of the endsystem cannot be carried."""
-    if np.isfinite(instance.route_cost).all():
-        return
-    piece, reaches = _pieces(instance)
-    usable = np.isfinite(attachment) @ np.eye(len(reaches))[piece] > 0
-    demand, settled = (instance.demand > 0).astype(float), False
-    while not settled:
-        settled = True
-        for flows, routes, word in ((demand, reaches, "to"), (demand.T.tocsr(), reaches.T, "from")):
-            cut_off = usable @ routes.T == 0
-            kept = usable & (flows @ cut_off == 0)
-            for i in np.flatnonzero(~kept.any(axis=1)):
-                partners = flows[[i]].indices
-                k = partners[(cut_off[partners] & usable[i]).sum(axis=1).argmax()]
-                raise _impossible(
-                    f"no route can carry the demand of {instance.endsystems[i]!r} {word} "
-                    f"{instance.endsystems[k]!r}: the providers open to them are not connected"
-                )
-            settled, usable = settled and bool((kept == usable).all()), kept
-    attachment[~usable[:, piece]] = np.inf
-
-
-def _feasible_design(instance: OverlayData, arrays: InstanceArrays) -> Ints:
-    builder, rng, free = Builder(arrays), Random(0), np.full(len(arrays.sent), -1)
-    for attempt in range(min(_ATTEMPTS, 2 + _ATTEMPT_PAIRS // arrays.attachment.size)):
-        if builder.attempt(free, RANDOM if attempt % 2 else TIGHTEST, rng):
-            return builder.built.design.copy()
-    if arrays.capacitated:
-        builder.attempt(free, TIGHTEST, rng)  # Under a provider limit, this permits roomy ones.
-        design = pack(
-            arrays.sent, arrays.capacity, np.isfinite(arrays.attachment) & builder.permitted
-        )
-        if design is not None and instance.violation(design) is None:
-            return design
-    limits = {
-        f"max_providers = {arrays.limit}": arrays.limit < len(instance.providers),
-        "provider_capacity": arrays.capacitated,
-        "the missing routes": arrays.missing_routes,
-    }
-    named = " and ".join(name for name, binds in limits.items() if binds)
-    design, proven = _integer_search(instance, arrays)
-    if design is not None and instance.violation(design) is None:
+    def search(self) -> Ints:
+        design = self._pack() if self._arrays.capacitated else None
+        if design is None and self._arrays.attachment.size <= _PROOF_PAIRS:
+            design = self._settle()
+        if design is None:
+            out_of_time = f" in {self._seconds:g} s" if self._left() <= 0 else ""
+            advice = "allow more with --time-limit, or " if out_of_time else ""
+            raise InfeasibleError(
+                f"none found: no design under {self._limits()} was found{out_of_time}, though one "
+                f"may exist; {advice}give one as --start"
+            )
         return design
-    if proven:
-        raise _impossible(f"no design attaches every endsystem under {named}")
-    raise InfeasibleError(f"none found: no design under {named} was found, though one may exist")
 
+    def _settle(self) -> Ints | None:
+        """Run the two methods that can also prove that there is no design."""
+        tree = Backtracking(self._instance, self._arrays)
+        design = self._backtrack(tree, _FIRST_SLICES)
+        if design is None and self._left() > 0:
+            design, proven = integer_search(
+                self._instance, self._arrays, _HIGHS_SHARE * self._left()
+            )
+            if proven:
+                raise self._impossible()
+            if design is not None and self._instance.violation(design):
+                design = self._pack(design)
+        return self._backtrack(tree, np.inf) if design is None else design
 
-def _integer_search(instance: OverlayData, arrays: InstanceArrays) -> tuple[Ints | None, bool]:
-    """Ask HiGHS for any feasible design. Return it, and whether there is provably none."""
-    from scipy.optimize import Bounds, LinearConstraint, milp
+    def _pack(self, start: Ints | None = None) -> Ints | None:
+        arrays, builder = self._arrays, self._builder
+        if start is None:
+            # Under a provider limit, this permits roomy ones.
+            builder.attempt(self._free, TIGHTEST, self._rng)
+            permitted = builder.permitted
+        else:
+            permitted = np.bincount(start, minlength=len(arrays.route)) > 0
+        usable = np.isfinite(arrays.attachment) & permitted
+        deadline = clock.now() + _PACKING_SHARE * self._left()
+        design = pack(arrays.sent, arrays.capacity, usable, start, deadline)
+        return None if design is None or self._instance.violation(design) else design
 
-    size, providers = arrays.attachment.shape
-    piece, reaches = _pieces(instance)
-    if (
-        size + arrays.missing_routes * instance.demand.nnz * len(reaches)
-    ) * providers > _PROOF_ENTRIES:
-        return None, False
-    # Variables: x[i, p], row by row, then y[p] for the providers in use.
-    x = sparse.eye_array(size * providers, (size + 1) * providers, format="csr")
-    y = sparse.eye_array(providers, (size + 1) * providers, k=size * providers, format="csr")
-    usable, kron, eye = np.isfinite(arrays.attachment), sparse.kron, sparse.eye_array
-    rules = [
-        LinearConstraint(kron(eye(size), np.ones((1, providers))) @ x, 1, 1),
-        LinearConstraint(np.ones((1, providers)) @ y, 0, arrays.limit),
-        LinearConstraint(sparse.csr_array(usable, dtype=float) @ y, lb=1),
-    ]
-    total = arrays.sent.sum() or 1.0
-    room = sparse.diags_array(np.minimum(arrays.capacity / total, 1))
-    rules.append(LinearConstraint(kron([arrays.sent / total], eye(providers)) @ x - room @ y, ub=0))
-    rules.append(LinearConstraint(kron(np.ones((1, size)), eye(providers)) @ x - size * y, ub=0))
-    if arrays.missing_routes:
-        flows, ends = instance.demand.tocoo(), eye(size, format="csr")
-        inside = np.eye(len(reaches))[piece].T
-        unmet = kron(ends[flows.row], inside) - kron(ends[flows.col], reaches @ inside)
-        rules.append(LinearConstraint(unmet @ x, ub=0))
-    upper = np.concatenate([usable.ravel(), np.ones(providers)])
-    answer = milp(
-        np.zeros(len(upper)),
-        constraints=rules,
-        integrality=np.ones(len(upper)),
-        bounds=Bounds(0, upper),
-        options={"time_limit": _PROOF_SECONDS},
-    )
-    if answer.x is None:
-        return None, answer.status == 2
-    return answer.x[: size * providers].reshape(size, providers).argmax(axis=1), False
+    def _backtrack(self, tree: Backtracking, slices: float) -> Ints | None:
+        while slices > 0 and self._left() > 0:
+            if tree.advance() and not self._instance.violation(tree.design):
+                return tree.design.copy()
+            if tree.exhausted:
+                raise self._impossible()
+            slices -= 1
+        return None
+
+    def _left(self) -> float:
+        return self.began + self._seconds - clock.now()
+
+    def _impossible(self) -> InfeasibleError:
+        return impossible(f"no design attaches every endsystem under {self._limits()}")
+
+    def _limits(self) -> str:
+        arrays = self._arrays
+        limits = {
+            f"max_providers = {arrays.limit}": arrays.limit < len(arrays.route),
+            "provider_capacity": arrays.capacitated,
+            "the missing routes": arrays.missing_routes,
+        }
+        return " and ".join(name for name, binds in limits.items() if binds)

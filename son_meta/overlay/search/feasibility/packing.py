@@ -3,25 +3,31 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from son_meta.native import Floats, Ints
+from son_meta.native import Floats, Ints, clock
 
 _MOST_STEPS = 20_000
 _UPHILL = 0.1
 """The chance of making the best move although it adds overload."""
 
 
-def pack(sent: Floats, capacity: Floats, usable: NDArray[np.bool_]) -> Ints | None:
+def pack(
+    sent: Floats, capacity: Floats, usable: NDArray[np.bool_], start: Ints | None, deadline: float
+) -> Ints | None:
     """Return a design that overloads no provider, if moves and swaps come upon one."""
     if not usable.any(axis=1).all():
         return None
     rng = np.random.default_rng(0)
     design = np.where(usable, rng.random(usable.shape), -1).argmax(axis=1)
-    # Small instances get few steps, because an integer search settles them at once.
+    if start is not None:
+        design = start.copy()
+    # Small instances get few steps, because backtracking settles them at once.
     for _ in range(min(_MOST_STEPS, 10 * len(sent) ** 2)):
         excess = np.bincount(design, sent, len(capacity)) - capacity
         crowded = np.flatnonzero(excess[design] > 0)
         if not len(crowded):
             return design
+        if clock.now() > deadline:
+            break
         i = crowded[rng.integers(len(crowded))]
         home = design[i]
         # A swap with each endsystem, then a move to each provider.

@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
-from son_meta.native import FloatMatrix, Floats, compiled
+from son_meta.native import FloatMatrix, Floats, Ints, compiled
 from son_meta.overlay.search.evaluator import OverlayEvaluator
 from son_meta.overlay.search.neighbourhoods.draft import Draft
+from son_meta.overlay.search.price_table import SLICE
 from son_meta.search.evaluator import Move, Neighbourhood
+from son_meta.search.mix import LARGEST_TABLE
 from son_meta.search.random import Random
 
 _DRAWS = 20
@@ -44,6 +46,10 @@ class Reassign(Neighbourhood):
     def apply(self, move: Move) -> None:
         self.evaluator.reassign(move[0], move[1])
 
+    def prepare_scan(self) -> bool:
+        current = self.evaluator._current
+        return self.evaluator._table.advance(current.design, current.used)
+
     def scan(self, deltas: FloatMatrix) -> None:
         table, current = self.evaluator._table, self.evaluator._current
         table.update(current.design, current.used)
@@ -77,11 +83,18 @@ class Swap(Neighbourhood):
     draft: Draft
     between: Floats
     """In a scan: the demand, both ways, between one endsystem and each other."""
+    drafted: FloatMatrix
+    """Where routes are badly scaled, the next scan, whose swaps are priced one by one."""
+    drafted_design: Ints
+    drafted_rows: int
 
     def __init__(self, evaluator: OverlayEvaluator) -> None:
         self.evaluator = evaluator
         self.rows = self.columns = len(evaluator.solution)
         self.draft, self.between = Draft(evaluator), np.zeros(self.rows)
+        scanned = evaluator._arrays.badly_scaled and self.rows**2 <= LARGEST_TABLE
+        self.drafted = np.full((self.rows * scanned, self.rows), math.inf)
+        self.drafted_design = np.full(self.rows, -1)
 
     def delta(self, move: Move) -> float:
         evaluator, arrays, (i, k) = self.evaluator, self.evaluator._arrays, move
@@ -103,13 +116,25 @@ class Swap(Neighbourhood):
         self.evaluator.reassign(move[0], q)
         self.evaluator.reassign(move[1], p)
 
+    def prepare_scan(self) -> bool:
+        design = self.evaluator.solution
+        if self.evaluator._table.advance(design, self.evaluator._current.used):
+            return True
+        for i in range(len(self.drafted)):
+            if self.drafted_design[i] != design[i]:
+                self.drafted_design[i], self.drafted_rows = design[i], 0
+        last = min(len(self.drafted), self.drafted_rows + 1 + SLICE // self.rows**2)
+        for i in range(self.drafted_rows, last):
+            for k in range(i + 1, self.rows):
+                self.drafted[i, k] = self.delta((i, k))
+        self.drafted_rows = last
+        return last < len(self.drafted)
+
     def scan(self, deltas: FloatMatrix) -> None:
-        table, arrays, design = (
-            self.evaluator._table,
-            self.evaluator._arrays,
-            self.evaluator.solution,
-        )
-        table.update(design, self.evaluator._current.used)
+        table, arrays = self.evaluator._table, self.evaluator._arrays
+        while self.prepare_scan():
+            pass
+        design, self.drafted_rows = self.evaluator.solution, 0
         deltas.fill(math.inf)
         for i in range(self.rows):
             self.between.fill(0.0)
@@ -118,7 +143,7 @@ class Swap(Neighbourhood):
             for k in range(i + 1, self.rows):
                 p, q, prices = design[i], design[k], table.prices
                 if arrays.badly_scaled:
-                    deltas[i, k] = self.delta((i, k))
+                    deltas[i, k] = self.drafted[i, k] if len(self.drafted) else self.delta((i, k))
                 elif self._allowed(i, k):
                     apart = self.between[k] * (arrays.route[p, q] + arrays.back[p, q])
                     deltas[i, k] = prices[i, q] - prices[i, p] + prices[k, p] - prices[k, q] + apart
