@@ -17,12 +17,11 @@ _CONTROL_EXIT = 0xC000013A
 _WARNINGS = [getattr(signal, name) for name in ("SIGUSR1", "SIGUSR2") if hasattr(signal, name)]
 """Some schedulers announce a job's end with these."""
 
-# Ctrl-C is for the parent alone.
-_APART: dict[str, Any]
-if sys.platform == "win32":
-    _APART = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
-else:
-    _APART = {"start_new_session": True}
+_APART: dict[str, Any] = {
+    "start_new_session": True,
+    "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+}
+"""Ctrl-C is for the parent alone. POSIX heeds the first option, and Windows the second."""
 
 
 @contextlib.contextmanager
@@ -49,7 +48,7 @@ def child_process(command: Sequence[str], **options: Any) -> Iterator["subproces
 
 def kill(child: "subprocess.Popen[bytes]") -> None:
     """End a child now, and on POSIX the processes that it started too."""
-    if sys.platform != "win32" and child.returncode is None:
+    if hasattr(os, "killpg") and child.returncode is None:
         with contextlib.suppress(OSError):
             os.killpg(child.pid, signal.SIGKILL)
     child.kill()
@@ -65,7 +64,7 @@ def is_suspended(child: "subprocess.Popen[bytes]") -> bool:
     """Return whether a child is held by SIGSTOP, where the system can tell."""
     waitid = getattr(os, "waitid", None)
     with contextlib.suppress(OSError):
-        if waitid is not None and sys.platform != "win32":
+        if waitid is not None:
             return bool(waitid(os.P_PID, child.pid, os.WSTOPPED | os.WNOHANG | os.WNOWAIT))
     return False
 

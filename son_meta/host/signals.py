@@ -4,8 +4,10 @@ A program that imports son-meta keeps its own handlers. Only a signal that would
 KeyboardInterrupt anyway is ever taken over, and the command line makes all of `STOPS` do so.
 """
 
+import _thread
 import math
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -23,6 +25,7 @@ ECHO_SECONDS = 5.0
 """`timeout`, a shell that hangs up and systemd each send two signals for one request."""
 KEY_ECHO_SECONDS = 0.1
 """The same for Ctrl-C, which a launcher may pass on, but which a person may also mean twice."""
+REPEAT_SECONDS = 0.01
 
 Action = Callable[[int, FrameType | None], Any]
 
@@ -49,11 +52,32 @@ class _Handler:
             self.action(number, frame)
 
 
-def stopping_like_ctrl_c() -> AbstractContextManager[None]:
+@contextmanager
+def stopping_like_ctrl_c() -> Iterator[None]:
     """Make each request raise KeyboardInterrupt, once. What `nohup` ignores stays ignored."""
-    handler = _Handler(signal.default_int_handler, _Echoes())
+    echoes, report = _Echoes(), sys.unraisablehook
+    handler = _Handler(signal.default_int_handler, echoes)
     untouched = (signal.SIG_DFL, signal.default_int_handler)
-    return _installed({n: handler for n in STOPS if signal.getsignal(n) in untouched})
+    numbers = [number for number in STOPS if signal.getsignal(number) in untouched]
+
+    def insist() -> None:
+        if isinstance(signal.getsignal(numbers[0]), _Handler):
+            _thread.interrupt_main(signal.Signals(numbers[0]))
+
+    def repeat(dropped: Any) -> None:
+        """Python drops what a finaliser or a C callback raises, and a scheduler asks only once."""
+        if not (numbers and isinstance(dropped.exc_value, KeyboardInterrupt)):
+            report(dropped)
+        elif signal.getsignal(numbers[0]) is handler:
+            echoes.requested = -math.inf
+            threading.Timer(REPEAT_SECONDS, insist).start()
+
+    sys.unraisablehook = repeat
+    try:
+        with _installed(dict.fromkeys(numbers, handler)):
+            yield
+    finally:
+        sys.unraisablehook = report
 
 
 def handling_stops(action: Action = signal.default_int_handler) -> AbstractContextManager[None]:

@@ -8,6 +8,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -132,6 +133,13 @@ def test_a_signal_while_saving_waits_for_the_files(stop, monkeypatch):
     monkeypatch.setattr(reporting, "write_text", lambda *given: (stop(), write(*given)))
     assert main(f"solve a.json {SA} --out r.json --orders o.csv".split()) == 130
     assert Result.load("r.json").evaluations == 500 and Path("o.csv").exists()
+
+
+def test_a_signal_that_lands_in_a_finaliser_is_not_dropped(stop):
+    with pytest.raises(KeyboardInterrupt), signals.stopping_like_ctrl_c():
+        type("Doomed", (), {"__del__": stop})()
+        for _ in range(2000):
+            time.sleep(0.01)
 
 
 def test_a_second_request_does_not_wait():
