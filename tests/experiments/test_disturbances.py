@@ -9,6 +9,7 @@ import time
 import pytest
 
 import son_meta
+import son_meta.testing
 from son_meta.errors import SonMetaError
 from son_meta.experiments.executors import Task, cluster, open_executor, worker
 from son_meta.overlay import generate
@@ -80,3 +81,9 @@ def test_a_dask_worker_refuses_another_python():
     session = cluster._Session("s", cluster._version().replace(ours, "Python 3.99"), 1.0)
     with pytest.raises(SonMetaError, match=f"worker has .* {ours}, but .* Python 3.99; install"):
         cluster._run(session, 0, {}, b"", b"")
+
+
+def test_the_conformance_suite_blames_no_plugin_for_a_signal(register):
+    register(signal.SIGTERM)
+    with pytest.raises(SonMetaError, match="stopped from outside"):
+        son_meta.testing.check("unlucky")

@@ -5,6 +5,7 @@ import json
 import os
 import platform
 import sqlite3
+import time
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from importlib import metadata
@@ -19,6 +20,7 @@ from son_meta.search.problem import Problem
 
 APPLICATION_ID = 0x534F4E43  # "SONC"
 VERSION = 1
+LOCK_SECONDS = 30
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
 CREATE TABLE IF NOT EXISTS comparisons (id INTEGER PRIMARY KEY, document TEXT NOT NULL UNIQUE);
@@ -46,7 +48,9 @@ class Store:
         elif not os.path.isfile(path):
             raise InputError(f"{path}: no such file")
         with self._explaining():
-            self._database = sqlite3.connect(os.path.abspath(path), 30, isolation_level=None)
+            self._database = sqlite3.connect(
+                os.path.abspath(path), LOCK_SECONDS, isolation_level=None
+            )
         try:
             with self._explaining():
                 self._prepare(writing)
@@ -131,9 +135,23 @@ class Store:
                 f"{self._path}: the store has version {version}, but this son-meta reads {VERSION}"
             )
         if writing:
-            # A commit then survives `kill -9` without waiting for the disk.
-            self._database.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
+            self._log_ahead()
             self._writing = True
+
+    def _log_ahead(self) -> None:
+        """A commit then survives `kill -9` without waiting for the disk."""
+        deadline = time.monotonic() + LOCK_SECONDS
+        while True:
+            try:
+                self._database.executescript(
+                    "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL"
+                )
+                return
+            except sqlite3.OperationalError as error:
+                # If two processes switch at once, SQLite refuses one without waiting.
+                if "locked" not in str(error) or time.monotonic() > deadline:
+                    raise
+            time.sleep(0.01)
 
     @contextlib.contextmanager
     def _explaining(self) -> Iterator[None]:

@@ -1,6 +1,7 @@
 import contextlib
 import shutil
 import sqlite3
+import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -92,3 +93,16 @@ def test_another_file_is_refused_untouched(tmp_path, content, words):
     with pytest.raises(InputError, match=words):
         reused(path)
     assert path.read_bytes() == before
+
+
+def test_opening_waits_for_another_writer_of_a_new_store(tmp_path):
+    path = tmp_path / "new.db"
+    with Store(path, writing=True):
+        pass
+    with contextlib.closing(sqlite3.connect(path, check_same_thread=False)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        release = threading.Timer(0.2, other.rollback)
+        release.start()
+        with Store(path, writing=True):
+            assert not other.in_transaction
+        release.join()
