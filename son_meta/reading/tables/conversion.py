@@ -1,5 +1,6 @@
 """Bringing the number columns of several tables to one unit, one period and one currency."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ from son_meta.reading.tables.table import Column, Table
 from son_meta.reading.tables.units import ONCE, Measure, Scale, currencies, stated
 from son_meta.wording import WARNING
 
+_OTHER_QUANTITY = re.compile(r"(distance|length|latency|delay|rtt|km|ms)s?\b", re.IGNORECASE)
 _UNSCALED = Scale("", 1, "")
 
 
@@ -32,7 +34,7 @@ class _Amounts:
 
 
 class Conversion:
-    """Bandwidths take the smallest of their units, and money the first price's period."""
+    """Bandwidths take the smallest of their units, and money the shortest period."""
 
     def __init__(self, tables: Iterable[Table], notes: list[str]) -> None:
         self._notes = notes
@@ -49,11 +51,17 @@ class Conversion:
         self.period = self._align("period", [a for a in self._all if a.recurs])
         self._multiply(money)
         for amounts in self._all:
+            column = amounts.column
             if amounts.factor != 1:
+                said = ", ".join(scale.name for scale in amounts.scales.values())
                 notes.append(
-                    f"{amounts.column.sheet.place}: {amounts.column.name} is multiplied by "
-                    f"{amounts.factor:,.10g}, to convert it from "
-                    f"{', '.join(scale.name for scale in amounts.scales.values())}."
+                    f"{column.sheet.place}: {column.name} ({said}) is multiplied by "
+                    f"{amounts.factor:,.10g} to convert it."
+                )
+            if _OTHER_QUANTITY.match(column.headings[0]):
+                notes.append(
+                    f"{WARNING}{column.sheet.place} is headed {column.headings[0]!r:.60}, but is "
+                    f"read as {column.name}."
                 )
 
     def factor(self, column: Column) -> float:
@@ -76,10 +84,19 @@ class Conversion:
         if not scales:
             return None
         # In the smallest unit, whole bandwidths stay whole.
-        bandwidths = (a for a in scales if a.measure is Measure.BANDWIDTH and what == "bandwidth")
-        first = min(bandwidths, key=lambda a: scales[a].size, default=next(iter(scales)))
+        leading = (a for a in scales if a.measure is Measure.BANDWIDTH or what == "period")
+        first = min(leading, key=lambda a: scales[a].size, default=next(iter(scales)))
         base, clashes = scales[first], []
         silent = [amounts for amounts in group if amounts not in scales]
+        prices = {scale[:2]: scale for a, scale in scales.items() if a.measure is Measure.PRICE}
+        if len(prices) == 1 and len({scale.size for scale in scales.values()}) > 1:
+            for amounts in [a for a in silent if a.measure is Measure.PRICE]:
+                (scales[amounts],) = (amounts.scales[what],) = prices.values()
+                silent.remove(amounts)
+                self._notes.append(
+                    f"{amounts.column.sheet.place}: {amounts.column.name} is taken to be "
+                    f"{_phrase(amounts, scales[amounts])}, like the other prices."
+                )
         for amounts, scale in scales.items():
             clash = f"{first} is {_phrase(first, base)}, but {amounts} is {_phrase(amounts, scale)}"
             if scale.kind != base.kind:
@@ -131,7 +148,10 @@ def _scales(table: Table, name: str) -> dict[str, Scale]:
             "for each unit of bandwidth"
         )
     told = {what for what, _ in own}
-    titled = (found for text in table.titles for found in stated(text, measure, title=True))
+    titled = [found for text in table.titles for found in stated(text, measure, title=True)]
+    # A title may well name a second currency, in an exchange rate.
+    if len({scale.name for what, scale in titled if what == "currency"}) > 1:
+        told.add("currency")
     scales: dict[str, Scale] = {}
     for what, scale in [*own, *(found for found in titled if found[0] not in told)]:
         known = scales.setdefault(what, scale)

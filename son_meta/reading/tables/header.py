@@ -1,14 +1,18 @@
 """Finding a list's header, below any title, and the column that each heading stands for."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from son_meta.errors import InputError, suggestion
 from son_meta.reading.spelling import slips
 from son_meta.reading.tables.schema import Fit, Schema
 from son_meta.reading.tables.sheet import Row, Sheet, listing, text_of
-from son_meta.reading.tables.units import Measure, is_one_off, is_per_unit
+from son_meta.reading.tables.units import Measure, is_one_off, is_per_unit, is_vague, stated
+from son_meta.wording import WARNING
 
 _MOST_HEADINGS = 100
+_SIZE = re.compile("capacity|size|speed|bandwidth", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -53,13 +57,52 @@ def positions(sheet: Sheet, header: Header, schema: Schema, notes: list[str]) ->
             each = " for each unit of bandwidth" if measure is Measure.PRICE else ""
             notes.append(f"{sheet.place}: {headings[first]!r} is read as {column}{each}.")
     unused = {text: place for place, text in enumerate(headings) if place not in chosen.values()}
+    _check_unused(sheet, header, schema, chosen, unused, notes)
+    if unused:
+        notes.append(f"{sheet.place}: columns not used: {listing(unused)}.")
+    return chosen
+
+
+def _check_unused(
+    sheet: Sheet,
+    header: Header,
+    schema: Schema,
+    chosen: dict[str, int],
+    unused: dict[str, int],
+    notes: list[str],
+) -> None:
+    """Refuse to pass over a heading that may be the one meant."""
+    number, headings = header.row[0], list(map(text_of, header.row[1]))
     absent = [name for name in schema.columns if name not in (*chosen, *schema.given_headings)]
     for heading, column in slips(unused, absent).items():
         place = sheet.cell(number, unused[heading])
         raise InputError(f"{place}: unknown column {heading!r} (did you mean {column!r}?)")
-    if unused:
-        notes.append(f"{sheet.place}: columns not used: {listing(unused)}.")
-    return chosen
+    for heading, position in unused.items():
+        fit, column = schema.sounds_like(heading) or (Fit.MENTION, "")
+        if column in absent and (fit is Fit.EXACT or is_per_unit(heading)):
+            raise InputError(
+                f"{sheet.cell(number, position)}: {heading!r} is {schema.objection(heading)}; "
+                f"leave it out with --column {schema.name}.{column}=, or {_advice(schema, column)}"
+            )
+    for column, position in chosen.items():
+        if schema.numbers.get(column) is Measure.PRICE:
+            heading, fit = headings[position], header.matches[column][position]
+            if fit is Fit.MENTION and is_vague(heading) and any(unused):
+                raise InputError(
+                    f"{sheet.cell(number, position)}: {heading!r} may not be a price for each unit "
+                    f"of bandwidth, beside {listing(unused)}; {_advice(schema, column)}"
+                )
+            _warn_if_flat(sheet, heading, unused, notes)
+
+
+def _warn_if_flat(sheet: Sheet, heading: str, others: Iterable[str], notes: list[str]) -> None:
+    recurs = "period" in dict(stated(heading, Measure.PRICE))
+    size = next(filter(_SIZE.match, others), None)
+    if size and recurs and not is_per_unit(heading):
+        notes.append(
+            f"{WARNING}{sheet.place}: beside {size!r}, {heading!r} may be the price of a whole "
+            "circuit, but it is charged for each unit of bandwidth."
+        )
 
 
 def _likeliest(fits: dict[int, Fit], headings: list[str], measure: Measure | None) -> list[int]:

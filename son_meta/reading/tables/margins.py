@@ -59,14 +59,17 @@ def certain_names(table: Table) -> set[str]:
 
 
 def without_margins(table: Table, sites: Container[str], notes: list[str]) -> Table:
-    """Drop the lines of a matrix whose labels say that they are no sites, and refuse those whose
-    figures do. The folded names in `sites` are beyond doubt.
+    """Drop the lines of a matrix that are empty or labelled as no sites, and refuse those whose
+    figures suggest it. The folded names in `sites` are beyond doubt.
     """
     if not table.matrix or not len(table):
         return table
+    *_, body = table.columns.values()
+    filled = body.spread([cell != "" for cell, _, _ in body.distinct()], bool)
+    in_use = (filled.reshape(body.codes.shape).any(axis=axis) for axis in (1, 0))
     keep = [
-        np.array([name in sites or not _MARGINS.fullmatch(name) for name in side])
-        for side in labels(table)
+        np.array([name in sites or (used and not _MARGINS.fullmatch(name)) for name, used in lines])
+        for lines in map(zip, labels(table), in_use)
     ]
     dropped = [
         f"{_SIDES[axis]} {label(table, axis, line)}"

@@ -57,18 +57,19 @@ class Schema:
         for column in self.given_headings:
             if self.is_given(column, heading):
                 return Fit.GIVEN, column
-        match = self._by_words(heading)
+        match = self.sounds_like(heading)
         if not match or self.given_headings.get(match[1]) == "" or self.objection(heading):
             return None
         return match
 
     def objection(self, heading: str) -> str | None:
         """Return what a heading is, if it only sounds like one of the number columns."""
-        _, column = self._by_words(heading) or (0, "")
+        _, column = self.sounds_like(heading) or (0, "")
         measure = self.numbers.get(column, Measure.PLAIN)
         return None if measure is Measure.PLAIN else objection(heading, measure)
 
-    def _by_words(self, heading: str) -> tuple[Fit, str] | None:
+    def sounds_like(self, heading: str) -> tuple[Fit, str] | None:
+        """Return what `match` would, by the words alone."""
         words = re.findall(r"[^\W_]+", _BRACKETED.sub("", folded(spaced(heading))))
         whole = "".join(words)
         if whole in self.columns:

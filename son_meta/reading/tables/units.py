@@ -88,8 +88,26 @@ _FLAT = _word(
     rf"|(?:.*{_PER})(?:km|kilomet(?:er|re)|met(?:er|re)|mile|port|circuit|link|line|site|hop|user)"
 )
 _PER_UNIT = _word(rf".*{_PER}unit|unit ?(?:price|cost)|variable|usage")
-_NO_AMOUNT = _word("id|code|type|class|date|cent(?:er|re)|percent|pct|growth|share|used|rank|.*%")
+_PRICE_WORDS = frozenset(
+    re.findall(
+        r"\w+",
+        "price prices cost costs tariff access transport transit transfer egress bandwidth traffic "
+        "data list net gross best new current quoted contract recurring in of per month monthly "
+        "year yearly annual",
+    )
+)
+_NO_AMOUNT = _word(
+    r"id|code|type|class|date|cent(?:er|re)|percent|pct|growth|share|used|rank|.*(?<!\d)(?<!\d )%"
+)
 _EXCLUDED = re.compile(r"\b(?:excl|excluding|without|no|incl|including)\b[^,;()]*", re.IGNORECASE)
+_ASIDE = re.compile(
+    r"\b(?:hour|dai|week|month|quarter|year|annual)(?:ly)?(?<=ly|al)\b"
+    r"(?! (?:\w+ )?(?:price|cost|fee|rent|tariff|charge|volume|traffic))"
+    r"|(?<!in )(?<![(\[])\b(?:thousands?|millions?|cents?|ct|(?-i:GB))\b"
+    r"(?! ?/| per)(?<!per GB)(?<!/GB)",
+    re.IGNORECASE,
+)
+"""Words that say nothing of the numbers in a title such as "Annual plan for GB"."""
 
 
 def spaced(heading: str) -> str:
@@ -109,6 +127,8 @@ def stated(text: str, measure: Measure, *, title: bool = False) -> list[tuple[st
     A title speaks of other things too, so less of it counts.
     """
     text = _EXCLUDED.sub("", spaced(text))
+    if title:
+        text = _ASIDE.sub("", text)
     found = [("period", scale) for form, scale in _PERIODS.items() if form.search(text)]
     if not title and _ONE_OFF.search(text) and measure is not Measure.BANDWIDTH:
         found.append(("period", ONCE))
@@ -186,6 +206,13 @@ def objection(heading: str, measure: Measure) -> str | None:
     if measure is Measure.BANDWIDTH and (is_per_unit(text) or _MONEY.search(text)):
         return "a price"
     return None
+
+
+def is_vague(heading: str) -> bool:
+    """Tell whether a heading such as "equipment cost" has words that could make it any cost."""
+    rest = _BANDWIDTH.sub("", _MONEY.sub("", _EXCLUDED.sub("", spaced(heading))))
+    words = re.findall(r"[^\W\d]+", rest.lower())
+    return not is_per_unit(heading) and not _PRICE_WORDS.issuperset(words)
 
 
 def is_one_off(heading: str) -> bool:

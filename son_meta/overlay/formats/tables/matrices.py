@@ -25,9 +25,12 @@ def only_sites(tables: Mapping[str, Table], notes: list[str]) -> dict[str, Table
         # With no transport, nothing else need name the providers of an access matrix.
         if table.doubt and (name != "access" or linked) and not across & known:
             raise InputError(table.doubt)
+    offering = _names(kept, "access", "provider")
+    if "transport" in matrices:
+        _check_sides(matrices["transport"], offering | _names(kept, "providers", "provider"))
     if "providers" not in kept or not len(kept["providers"]):
         if "transport" in matrices:
-            _check_relays(matrices["transport"], _names(kept, "access", "provider"))
+            _check_relays(matrices["transport"], offering)
         if "access" in matrices and linked:
             _check_linked(matrices["access"], linked)
     if "demand" in matrices:
@@ -47,6 +50,16 @@ def _check_linked(access: Table, linked: set[str]) -> None:
     if unlinked and not slips(unlinked, linked):
         cause = f"is in no other table; {_LIST_IT}"
         raise margins.line_error(access, 1, across.index(unlinked[0]), cause)
+
+
+def _check_sides(transport: Table, providers: set[str]) -> None:
+    down, across = margins.labels(transport)
+    if set(down).isdisjoint(across) and not {*down, *across} <= providers:
+        raise InputError(
+            transport.doubt
+            or f"{transport.sheet.place}: no label has both a row and a column; a matrix needs "
+            "the providers' names down its first column and along its top"
+        )
 
 
 def _check_relays(transport: Table, offering: set[str]) -> None:

@@ -54,6 +54,22 @@ def test_a_converted_capacity_is_exact(pair):
         ({"transport": "from,to,monthly cost,cost per Mbps\nP,Q,1000,2"}, 60),
         ({"transport": "Offers for 10 Gbit/s ports\nfrom,to,price\nP,Q,2"}, 60),
         ({"demand": "demand id,from,to,peak traffic\n1,A,B,10\n2,B,A,5"}, 60),
+        ({"demand": "from,to,traffic (95%)\nA,B,10\nB,A,5"}, 60),
+        (
+            {
+                "transport": "Annual plan, 2 million EUR = 2.2 million USD\n" + PAIR["transport"],
+                "providers": "provider,monthly fee\nP,1\nQ,2",
+            },
+            63,
+        ),
+        ({"demand": "from,to,Gbps\nA,B,10\nB,A,5", "access": PER_MBIT["access"]}, 60_000),
+        (
+            {
+                "transport": "Annual prices\nfrom,to,price\nP,Q,2",
+                "providers": "provider,monthly fee\nP,1\nQ,2",
+            },
+            8,
+        ),
         ({"transport": "from,to,price (EUR)\nP,Q,2 €"}, 60),
         (
             {
@@ -91,6 +107,8 @@ def test_other_costs_are_not_the_price_unless_named(pair, heading):
         ({"demand": "from,to,volume (TB)\nA,B,1"}, "in TB, .* cannot be converted"),
         ({"demand": "from,to,bw,unit\nA,B,1,Gbps\nB,A,1,Mbps"}, "both as 'Gbps' and as 'Mbps'"),
         ({"transport": "from,to,price,cost per Mbps\nP,Q,9,2"}, "could be the column 'price'"),
+        ({"providers": "provider,fee per Mbps\nP,1\nQ,1"}, "is no flat fee"),
+        ({"transport": "from,to,equipment cost,rate\nP,Q,1000,2"}, "may not be a price"),
         ({"transport": "setup cost,P,Q\nP,0,9\nQ,9,0"}, "one-off"),
         (
             {"demand": "from,to,Gbps\nA,B,1", "providers": "provider,capacity\nP,5\nQ,5"},
