@@ -65,7 +65,7 @@ def demand_matrix(
                 f"{table['from'].place(again[0])}: this pair is repeated. The bandwidths of "
                 f"{counted(pairs, 'repeated pair')} were added up."
             )
-    if own := np.count_nonzero(matrix.diagonal()):
+    if own := int(np.count_nonzero(matrix.diagonal())):
         notes.append(
             f"{table.sheet.place}: the demand of {counted(own, 'site')} to itself is carried to "
             "its provider and back."
