@@ -8,7 +8,7 @@ from typing import Any
 from son_meta.host.hooks import PROJECT
 from son_meta.host.registry import registry
 from son_meta.native.fingerprint import Identity, code_identity, data_identity
-from son_meta.native.libraries import BUILT_IN, package_of
+from son_meta.native.libraries import BUILT_IN, edits_since_import, package_of
 from son_meta.native.walking import ATOMS, attributes
 from son_meta.search.problem import Problem
 
@@ -24,13 +24,13 @@ def run_codes(problems: Iterable[Problem], algorithm: str, settings: Any) -> lis
 
     `settings` are searched for the names of neighbourhoods and of other algorithms.
     """
-    texts, found = data_identity(settings).texts, []
+    texts, edits, found = data_identity(settings).texts, edits_since_import(), []
     known: dict[tuple[str, str], Identity] = {}
     for problem in problems:
         own = _problem_code(problem)
         key = own.hash, problem.kind
         if key not in known:
-            known[key] = own if own.doubt else _run_code(problem, own, algorithm, texts)
+            known[key] = own if own.doubt else _run_code(problem, own, algorithm, texts, edits)
         found.append(known[key])
     return found
 
@@ -44,7 +44,9 @@ def warn_of_doubts(algorithm: str, codes: Iterable[Identity]) -> None:
         )
 
 
-def _run_code(problem: Problem, own: Identity, name: str, texts: set[str]) -> Identity:
+def _run_code(
+    problem: Problem, own: Identity, name: str, texts: set[str], edits: object
+) -> Identity:
     """Code can ask the registry for other code by name, so names are followed too."""
     plugins, names = registry(), {name}
     added = plugins.added_neighbourhoods(problem)
@@ -53,7 +55,9 @@ def _run_code(problem: Problem, own: Identity, name: str, texts: set[str]) -> Id
         is_foreign = any(map(_is_foreign, [type(problem), *(a.function for a in algorithms)]))
         words = {word.strip() for text in texts for word in re.split("[,=+]", text)}
         makers = {k: added[k] for k in sorted(added) if is_foreign or k in words}
-        code = code_identity(own.hash, algorithms, makers)
+        code = code_identity(
+            own.hash, algorithms, makers, sorted(texts), (is_foreign or bool(makers)) and edits
+        )
         asked = (texts | own.texts | code.texts) & plugins.algorithms.keys()
         if code.doubt or asked <= names:
             return code

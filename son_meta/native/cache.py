@@ -25,7 +25,7 @@ _KEPT_SECONDS = 30 * 24 * 3600
 class DiskCache(caching.NullCache):
     """The cache of one function, whose name holds its fingerprint. Any failure is a miss."""
 
-    def __init__(self, name: str, is_true_to_name: Callable[[], bool]) -> None:
+    def __init__(self, name: str, is_true_to_name: Callable[[Any], bool]) -> None:
         self._is_true_to_name = is_true_to_name
         self._name = re.sub(r"\W", "_", name, flags=re.ASCII)[-100:]
 
@@ -46,7 +46,7 @@ class DiskCache(caching.NullCache):
         path = self._path(sig, data.codegen)
         if not path or data.lifted or data.library.has_dynamic_globals:
             return
-        if UNKNOWN in f"{self._name}{sig}" or not self._is_true_to_name():
+        if UNKNOWN in f"{self._name}{sig}" or not self._is_true_to_name(data.signature.args):
             return
         payload = serialize.dumps(data._reduce())
         scratch = path.with_suffix(f".{uuid.uuid4().hex}.code")

@@ -81,8 +81,15 @@ def make_dispatcher(function: Source) -> Any:
         options["boundscheck"] = True
     dispatcher = _Dispatcher(twin, targetoptions=options)
     if not function.embedded:
-        dispatcher._cache = DiskCache(twin.__qualname__, lambda: is_as_frozen(function))
+        dispatcher._cache = DiskCache(twin.__qualname__, functools.partial(_is_as_hashed, function))
     return dispatcher
+
+
+def _is_as_hashed(function: Source, arguments: Any) -> bool:
+    """Whether no constant has changed since the hashes were taken that name the machine code."""
+    classes = {kind.name: kind.cls for kind in arguments if isinstance(kind, StructType)}
+    is_named_rightly = all(name.endswith(fingerprint(cls)) for name, cls in classes.items())
+    return is_named_rightly and is_as_frozen(function, *classes.values())
 
 
 def compilable(member: Any) -> Any:

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from son_meta.native.following import MachineWalk, PythonWalk
-from son_meta.native.libraries import built_in_source, library
+from son_meta.native.libraries import BUILT_IN, built_in_source, library, package_of
 from son_meta.native.source import Source
-from son_meta.native.walking import Opaque, Walk
+from son_meta.native.walking import Opaque
 
 UNKNOWN = "never_again_"
 """How a hash that never comes again begins."""
@@ -36,11 +36,13 @@ def fingerprint(thing: object) -> str:
     return _walked(MachineWalk(), _core(), thing).hash
 
 
-def is_as_frozen(source: Source) -> bool:
-    """Whether a function, and those that it calls, still refer to what they were compiled with."""
+def is_as_frozen(*things: object) -> bool:
+    """Whether the functions that some code reaches still refer to what they were compiled with."""
     walk = MachineWalk()
-    _walked(walk, source)
-    return all(each.frozen == fingerprint(each) for each in walk.sources if each.frozen)
+    _walked(walk, *things)
+    own = (each for each in walk.sources if package_of(each.__module__) not in BUILT_IN)
+    sources = {*own, *(thing for thing in things if isinstance(thing, Source))}
+    return all(each.frozen == fingerprint(each) for each in sources if each.frozen)
 
 
 def data_identity(*things: Any) -> Identity:
@@ -60,9 +62,10 @@ def shapes_code(setting: str) -> bool:
     return not any(word in setting for word in _HARMLESS)
 
 
-def _walked(walk: Walk, *things: Any) -> Identity:
+def _walked(walk: PythonWalk, *things: Any) -> Identity:
     try:
         walk.add(*things)
+        walk.add_named_files()
     except Exception as error:  # Taking an object apart runs its code, which may raise anything.
         doubt = str(error) if isinstance(error, Opaque) else f"an object ({error!r:.80})"
         return Identity(UNKNOWN + uuid.uuid4().hex[:_DIGITS], doubt, set())

@@ -2,12 +2,15 @@
 
 import contextlib
 import dis
+import hashlib
 import inspect
 import os
+import re
 import sys
 import typing
 from collections.abc import Iterator
 from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import PurePath
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -32,7 +35,8 @@ _BOOKKEEPING = frozenset(
 """What Python itself keeps in a class or a module."""
 _MADE_IN_PYTHON = 1 << 9
 """The flag of a class that was not compiled into an extension module."""
-_CONSTANTS = (*ATOMS, tuple, np.ndarray, np.generic)
+_CONSTANTS: tuple[type, ...] = (*ATOMS, tuple, np.ndarray, np.generic)
+_READS = re.compile(r"read(_\w+|lines?)?|load(txt|_\w+)|genfromtxt|fromfile|memmap|connect")
 _IMPORTERS = ({"__import__"}, {"import_module"}, {"run_path"}, {"exec_module"}, {"sys", "modules"})
 
 
@@ -42,10 +46,14 @@ class PythonWalk(Walk):
     def __init__(self) -> None:
         super().__init__()
         overloads.update()
+        self._folders: set[str] = set()
+        """Those of the functions that may read files."""
 
     def add_new(self, thing: Any) -> None:
         self.add(*overloads.of(id(thing)))
-        if isinstance(thing, Source):
+        if isinstance(thing, PurePath):
+            self.add("path", str(thing))
+        elif isinstance(thing, Source):
             self.add_source(thing)
         elif type(thing) is Field:
             self.add(thing.name, thing.kind, thing.offset, thing.default)
@@ -96,6 +104,8 @@ class PythonWalk(Walk):
         paths = global_paths(function.__code__)
         if {("globals",), ("eval",), ("exec",)} & {*paths} or "__globals__" in names:
             self.add_members(function.__globals__)
+        if _may_read_files(function, names):
+            self._folders.add(os.path.dirname(function.__code__.co_filename))
         if names & {"environ", "getenv"}:
             texts = [*values, *(constant for code in codes for constant in code.co_consts)]
             self.add(*(os.environ.get(text) for text in texts if type(text) is str))
@@ -126,6 +136,15 @@ class PythonWalk(Walk):
         else:
             _refuse_extension(module)
             self.add_members(vars(module))
+
+    def add_named_files(self) -> None:
+        """If any code may read files, add those that any string names, here or beside that code."""
+        for text in sorted(self.texts) if self._folders else ():
+            for folder in ["", *sorted(self._folders)]:
+                if os.path.isfile(path := os.path.join(folder, text)):
+                    with open(path, "rb") as file:
+                        self.say(text, hashlib.file_digest(file, "sha256").digest())
+                    break
 
     def add_members(self, members: Any) -> None:
         for name in sorted(members.keys() - _BOOKKEEPING):
@@ -182,6 +201,15 @@ def _globals_read(function: FunctionType) -> Iterator[Any]:
                 if not isinstance(value, (*_CONSTANTS, ModuleType)) or module == "sys":
                     value = tuple(overloads.of(id(value)))
         yield "the environment" if value is os.environ else value
+
+
+def _may_read_files(function: FunctionType, names: set[str]) -> bool:
+    constants = (constant for code in nested(function.__code__) for constant in code.co_consts)
+    writes = any(type(text) is str and re.fullmatch("[awx][bt]?", text) for text in constants)
+    # Not every `load`: a search and an evaluator have one.
+    paths = global_paths(function.__code__)
+    loads = any(path[-1] == "load" for path in paths)
+    return loads or ("open" in names and not writes) or any(map(_READS.fullmatch, names))
 
 
 def _imported(function: FunctionType) -> Iterator[Any]:

@@ -27,7 +27,7 @@ def without_super(
     if "super" not in code.co_names or "__class__" not in code.co_freevars:
         return code
     owner = (function.__closure__ or ())[code.co_freevars.index("__class__")].cell_contents
-    spellings = ([], ["__class__", code.co_varnames[0]], [owner.__name__, code.co_varnames[0]])
+    spellings = [[], ["__class__", code.co_varnames[0]], [owner.__name__, code.co_varnames[0]]]
     raw, names, steps = bytearray(code.co_code), list(code.co_names), [*dis.get_instructions(code)]
     for first, step in enumerate(steps):
         if (step.opname, step.argval) != ("LOAD_GLOBAL", "super") or len(names) >= _MOST_NAMES:

@@ -1,5 +1,6 @@
 """Telling installed libraries, which are known by their files, from code that must be followed."""
 
+import contextlib
 import functools
 import hashlib
 import importlib.util
@@ -8,11 +9,15 @@ import site
 import sys
 import sysconfig
 from importlib import metadata
+from os.path import getmtime
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 BUILT_IN = ("son_meta", "son_meta_plugins")
 _VERSIONED = ("llvmlite", "numba", "numpy", "scipy")
+_imported: dict[str, tuple[Any, bytes | None]] = {}
+"""By module, its spec, which a reload replaces, and its file's text when that was first seen."""
 
 
 def package_of(module: object) -> str:
@@ -38,6 +43,37 @@ def built_in_source() -> str:
     return "".join(_contents(_places(package))[0] for package in BUILT_IN)
 
 
+def edits_since_import() -> dict[str, bytes]:
+    """Return the files of users' modules that differ from what this process imported.
+
+    A worker imports them afresh, and so runs code that cannot be seen from here.
+    """
+    installed, edited = (*_sites(), sysconfig.get_path("stdlib")), {}
+    for name, module in list(sys.modules.items()):
+        spec = vars(module).get("__spec__") if type(module) is ModuleType else None
+        path = str(getattr(spec, "origin", ""))
+        if not path.endswith(".py") or path.startswith(installed) or package_of(name) in BUILT_IN:
+            continue
+        with contextlib.suppress(OSError):
+            text = Path(path).read_bytes()
+            if name not in _imported or _imported[name][0] is not spec:
+                _imported[name] = spec, None if _is_newer_than_bytecode(spec) else text
+            if _imported[name][1] != text:
+                edited[name] = text
+    return dict(sorted(edited.items()))
+
+
+def _is_newer_than_bytecode(spec: Any) -> bool:
+    with contextlib.suppress(OSError, TypeError):
+        return not sys.dont_write_bytecode and getmtime(spec.origin) > getmtime(spec.cached)
+    return False
+
+
+def _sites() -> tuple[str, ...]:
+    on_path = (path for path in sys.path if path.endswith(("site-packages", "dist-packages")))
+    return (*site.getsitepackages(), site.getusersitepackages(), *on_path)
+
+
 @functools.cache
 def _library(package: str, _loaded_from: object) -> str | None:
     if package in BUILT_IN or package == "__main__":
@@ -51,9 +87,7 @@ def _library(package: str, _loaded_from: object) -> str | None:
         homes = (sysconfig.get_path("stdlib"), sysconfig.get_path("platstdlib"), sys.base_prefix)
         if all(_is_in(place, homes) for place in places):
             return package
-    sites = (*site.getsitepackages(), site.getusersitepackages())
-    sites += tuple(path for path in sys.path if path.endswith(("site-packages", "dist-packages")))
-    if not places or not all(_is_in(place, sites) for place in places):
+    if not places or not all(_is_in(place, _sites()) for place in places):
         return None
     contents, is_plugin = _contents(places)
     return None if is_plugin else f"{package} {contents}"

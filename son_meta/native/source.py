@@ -22,7 +22,7 @@ class Source:
     """Its fingerprint when the compiler took the values of its globals."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, bool]) -> None:
-        functools.update_wrapper(self, function)
+        functools.update_wrapper(self, function)  # type: ignore[arg-type]
         self.options = options
         self.embedded = options["inline"] and not options["reorder"]
         """Whether machine code exists only inside callers, so that Python runs the source."""

@@ -16,6 +16,7 @@ import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
+from types import GenericAlias
 from typing import Any
 
 import numpy as np
@@ -169,7 +170,9 @@ def _variant(cls: Any, narrowed: tuple[tuple[str, Any], ...]) -> type:
     fields = dict(cls._fields_by_name)
     for name, held in narrowed:
         is_one = fields[name].kind is fields[name].held
-        fields[name] = replace(fields[name], kind=held if is_one else tuple[held, ...])
+        fields[name] = replace(
+            fields[name], kind=held if is_one else GenericAlias(tuple, (held, ...))
+        )
     return type(cls)(cls.__name__, (cls,), {"_fields_by_name": fields, "__module__": __name__})
 
 

@@ -20,7 +20,7 @@ import numpy as np
 from son_meta.native.libraries import BUILT_IN, is_named, library, package_of
 from son_meta.native.structs import Block
 
-ATOMS = frozenset({int, float, complex, bool, str, bytes, type(None), type(...)})
+ATOMS: frozenset[type] = frozenset({int, float, complex, bool, str, bytes, type(None), type(...)})
 _STATELESS = (type(threading.Lock()), type(threading.RLock()))
 _CODE = (
     *("co_code", "co_names", "co_varnames", "co_freevars", "co_cellvars", "co_exceptiontable"),

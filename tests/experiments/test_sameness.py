@@ -1,6 +1,8 @@
 """Stores and studies reuse the runs of unchanged code and data, and no others."""
 
 import functools
+import importlib
+import sys
 
 import numpy as np
 import pytest
@@ -156,3 +158,30 @@ def test_a_tuning_measures_an_edited_problem_again(tmp_path, tasks, role):
         son_meta.tune(algorithm="turn", **problems, **options)
         ran.append(any(task.problem is problems[role] for task in tasks))
     assert ran == [True, False, True]
+
+
+@pytest.mark.parametrize("given_by", ["constant", "path", "parameter"])
+def test_a_file_that_is_read_during_a_run_counts(tmp_path, given_by):
+    path, log, found = tmp_path / "limit.txt", str(tmp_path / "log.txt"), []
+    name = {"constant": str(path), "path": path, "parameter": ""}[given_by]
+    son_meta.register(Algorithm("reads", lambda search: np.loadtxt(name)))
+    son_meta.register(Algorithm("logs", lambda search: open(log, "a").close()))
+    settings = {"file": str(path)} if given_by == "parameter" else None
+    for count, value in enumerate((1, 1, 2)):
+        path.write_text(str(value))
+        (tmp_path / "log.txt").write_text("ran" * count)
+        found.append((code(Dial(), "reads", settings), code(Dial(), "logs")))
+    assert found[0] == found[1] != found[2]
+    assert found[0][1] == found[2][1]
+
+
+def test_a_module_that_workers_would_import_anew_counts(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "edited_helper.py").write_text("LIMIT = 1")
+    limit = importlib.import_module("edited_helper").LIMIT
+    monkeypatch.setitem(sys.modules, "edited_helper", sys.modules.pop("edited_helper"))
+    son_meta.register(Algorithm("mine", lambda search: limit))
+    before = code(Dial(), "mine")
+    assert code(Dial(), "mine") == before
+    (tmp_path / "edited_helper.py").write_text("LIMIT = 2")
+    assert code(Dial(), "mine") != before

@@ -193,3 +193,15 @@ def test_code_made_from_an_outdated_constant_is_not_kept(tmp_path, monkeypatch):
     caller.__globals__["K"] = 2
     son_meta.compiled(caller)()  # It links the helper as that was compiled.
     assert len(kept) == 1 and set(tmp_path.iterdir()) == kept
+
+
+def test_code_made_after_its_arguments_class_was_hashed_and_changed_is_not_kept(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    make = made("K = 71\n@compiled\nclass C:\n def m(s): return K", "C()")
+    instance, call = make(), son_meta.compiled(lambda held: held.m())
+    assert instance._numba_type_
+    make.__globals__["K"] = 72
+    assert call(instance) == 72
+    assert not list(tmp_path.iterdir())

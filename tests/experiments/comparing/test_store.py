@@ -66,8 +66,9 @@ def test_an_edited_plugin_runs_again(tmp_path, fresh_registry):
     assert found == [0, 3, 0]
 
 
-def test_the_first_format_still_opens(tmp_path):
-    comparison = Comparison.load(shutil.copy(FIXTURE, tmp_path), within=1000)
+@pytest.mark.parametrize("name", [FIXTURE.name, "comparison-1-code.sqlite"])
+def test_the_first_format_still_opens(tmp_path, name):
+    comparison = Comparison.load(shutil.copy(FIXTURE.with_name(name), tmp_path), within=1000)
     assert [run.algorithm for run in comparison.runs] == ["sa", "sa", "greedy", "greedy"]
     assert all(run.trace[-1, 2] == run.cost for run in comparison.runs)
     assert [standing.hits for standing in comparison.standings] == [2, 2]
