@@ -20,6 +20,8 @@ MOST_PAIRS = 500_000
 ROUNDING = 1e-11
 """The share of the ceiling that is taken off every bound. Sums drift by far less."""
 TIGHT = 1e-10
+FINE = 0.25
+"""A proof leaves a gap of at most the share TIGHT, and on vast costs of at most this amount."""
 LARGEST_SNAPSHOT = 1_500_000
 MOST_NARROWED = 1000
 """Copying the routes among more providers than this would take more than a step."""
@@ -49,6 +51,7 @@ class Relaxation:
     def __init__(self, arrays: InstanceArrays, upper: float, rough: bool = False) -> None:
         self.upper = self.ceiling = upper
         self.value = 0.0
+        self.widest_gap = FINE
         self.design = arrays.feasible_fallback
         self.providers = np.arange(len(arrays.route))
         """The provider that each column stands for."""
@@ -69,6 +72,10 @@ class Relaxation:
     @property
     def closed(self) -> bool:
         """Whether no design is left that is cheaper than `upper`."""
+        return self.nearly_closed and self.value >= self.upper - self.widest_gap
+
+    @property
+    def nearly_closed(self) -> bool:
         return self.value >= self.upper * (1 - TIGHT)
 
     @property

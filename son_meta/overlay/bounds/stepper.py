@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from son_meta.native import Bools, Ints, clock
-from son_meta.overlay.bounds.relaxation import MATRICES, MEMORY, TIGHT, Relaxation
+from son_meta.overlay.bounds.relaxation import FINE, MATRICES, MEMORY, TIGHT, Relaxation
 from son_meta.overlay.bounds.steps import OPERATIONS_PER_EVALUATION, STEP, Steps
 from son_meta.overlay.bounds.tree import Tree
 from son_meta.overlay.data import OverlayData
@@ -56,7 +56,12 @@ class LowerBound:
     @property
     def exhausted(self) -> bool:
         """Whether the bound meets the best design, or can go no further within its memory."""
-        return self._exhausted or self._upper - self._value <= 2 * TIGHT * self._value
+        gap, can_branch = (
+            self._upper - self._value,
+            self._relaxation and self._relaxation.can_branch,
+        )
+        met = gap <= 2 * TIGHT * self._value and (gap <= FINE or not can_branch)
+        return self._exhausted or met
 
     def improve(self, upper: float) -> int:
         """Work for some milliseconds, and return how many evaluations that is worth.

@@ -15,6 +15,8 @@ LEAST_GAIN = 0.2
 MEMORY = 15_000_000
 """The floats that waiting nodes may hold."""
 PRICING = 200_000
+MOST_FINE_SPLITS = 300
+"""On vast costs, near ties are listed one by one. After so many, the bound is left a hair short."""
 
 
 class Tree:
@@ -33,9 +35,13 @@ class Tree:
     def steps(self) -> Steps:
         """End when the proof is complete, or memory runs out."""
         relaxation, waiting, least_closed = self._relaxation, self._waiting, math.inf
+        fine_splits = 0
         while sum(saved.size for saved, _, _ in waiting) < MEMORY:
             yield from self._settle()
             if not relaxation.closed:
+                fine_splits += relaxation.nearly_closed
+                if fine_splits > MOST_FINE_SPLITS:
+                    relaxation.widest_gap = math.inf
                 i, favourite = self._split()
                 waiting.append((relaxation.save(), i, favourite))
                 relaxation.bar(i, ~favourite)

@@ -217,3 +217,13 @@ def test_an_engine_stopped_from_outside_starts_again(monkeypatch, unaided, tmp_p
     replace_engine(monkeypatch, stopped_once)
     assert solve(generate(6, 4), "exact", params={"engine": "highs"}).optimal
     assert (tmp_path / "mark").exists()
+
+
+@pytest.mark.parametrize("unit", [1e6, 1e9])
+def test_large_demands_that_fill_the_capacities_exactly_are_proven_optimal(unit):
+    sent = unit + np.random.default_rng(0).integers(0, 100, (3, 3))
+    demand = np.roll(np.diag(sent.ravel()), 1, axis=1)
+    instance = generate(9, 3).replace(demand=demand, provider_capacity=sent.sum(axis=1))
+    result = solve(instance, "exact")
+    assert result.optimal
+    assert result.cost == pytest.approx(optimum(instance), abs=0.5)
