@@ -44,6 +44,8 @@ def _construct(search: Search, free: Ints, costs: Floats, randomness: float, win
             best, regret = _appraise(search, costs, randomness)
             if regret > most:
                 chosen, value, most = k, best, regret
+            if search.progress() >= 1:
+                break
         free[step], free[chosen] = free[chosen], free[step]
         if value >= 0:
             search.place(free[step], value)

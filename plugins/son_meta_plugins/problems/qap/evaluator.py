@@ -37,6 +37,8 @@ class QapEvaluator(Evaluator):
     own_distance: Floats
     """The diagonals."""
     taken: Bools
+    placed: Ints
+    """In `price`, the facilities that have a location."""
 
     def __init__(self, flow: FloatMatrix, distance: FloatMatrix) -> None:
         self.choices = size = len(flow)
@@ -49,7 +51,7 @@ class QapEvaluator(Evaluator):
         else:
             self.flow, self.distance = np.hstack([flow, flow.T]), np.hstack([distance, distance.T])
         self.solution, self.apart = np.arange(size), self.distance.copy()
-        self.taken = np.zeros(size, bool)
+        self.taken, self.placed = np.zeros(size, bool), np.zeros(size, np.int64)
 
     def load(self, solution: Ints) -> None:
         size, own = self.choices, self.solution
@@ -99,12 +101,15 @@ class QapEvaluator(Evaluator):
 
     def price(self, position: int, costs: Floats) -> None:
         size, flow = self.choices, self.flow[position]
+        placed = 0
+        for k in range(size):
+            if self.solution[k] >= 0:
+                self.placed[placed], placed = k, placed + 1
         for location in range(size):
             total = self.own_flow[position] * self.own_distance[location]
-            for k in range(size if not self.taken[location] else 0):
-                if self.solution[k] >= 0:
-                    for side in range(0, len(flow), size):
-                        total += flow[side + k] * self.distance[location, side + self.solution[k]]
+            for k in self.placed[: 0 if self.taken[location] else placed]:
+                for side in range(0, len(flow), size):
+                    total += flow[side + k] * self.distance[location, side + self.solution[k]]
             costs[location] = math.inf if self.taken[location] else total
 
     def place(self, position: int, value: int) -> None:
