@@ -12,6 +12,9 @@ from son_meta.experiments.reproducing.reproduction import Reproduction as Reprod
 from son_meta.experiments.tuning.result import Tuning as Tuning
 from son_meta.experiments.tuning.tune import tune as tune
 from son_meta.host.children import child_process as child_process
+from son_meta.host.evaluating import Score as Score
+from son_meta.host.evaluating import evaluate as evaluate
+from son_meta.host.generating import generate as generate
 from son_meta.host.hooks import Algorithm as Algorithm
 from son_meta.host.hooks import NeighbourhoodType as NeighbourhoodType
 from son_meta.host.hooks import ProblemType as ProblemType

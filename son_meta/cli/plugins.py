@@ -32,17 +32,21 @@ def list_command(as_json: bool) -> None:
 @command.command("new")
 @click.argument("name")
 @click.option("--dir", "folder", metavar="DIR", help="Where to write the package.  [default: NAME]")
-def new_command(name: str, folder: str | None) -> None:
-    """Write an installable package with a working algorithm NAME, and its test."""
+@click.option("--problem", is_flag=True, help="Start a problem, and not an algorithm.")
+def new_command(name: str, folder: str | None, problem: bool) -> None:
+    """Write an installable package with a working algorithm or problem NAME, and its test."""
     from son_meta import new_plugin
 
-    source = new_plugin(name, folder)
+    source = new_plugin(name, folder, problem=problem)
     # pip takes a bare name for a package to download.
     install = command_line(["pip", "install", "-e", os.path.join(os.curdir, source.parent)])
-    click.echo(f"Wrote the package {source.parent}. The algorithm is in {source}. Next:\n")
+    what, trial = "algorithm", ["sndlib/abilene", "--algorithm", name]
+    if problem:
+        what, trial = "problem", [str(source.with_name(f"example.{name}"))]
+    click.echo(f"Wrote the package {source.parent}. The {what} is in {source}. Next:\n")
     click.echo(f"  {install}")
     click.echo(f"  son-meta plugins check {name}")
-    click.echo(f"  son-meta solve sndlib/abilene --algorithm {name} --time-limit 1")
+    click.echo(f"  {command_line(['son-meta', 'solve', *trial, '--time-limit', '1'])}")
 
 
 @command.command("check")
@@ -55,7 +59,8 @@ def new_command(name: str, folder: str | None) -> None:
 def check_command(names: tuple[str, ...], timeout: float, as_json: bool) -> int:
     """Run the conformance suite; exit with 1 if a rule is broken.
 
-    NAME is an algorithm, a neighbourhood, a problem, an installed plugin or a FILE.py.
+    NAME is an algorithm, a neighbourhood, a problem, an installed plugin or a FILE.py. A file
+    that defines a Model needs no hook, only a function `samples` that returns tiny instances.
     """
     from son_meta import register
     from son_meta.display.plugins import checking, print_verdicts

@@ -1,4 +1,4 @@
-"""What `solve` and `evaluate` print and write about a design."""
+"""What `solve` and `evaluate` print and write about a design or another solution."""
 
 import functools
 from collections.abc import Callable, Iterator
@@ -15,6 +15,7 @@ from son_meta.host.signals import handling_stops
 from son_meta.images import check_image
 
 if TYPE_CHECKING:
+    from son_meta.host.evaluating import Score
     from son_meta.overlay.designs.design import Design, Saving
     from son_meta.search.observer import Observer
     from son_meta.search.problem import Problem
@@ -75,6 +76,22 @@ class Report:
                     print_report(problem, result, design, saving, everything=self.everything)
 
             deliver(self._saves(document, design), show)
+
+    def deliver_solution(self, problem: "Problem", outcome: "Result | Score") -> None:
+        """Do the same for a problem that is no overlay."""
+        document = outcome.to_dict()
+
+        def show() -> None:
+            if self.as_json:
+                print_json(document)
+            else:
+                from son_meta.display.design import print_instance
+                from son_meta.display.result import print_solution
+
+                print_instance(problem)
+                print_solution(problem, outcome, everything=self.everything)
+
+        deliver(self._saves(document, None), show)
 
     def _saving(
         self, design: "Design", result: "Result | None", progress: "Observer"

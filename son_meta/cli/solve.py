@@ -15,9 +15,9 @@ from son_meta.host.signals import deferring_stops
 @options.algorithm_options
 @options.seed_option
 @options.budget_options
-@click.option("--target", type=float, metavar="COST", help="Stop at this cost.")
+@click.option("--target", type=float, metavar="COST", help="Stop at this cost or objective.")
 @click.option("--stall", type=int, metavar="N", help="Stop after N evaluations without a gain.")
-@click.option("--start", metavar="FILE", help="Continue from a saved result or a design.")
+@click.option("--start", metavar="FILE", help="Continue from a saved result or a solution.")
 @click.option("--neighbourhoods", metavar="MIX", help="Moves and weights, as reassign=8,swap.")
 @click.option("--check", is_flag=True, help="Verify every delta against the full cost (slow).")
 @report_options
@@ -26,7 +26,7 @@ from son_meta.host.signals import deferring_stops
 def command(
     instance: str, start: Any, report: Report, reading: dict[str, Any], **settings: Any
 ) -> int:
-    """Find a low-cost design for INSTANCE.
+    """Find a low-cost design, or a good solution of another problem, for INSTANCE.
 
     INSTANCE is a file, a folder of tables, or a name such as sndlib/germany50. Ctrl-C prints and
     saves the best design so far.
@@ -40,16 +40,23 @@ def command(
     report = report.prepared(problem, reading, instance)
     if start and isinstance(problem, Instance):
         start = read_design(start, problem, reading)
+    failure = None
     with ExitStack() as stack:
         with LiveProgress() as progress:
             try:
                 result = solve(problem, start=start, observers=[progress], **settings)
             except Interrupted as interruption:
                 result = interruption.result
-            except InfeasibleError:
-                log_warnings(problem)
-                raise
+            except InfeasibleError as error:
+                if error.result is None:
+                    log_warnings(problem)
+                    raise
+                result, failure = error.result, error
             stack.enter_context(deferring_stops())  # Nothing may keep a result from its files.
-        design = evaluate(problem, result) if isinstance(problem, Instance) else None
-        report.deliver(problem, result, design, progress)
+        if isinstance(problem, Instance):
+            report.deliver(problem, result, evaluate(problem, result), progress)
+        else:
+            report.deliver_solution(problem, result)
+    if failure:
+        raise failure
     return 130 if result.stop == "interrupted" else 0

@@ -1,12 +1,13 @@
 """An instance's description in the terminal."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from rich.table import Table
 
 from son_meta.display.console import out, plain
 from son_meta.overlay.studies.description import Description, Network, Spread
-from son_meta.wording import noted
+from son_meta.wording import counted, noted
 
 _MOST_NAMES = 8
 
@@ -26,9 +27,24 @@ def print_description(description: Description) -> None:
 def _rows(description: Description) -> Iterator[tuple[str, str]]:
     if description.network:
         yield from _network_rows(description.network)
-    if description.lower_bound is not None:
-        yield "Lower bound", _number(description.lower_bound)
+    if description.model:
+        yield from _model_rows(description.model)
+    if (bound := description.lower_bound) is not None:
+        maximise = description.model and description.model["maximise"]
+        yield ("Upper bound", _number(0.0 - bound)) if maximise else ("Lower bound", _number(bound))
     yield "Feasible", {True: "yes", False: "no", None: "not known"}[description.feasible]
+
+
+def _model_rows(model: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    items, values = counted(model["items"], "item"), model["values"]
+    lists = counted(values, "list") if values else "as many lists as needed"
+    solution = {
+        "Order": f"an order of {items}",
+        "Lists": f"{items} dealt into {lists}",
+    }.get(model["shape"], f"one of {counted(values or 0, 'value')} for each of {items}")
+    yield "Solution", solution + (f", {model['pinned']:,} pinned" if model["pinned"] else "")
+    yield "Maximises" if model["maximise"] else "Minimises", " + ".join(model["objective"]) or "-"
+    yield "Constraints", ", ".join(model["constraints"]) or "none"
 
 
 def _network_rows(network: Network) -> Iterator[tuple[str, str]]:

@@ -1,6 +1,5 @@
 """A result and its design, for the terminal."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
@@ -9,6 +8,7 @@ from rich.console import RenderableType
 from rich.table import Table
 
 from son_meta.display.console import out, plain
+from son_meta.display.result import run_line, value_line
 from son_meta.overlay.designs.design import ROUTES_FOUND, Design, Saving
 from son_meta.overlay.designs.orders import Link, ProviderLoad
 from son_meta.overlay.instance import Instance
@@ -21,24 +21,6 @@ MOST_ROWS = 24
 
 Item = TypeVar("Item")
 Row = dict[str, str | float | None]
-
-_STOPS = {
-    "time": "reached the time limit",
-    "evaluations": "used all its evaluations",
-    "target": "reached the target",
-    "stall": "stopped improving",
-    "optimal": "reached the lower bound",
-    "interrupted": "interrupted; this is the best so far",
-}
-
-
-def quality(cost: float, lower_bound: float | None, optimal: bool) -> str:
-    if optimal:
-        return "proven optimal"
-    if lower_bound is None or lower_bound <= 0 or not math.isfinite(cost / lower_bound):
-        return "optimum unknown"
-    # Rounding up keeps the promise true.
-    return f"at most {math.ceil(10_000 * (cost / lower_bound - 1)) / 100:,.2f}% above optimal"
 
 
 def print_instance(problem: Problem, *, limit: bool = True) -> None:
@@ -67,8 +49,6 @@ def print_report(
         for part in _details(design, saving, everything):
             out.print()
             out.print(part)
-    elif result:
-        out.print(plain(f"Assignment: {result.assignment}"))
     out.print()
     for line in _summary(result, design, saving):
         out.print(line, soft_wrap=True)
@@ -100,8 +80,7 @@ def _summary(
     result: Result | None, design: Design | None, saving: Saving | None
 ) -> Iterator[RenderableType]:
     if result:
-        verdict = quality(result.cost, result.lower_bound, result.optimal)
-        yield plain(f"Cost {rounded(result.cost)}", "bold") + plain(f", {verdict}", "not bold")
+        yield value_line(result)
     elif design:
         yield plain(f"Cost {rounded(design.cost)}", "bold")
     if design:
@@ -113,11 +92,7 @@ def _summary(
     if saving:
         yield plain(_saving_line(saving))
     if result:
-        yield plain(
-            f"{result.algorithm}, seed {result.seed}: {counted(result.evaluations, 'evaluation')} "
-            f"in {result.seconds:.2f} s ({_STOPS.get(result.stop, result.stop)})",
-            "dim",
-        )
+        yield run_line(result)
 
 
 def _saving_line(saving: Saving) -> str:

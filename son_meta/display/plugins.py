@@ -28,7 +28,7 @@ def print_plugins(listing: Document) -> None:
     details: dict[str, Callable[[Document], str]] = {
         "strategies": _problem_and_summary,
         "neighbourhoods": _problem_and_summary,
-        "problems": lambda entry: "",
+        "problems": _generator,
         "readers": lambda entry: ", ".join(entry["options"]),
         "observers": lambda entry: "",
     }
@@ -47,6 +47,13 @@ def print_plugins(listing: Document) -> None:
 
 def _problem_and_summary(entry: Document) -> str:
     return f"{entry['problem']}: {entry['summary']}".rstrip(": ")
+
+
+def _generator(problem: Document) -> str:
+    if problem["generator"] is None:
+        return ""
+    shown = (f"{p['name']}={'|'.join(p['choices']) or p['default']}" for p in problem["generator"])
+    return f"generates with {', '.join(shown) or 'no parameters'}"
 
 
 def _print_algorithm(algorithm: Document) -> None:

@@ -22,6 +22,7 @@ class LiveProgress(Observer):
     def __init__(self) -> None:
         self._live = Live(console=err, auto_refresh=False, transient=True, redirect_stdout=False)
         self._algorithm, self._printed, self._announced = "", 0.0, False
+        self._sense, self._nothing = 1, "best none yet"
 
     def __enter__(self) -> Self:
         if err.is_interactive:
@@ -40,12 +41,15 @@ class LiveProgress(Observer):
 
     def started(self, problem: Problem, algorithm: str, seed: int) -> None:
         self._algorithm, self._printed = algorithm, 0.0
+        self._sense = problem._sense
+        self._nothing = "none feasible yet" if problem._constraints else "best none yet"
 
     def progressed(self, progress: Progress) -> None:
-        best = rounded(progress.best_cost) if math.isfinite(progress.best_cost) else "none yet"
+        value = self._sense * progress.best_cost + 0.0
+        best = f"best {rounded(value)}" if math.isfinite(value) else self._nothing
         line = plain(
             f"{self._algorithm}: {progress.seconds:.1f} s, "
-            f"{progress.evaluations:,} evaluations, best {best}"
+            f"{progress.evaluations:,} evaluations, {best}"
         )
         if self._live.is_started:
             row = Table.grid(padding=(0, 1))

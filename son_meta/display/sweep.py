@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from son_meta.display.charts import Axis, Chart, Series
 from son_meta.display.console import out, plain
-from son_meta.display.design import Row, print_instance, quality, table
+from son_meta.display.design import Row, print_instance, table
+from son_meta.display.result import quality
 from son_meta.overlay.studies.sweep import SweepPoint
 from son_meta.search.problem import Problem
 

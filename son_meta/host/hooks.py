@@ -68,6 +68,15 @@ class ProblemType:
 
     name: str
     samples: Callable[[], Iterable[Problem]]
+    _: KW_ONLY
+    generate: Callable[..., Problem] | None = None
+    """Takes a seed, and then `size` and any other parameters, declared as an algorithm's are."""
+    write: Callable[[Any], str] | None = None
+    """Returns the text of a generated instance's file."""
+    format: str | None = None
+    """The name of the reader of that file."""
+    read_solution: Callable[[Any, str], Any] | None = None
+    """Takes an instance and the text of a solution file that is not JSON; gives the assignment."""
 
     def neighbourhoods(self) -> dict[str, Callable[[Any], Neighbourhood]]:
         """Return the problem's own neighbourhoods, as its samples offer them."""

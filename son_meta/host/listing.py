@@ -7,8 +7,9 @@ from typing import Any
 from son_meta.errors import PluginError
 from son_meta.host.blame import blaming
 from son_meta.host.hooks import Algorithm, NeighbourhoodType, ProblemType, is_strategy, summary_of
-from son_meta.host.parameters import Parameter
-from son_meta.host.registry import Record, registry
+from son_meta.host.parameters import Parameter, declared
+from son_meta.host.precedence import Record, is_reserved, key
+from son_meta.host.registry import registry
 
 FORMAT = "son-meta-plugins/1"
 SECTIONS = ("algorithms", "strategies", "neighbourhoods", "problems", "readers", "observers")
@@ -18,12 +19,12 @@ def list_plugins() -> dict[str, Any]:
     """Return every algorithm, neighbourhood, problem, reader and observer, and every failure."""
     found = registry()
     sections: dict[str, list[dict[str, Any]]] = {section: [] for section in SECTIONS}
-    failures = list(found.failures)
+    failures, in_force = list(found.failures), found.in_force()
     for plugin in found.plugins.values():
         source = {"plugin": plugin.name, "origin": plugin.origin}
         try:
             with blaming(f"plugin {plugin.name!r}"):
-                for record in plugin.records:
+                for record in (r for holder, r in in_force if holder is plugin):
                     for section, entry in _entries(record):
                         sections[section].append(entry | source)
         except PluginError as error:
@@ -36,7 +37,7 @@ def list_plugins() -> dict[str, Any]:
 
 
 def _entries(record: Record) -> Iterator[tuple[str, dict[str, Any]]]:
-    entry = {"name": record.name}
+    entry: dict[str, Any] = {"name": record.name}
     if isinstance(record, Algorithm) and is_strategy(record):
         if registry().strategies[str(record.problem)] is record:
             yield "strategies", entry | {"summary": record.summary, "problem": record.problem}
@@ -47,9 +48,13 @@ def _entries(record: Record) -> Iterator[tuple[str, dict[str, Any]]]:
     elif isinstance(record, NeighbourhoodType):
         yield _neighbourhood(record.name, record.make, record.problem)
     elif isinstance(record, ProblemType):
-        yield "problems", entry
+        generator = record.generate and [*map(_parameter, declared(record.generate).values())]
+        yield "problems", entry | {"generator": generator}
+        added = {key(other) for _, other in registry().in_force()}
         for name, make in record.neighbourhoods().items():
-            yield _neighbourhood(name, make, record.name)
+            replaced = (NeighbourhoodType, name, record.name) in added
+            if not (replaced and is_reserved(ProblemType, record.name)):
+                yield _neighbourhood(name, make, record.name)
     else:
         arguments = list(inspect.signature(record.read).parameters.values())[1:]
         options = [a.name for a in arguments if a.kind is not a.VAR_KEYWORD]

@@ -1,14 +1,11 @@
 """Finding and registering plugins. A broken one is left out whole."""
 
 import functools
-import hashlib
 import os
 import re
-import sys
 from collections.abc import Callable, Iterator
 from importlib import metadata
 from pathlib import Path
-from types import ModuleType
 from typing import Any, NamedTuple
 
 import pluggy
@@ -17,18 +14,12 @@ from son_meta.errors import InputError, PluginError, suggestion, unknown
 from son_meta.host import hooks
 from son_meta.host.blame import SparedObserver, blaming, sparing
 from son_meta.host.hooks import PROJECT, Algorithm, NeighbourhoodType, ProblemType, Reader
+from son_meta.host.precedence import Record, built_in_name, is_reserved, key
+from son_meta.host.sources import RECORD_HOOKS, SourceFile, with_hooks
 from son_meta.search.evaluator import Neighbourhood
 from son_meta.search.observer import Observer
 from son_meta.search.problem import Problem
 
-Record = Algorithm | NeighbourhoodType | ProblemType | Reader
-
-_RECORD_HOOKS: dict[str, type[Record]] = {
-    "son_meta_algorithms": Algorithm,
-    "son_meta_neighbourhoods": NeighbourhoodType,
-    "son_meta_problems": ProblemType,
-    "son_meta_readers": Reader,
-}
 _NAME = re.compile(r"\w[\w.-]*")
 
 
@@ -40,13 +31,11 @@ class Plugin(NamedTuple):
     """The package, file or Python call that it came from."""
     records: tuple[Record, ...]
     observes: bool
+    built_in: bool
 
-
-class SourceFile(NamedTuple):
-    """A plugin file with its text, so that a worker needs no copy of it."""
-
-    path: str
-    text: bytes
+    def yields(self, record: Record) -> bool:
+        """Whether one of its records gives way to a user's of the same name."""
+        return self.built_in and not is_reserved(*key(record))
 
 
 class Registry:
@@ -76,13 +65,41 @@ class Registry:
 
     @property
     def readers(self) -> dict[str, Reader]:
-        return {record.name: record for record in self._records(Reader)}
+        """The last is asked first. Those that give way are asked only about what is left."""
+        held = sorted(self.in_force(), key=lambda pair: not pair[0].yields(pair[1]))
+        return {record.name: record for _, record in held if isinstance(record, Reader)}
+
+    @property
+    def newer_kinds(self) -> set[str]:
+        """The built-in kinds of problem that release 1 did not have."""
+        return {r.name for p, r in self.in_force() if isinstance(r, ProblemType) and p.yields(r)}
+
+    def in_force(self) -> list[tuple[Plugin, Record]]:
+        """Return every record with its plugin, but for the built-in ones that have given way."""
+        held = [(plugin, record) for plugin in self.plugins.values() for record in plugin.records]
+        users = {key(record) for plugin, record in held if not plugin.built_in}
+        return [(p, r) for p, r in held if not (p.yields(r) and key(r) in users)]
+
+    def problem_type(self, problem: Problem) -> ProblemType | None:
+        """Return an instance's type. A user's class may have the kind of a newer built-in one."""
+        found = None
+        for plugin in self.plugins.values():
+            for record in plugin.records:
+                if isinstance(record, ProblemType) and record.name == problem.kind:
+                    if not plugin.yields(record):
+                        found = record
+                    elif any(isinstance(problem, type(sample)) for sample in record.samples()):
+                        return record
+        return found
 
     def neighbourhoods(self, problem: Problem) -> dict[str, Callable[[Any], Neighbourhood]]:
         """Return a problem's own neighbourhoods, and then those that plugins add to its kind."""
         makers = dict(problem.neighbourhoods())
+        # One that is named like a newer problem's own was written for another of that kind.
+        replacing = is_reserved(ProblemType, problem.kind)
         for name, make in self.added_neighbourhoods(problem).items():
-            makers.setdefault(name, make)
+            if replacing or name not in makers:
+                makers[name] = make
         return makers
 
     def added_neighbourhoods(self, problem: Problem) -> dict[str, Callable[[Any], Neighbourhood]]:
@@ -116,17 +133,19 @@ class Registry:
         return observers
 
     def discover(self) -> None:
-        """Load installed plugins one by one, built-in ones first so that they keep their names."""
+        """Load installed plugins one by one, built-in ones first."""
         points = metadata.entry_points(group=PROJECT)
-        for point in sorted(points, key=lambda p: (_package(p).split()[0] != "son-meta", p.name)):
-            name = point.name if point.name not in self.plugins else point.value
+        for point in sorted(points, key=lambda p: (not _is_built_in(p), p.name)):
+            built_in = _is_built_in(point)
+            name = built_in_name(point.name) if built_in else point.name
+            name = name if name not in self.plugins else point.value
             try:
                 with blaming(f"plugin {name!r} ({_package(point)})"):
-                    self.add(point.load(), name, _package(point))
+                    self.add(point.load(), name, _package(point), built_in)
             except PluginError as error:
                 self.failures.append(str(error))
 
-    def add(self, plugin: object, name: str, origin: str) -> None:
+    def add(self, plugin: object, name: str, origin: str, built_in: bool = False) -> None:
         """Add all of a plugin or none of it. It replaces an earlier one of the same name."""
         earlier = self._manager.get_plugin(name)
         if earlier is not None:
@@ -143,13 +162,13 @@ class Registry:
             raise
         observing = self._manager.hook.son_meta_observers.get_hookimpls()
         observes = any(implementation.plugin is plugin for implementation in observing)
-        self.plugins[name] = Plugin(name, origin, records, observes)
+        self.plugins[name] = Plugin(name, origin, records, observes, built_in)
 
     def _records(self, kind: type[Record]) -> list[Any]:
-        return [r for p in self.plugins.values() for r in p.records if isinstance(r, kind)]
+        return [record for _, record in self.in_force() if isinstance(record, kind)]
 
     def _check_hook_names(self, plugin: object) -> None:
-        known, found = [*_RECORD_HOOKS, "son_meta_observers"], False
+        known, found = [*RECORD_HOOKS, "son_meta_observers"], False
         for attribute in dir(plugin):
             options = self._manager.parse_hookimpl_opts(plugin, attribute)
             if options is None:
@@ -163,18 +182,14 @@ class Registry:
             raise PluginError("it implements no hook; mark one with @son_meta.hookimpl")
 
     def _collect(self, plugin: object) -> Iterator[Record]:
-        for hook, kind in _RECORD_HOOKS.items():
+        for hook, kind in RECORD_HOOKS.items():
             for implementation in getattr(self._manager.hook, hook).get_hookimpls():
                 if implementation.plugin is plugin:
                     yield from _returned(implementation, kind)
 
     def _check_record_names(self, records: tuple[Record, ...], name: str) -> None:
-        def key(record: Record) -> tuple[object, ...]:
-            scope = record.problem if isinstance(record, NeighbourhoodType) else None
-            return type(record), record.name, scope
-
-        others = [p for p in self.plugins.values() if p.name != name]
-        taken = {key(r): p.name for p in others for r in p.records if not hooks.is_strategy(r)}
+        firm = [(p, r) for p, r in self.in_force() if p.name != name and not p.yields(r)]
+        taken = {key(r): p.name for p, r in firm if not hooks.is_strategy(r)}
         for record in records:
             if hooks.is_strategy(record):
                 continue
@@ -184,19 +199,16 @@ class Registry:
                 owner = taken[key(record)]
                 raise PluginError(f"the name {record.name!r} is taken by plugin {owner!r}")
             taken[key(record)] = name
-            if isinstance(record, NeighbourhoodType) and record.problem in self.problems:
-                own = self.problems[record.problem].neighbourhoods()
-                if record.name in own:
-                    owner = record.problem
-                    raise PluginError(f"the name {record.name!r} is taken by problem {owner!r}")
+            if isinstance(record, NeighbourhoodType) and self._is_own(record, [r for _, r in firm]):
+                owner = record.problem
+                raise PluginError(f"the name {record.name!r} is taken by problem {owner!r}")
 
-
-class _OneRecord:
-    """A plugin that holds a single record."""
-
-    def __init__(self, record: Record) -> None:
-        hook = next(name for name, kind in _RECORD_HOOKS.items() if isinstance(record, kind))
-        setattr(self, hook, hooks.hookimpl(lambda: [record]))
+    def _is_own(self, added: NeighbourhoodType, firm: list[Record]) -> bool:
+        """Whether a problem has a neighbourhood of this name which does not give way."""
+        if is_reserved(ProblemType, added.problem):
+            return is_reserved(*key(added))
+        types = [r for r in firm if isinstance(r, ProblemType) and r.name == added.problem]
+        return any(added.name in found.neighbourhoods() for found in types)
 
 
 @functools.cache
@@ -227,23 +239,8 @@ def register(plugin: object) -> None:
     else:
         name, origin = getattr(plugin, "__name__", type(plugin).__name__), "Python call"
     with blaming(f"plugin {name!r}"):
-        registry().add(_with_hooks(plugin), name, origin)
+        registry().add(with_hooks(plugin), name, origin)
     registry().added[name] = plugin
-
-
-def _with_hooks(plugin: object) -> object:
-    if isinstance(plugin, Record):
-        return _OneRecord(plugin)
-    if not isinstance(plugin, SourceFile):
-        return plugin
-    module = ModuleType(f"son_meta_file_{hashlib.sha256(plugin.path.encode()).hexdigest()[:12]}")
-    module.__file__ = plugin.path
-    sys.modules[module.__name__] = module
-    # Like a script, it may import its neighbours; unlike one's, they cannot hide a library.
-    if (folder := os.path.dirname(plugin.path)) not in sys.path:
-        sys.path.append(folder)
-    exec(compile(plugin.text, plugin.path, "exec", dont_inherit=True), vars(module))
-    return module
 
 
 def _returned(implementation: pluggy.HookImpl, kind: type) -> list[Any]:
@@ -254,6 +251,10 @@ def _returned(implementation: pluggy.HookImpl, kind: type) -> list[Any]:
             hook = implementation.function.__name__
             raise PluginError(f"{hook} must return {kind.__name__} objects, not {item!r}")
     return items
+
+
+def _is_built_in(point: metadata.EntryPoint) -> bool:
+    return _package(point).split()[0] == "son-meta"
 
 
 def _package(point: metadata.EntryPoint) -> str:

@@ -8,16 +8,16 @@ from typing import Any
 
 from son_meta.errors import InfeasibleError, InputError
 from son_meta.files import StrPath
+from son_meta.host.evaluating import starting_solution
 from son_meta.host.loading import as_problem
 from son_meta.host.parameter_file import read_params
 from son_meta.host.parameters import checked
 from son_meta.host.registry import registry
 from son_meta.host.run import Run
-from son_meta.native import Ints
 from son_meta.search.budget import Budget
 from son_meta.search.observer import Observer
 from son_meta.search.problem import Problem
-from son_meta.search.result import Interrupted, Result, read_json
+from son_meta.search.result import Interrupted, Result
 from son_meta.wording import breaches
 
 
@@ -47,7 +47,7 @@ def solve(
         evaluations: The most candidate solutions to price.
         target: Stop at this cost; where the problem maximises, at this objective.
         stall: Stop after this many evaluations without a better solution.
-        start: A result, an assignment, or the path of a saved result, to continue from.
+        start: A result, an assignment, or a file that `evaluate` reads, to continue from.
         neighbourhoods: Names with optional weights, such as "reassign=9,swap".
         check: Verify every delta against the full cost. This is slow.
         observers: Told of the run's progress, beside those of plugins.
@@ -72,7 +72,7 @@ def solve(
         chosen, values = strategy, checked(strategy.parameters, {})
     if budget.target is not None:
         budget = dataclasses.replace(budget, target=problem._sense * budget.target)
-    first = None if start is None else _starting_solution(problem, start)
+    first = None if start is None else starting_solution(problem, start)
     run = Run(problem, chosen, budget, int(seed), [*observers, *registry().observers()])
     result = run.execute(values, first, neighbourhoods, check)
     if result.stop == "interrupted":
@@ -90,23 +90,3 @@ def solve(
 def check_seed(seed: int) -> None:
     if isinstance(seed, bool) or not isinstance(seed, Integral) or not 0 <= seed < 2**63:
         raise InputError(f"the seed must be a whole number from 0 to 2^63 - 1, not {seed!r}")
-
-
-def _starting_solution(problem: Problem, start: Any) -> Ints:
-    source = "start"
-    if isinstance(start, str | os.PathLike):
-        source, start = os.fspath(start), read_json(start)
-    try:
-        if isinstance(start, dict) and str(start.get("format")).startswith("son-meta-result/"):
-            start = Result.from_dict(start)
-        routes = None
-        if isinstance(start, Result):
-            start, routes = start.assignment, start.routes
-        elif isinstance(start, dict) and isinstance(start.get("assignment"), dict | list):
-            start, routes = start["assignment"], start.get("routes")
-        solution = problem._solution_along(start, routes)
-        if (cause := problem.violation(solution)) and not problem._constraints:
-            raise InputError(f"it is not feasible for {problem.name}: {cause}")
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from error
-    return solution

@@ -7,6 +7,7 @@ from typing import Any
 from son_meta.host.hooks import ProblemType, Reader, hookimpl
 from son_meta.overlay.formats import ap, cab, gml, graphml, json_file, named, sndlib, tables
 from son_meta.overlay.formats.degenerate import with_warnings
+from son_meta.overlay.generate import generate
 from son_meta.overlay.instance import CIRCUITS, Instance
 from son_meta.overlay.samples import circuit_samples, samples
 
@@ -25,12 +26,19 @@ _FORMATS = {
 
 @hookimpl
 def son_meta_problems() -> list[ProblemType]:
-    return [ProblemType(Instance.kind, samples), ProblemType(CIRCUITS, circuit_samples)]
+    plain = ProblemType(
+        Instance.kind, samples, generate=_generate, write=json_file.to_json, format="json"
+    )
+    return [plain, ProblemType(CIRCUITS, circuit_samples)]
 
 
 @hookimpl
 def son_meta_readers() -> list[Reader]:
     return [_reader(name, module) for name, module in _FORMATS.items()]
+
+
+def _generate(seed: int, size: int = 30, providers: int = 30) -> Instance:
+    return generate(size, providers, seed=seed)
 
 
 def _reader(name: str, module: ModuleType) -> Reader:

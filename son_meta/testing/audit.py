@@ -10,19 +10,22 @@ from typing import Any, NamedTuple
 
 from son_meta.host.hooks import Algorithm
 from son_meta.host.parameters import checked
+from son_meta.host.registry import registry
 from son_meta.host.run import Run
 from son_meta.host.supervisor import Overrun
 from son_meta.search.budget import Budget
 from son_meta.search.ledger import Ledger
 from son_meta.search.problem import Problem
 from son_meta.search.search import Search
-from son_meta.testing.rules import Rule, Violation, agree, check_bound
+from son_meta.testing.rules import Rule, Violation, agree, check_bound, fault, true_cost
 
 SEED = 1
 EXCESS = 5000
 """The evaluations that an algorithm may use to finish a step after its budget has ended."""
 BLIND_EXCESS = 100
 """The same for one that never asks whether it may go on."""
+LEEWAY = 20
+"""Both are this many times larger on the newer built-in problems, where one step can be."""
 LATENESS = 1.0
 """The seconds by which a time limit may be passed; generous, as the machine may be busy."""
 _ADVICE = "loop on `while search.running():`"
@@ -43,11 +46,12 @@ class _AuditedLedger(Ledger):
 
     charged = 0
     excess = 0
+    leeway = 1
 
     def spend(self, evaluations: int) -> None:
         if self.evaluations >= self.limit:
             self.excess += evaluations
-            if self.excess > EXCESS:
+            if self.excess > self.leeway * EXCESS:
                 raise Violation(Rule.BUDGET, f"it went on after its budget had ended; {_ADVICE}")
         self.charged += min(evaluations, self.limit - self.evaluations)
         super().spend(evaluations)
@@ -56,7 +60,7 @@ class _AuditedLedger(Ledger):
 
 
 class _AuditedSearch(Search):
-    """Being a plain subclass, it also makes every compiled function that takes it run as Python."""
+    """Notes whether the algorithm asks about its budget, and checks its bounds."""
 
     asked = False
 
@@ -65,7 +69,7 @@ class _AuditedSearch(Search):
         return super().running()
 
     def report_bound(self, bound: float) -> None:
-        check_bound(self.problem, bound, self.best_cost)
+        check_bound(self.problem, bound, self._ledger.incumbent)
         super().report_bound(bound)
 
 
@@ -85,7 +89,9 @@ def audited_run(
         searches.append(search)
         if as_python:
             search.__class__, search._ledger.__class__ = _AuditedSearch, _AuditedLedger
-            vars(search._ledger)["charged"] = search.evaluations
+            _keep_from_machine_code(search, search._ledger)
+            leeway = LEEWAY if problem.kind in registry().newer_kinds else 1
+            vars(search._ledger).update(charged=search.evaluations, leeway=leeway)
         try:
             chosen = algorithm.function(search, **params)
         except Overrun as error:
@@ -108,13 +114,22 @@ def audited_run(
     )
 
 
+def _keep_from_machine_code(*objects: Any) -> None:
+    """Make every compiled function that takes one of these run as Python, with no warning."""
+    for held in objects:
+        held._block.refusal = "the conformance suite is watching it"
+        held._block.settle()
+    for held in objects:
+        held._block.reported = True
+
+
 def _check_budget(search: Search, budget: Budget) -> None:
     ledger = search._ledger
     if ledger.evaluations > (budget.evaluations or math.inf):
         raise Violation(Rule.BUDGET, "it changed the host's limit on its evaluations")
     if isinstance(search, _AuditedSearch) and not search.asked:
         excess = vars(ledger).get("excess", 0)
-        if excess > BLIND_EXCESS:
+        if excess > vars(ledger)["leeway"] * BLIND_EXCESS:
             raise Violation(Rule.BUDGET, f"it made {excess} evaluations too many; {_ADVICE}")
 
 
@@ -127,9 +142,9 @@ def _check_answer(search: Search) -> None:
         "last": (search.solution(), search.cost),
     }
     for which, (solution, claimed) in claims.items():
-        if cause := problem.violation(solution):
+        if cause := fault(problem, solution):
             raise Violation(Rule.FEASIBLE, f"its {which} solution is infeasible: {cause}")
-        cost = problem.cost(solution)
+        cost = true_cost(problem, solution, search._ledger.penalties)
         if not agree(claimed, cost):
             raise Violation(
                 Rule.COST,

@@ -9,9 +9,10 @@ from son_meta.errors import InputError
 from son_meta.files import json_text
 from son_meta.native import Ints, implements
 from son_meta.search.evaluator import Evaluator
+from son_meta.search.penalties import penalties_of
 from son_meta.search.problem import Problem
 from son_meta.search.random import Random
-from son_meta.testing.rules import Rule, Violation, agree, check_bound
+from son_meta.testing.rules import Rule, Violation, agree, check_bound, fault, true_cost
 
 RULES = (Rule.SURVIVES, Rule.FEASIBLE, Rule.COST, Rule.BOUND, Rule.REPEATABLE, Rule.ASSIGNMENT)
 SEEDS = 5
@@ -40,9 +41,9 @@ def _visits(problem: Problem, seed: int) -> list[list[int]]:
         if not all(0 <= value < evaluator.choices for value in solution):
             outside = f"{solution.tolist()}, but `choices` is {evaluator.choices}"
             raise Violation(Rule.FEASIBLE, f"{operation} gave {outside}")
-        if cause := problem.violation(solution):
+        if cause := fault(problem, solution):
             raise Violation(Rule.FEASIBLE, f"{operation} gave an infeasible solution: {cause}")
-        claimed, cost = evaluator.cost(), problem.cost(solution)
+        claimed, cost = evaluator.cost(), true_cost(problem, solution, penalties_of(evaluator))
         if not agree(claimed, cost):
             costs = f"the evaluator's cost is {claimed:.10g} but the problem's is {cost:.10g}"
             raise Violation(Rule.COST, f"after {operation}, {costs}")

@@ -7,6 +7,8 @@ from enum import StrEnum
 
 import numpy as np
 
+from son_meta.native import Ints
+from son_meta.search.penalties import Penalties
 from son_meta.search.problem import Problem
 
 MOST_ENUMERATED = 50_000
@@ -38,6 +40,19 @@ class Violation(BaseException):
 def agree(first: float, second: float, scale: float = 0.0) -> bool:
     """Whether two costs differ by no more than a long sum of deltas can drift."""
     return math.isclose(first, second, rel_tol=1e-7, abs_tol=1e-7 * (1 + abs(scale)))
+
+
+def fault(problem: Problem, solution: Ints) -> str | None:
+    """Return why a search may not stand on a solution. It may break named constraints."""
+    if problem._constraints and math.isfinite(problem._assess(solution)[0]):
+        return None
+    return problem.violation(solution)
+
+
+def true_cost(problem: Problem, solution: Ints, penalties: Penalties) -> float:
+    """Return the cost by the plain formula, with broken constraints at the present prices."""
+    cost, violations = problem._assess(solution)
+    return penalties.priced(np.array([cost, *violations.values()])) if violations else cost
 
 
 def check_bound(problem: Problem, bound: float | None, known: float) -> None:

@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple
 from son_meta.errors import InputError, PluginError, unknown
 from son_meta.host.blame import blaming
 from son_meta.host.hooks import Algorithm, NeighbourhoodType, ProblemType, is_strategy
-from son_meta.host.registry import Record, registry
+from son_meta.host.precedence import Record, built_in_name
+from son_meta.host.registry import registry
 from son_meta.search.problem import Problem
 from son_meta.testing import algorithms, neighbourhoods, problems
 from son_meta.testing.rules import Rule
@@ -33,6 +34,7 @@ class Subject(NamedTuple):
 
     def samples(self) -> list[Problem]:
         kinds = [kind for kind in registry().problems if self.problem in (None, kind)]
+        kinds.sort(key=registry().newer_kinds.__contains__)  # These take longest to compile.
         return [sample for kind in kinds for sample in _samples(kind)]
 
     def check(self, sample: Problem) -> Iterator[Rule]:
@@ -44,23 +46,27 @@ class Subject(NamedTuple):
 
 
 def subjects_named(name: str) -> list[Subject]:
-    """Return the algorithms, neighbourhoods and problems of this name, or else of this plugin."""
+    """Return the algorithms, neighbourhoods and problems of this name, or else of this plugin.
+
+    What gives way to a user's names is looked at only if nothing else has the name.
+    """
     found = registry()
-    records = [record for plugin in found.plugins.values() for record in plugin.records]
     # The generic `auto` is tried on every problem, which runs each strategy.
-    records = [record for record in records if not is_strategy(record)]
-    if named := [s for record in records if record.name == name for s in _subjects(record)]:
-        return named
-    if plugin := found.plugins.get(name) or found.plugins.get(str(Path(name).resolve())):
-        if held := [subject for record in plugin.records for subject in _subjects(record)]:
-            return held
-        raise InputError(f"plugin {name!r} has no algorithm, neighbourhood or problem to check")
-    everything = [subject for record in records for subject in _subjects(record)]
-    if named := [subject for subject in everything if subject.name == name]:
-        return named
+    held = [(plugin, record) for plugin, record in found.in_force() if not is_strategy(record)]
+    for yielding in (False, True):
+        records = [record for plugin, record in held if plugin.yields(record) == yielding]
+        if named := [s for record in records if record.name == name for s in _subjects(record)]:
+            return named
+        spellings = [built_in_name(name)] if yielding else [name, str(Path(name).resolve())]
+        for plugin in filter(None, map(found.plugins.get, spellings)):
+            if own := [s for p, r in found.in_force() if p is plugin for s in _subjects(r)]:
+                return own
+            raise InputError(f"plugin {name!r} has no algorithm, neighbourhood or problem to check")
+        if named := [s for record in records for s in _subjects(record) if s.name == name]:
+            return named
     if found.failures:
         raise PluginError(f"nothing named {name!r} is loaded, and {'; '.join(found.failures)}")
-    raise unknown("plugin", name, {subject.name for subject in everything})
+    raise unknown("plugin", name, {s.name for _, record in held for s in _subjects(record)})
 
 
 def _subjects(record: Record) -> Iterator[Subject]:

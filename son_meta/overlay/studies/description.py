@@ -9,6 +9,7 @@ from scipy.sparse import csgraph, csr_array
 from son_meta.errors import InfeasibleError
 from son_meta.files import StrPath
 from son_meta.host.loading import as_problem
+from son_meta.model.model import Model
 from son_meta.native import Floats
 from son_meta.overlay.data.lemma import lemma_applies
 from son_meta.overlay.instance import Instance
@@ -66,11 +67,13 @@ class Description:
     notes: tuple[str, ...]
     network: Network | None
     """None for other kinds of problem."""
+    model: dict[str, Any] | None = None
+    """For a `Model`: its shape, and the names of its objective's parts and of its constraints."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `describe --json` prints: the network's facts are at the top level."""
         facts = asdict(self)
-        network = facts.pop("network") or {}
+        network = (facts.pop("network") or {}) | (facts.pop("model") or {})
         return {"format": "son-meta-description/1"} | facts | network
 
 
@@ -80,7 +83,10 @@ def describe(instance: Problem | StrPath) -> Description:
     feasible: bool | None = True
     obstacle = bound = None
     try:
-        problem.evaluator()
+        if not isinstance(problem, Model):
+            problem.evaluator()
+        elif problem._constraints:
+            feasible = None  # Only a search can tell.
         bound = problem.quick_bound()
     except InfeasibleError as error:
         feasible, obstacle = (False if error.proven else None), str(error)
@@ -92,7 +98,21 @@ def describe(instance: Problem | StrPath) -> Description:
         lower_bound=bound if bound is not None and np.isfinite(bound) else None,
         notes=tuple(getattr(problem, "notes", ())),
         network=_network(problem) if isinstance(problem, Instance) else None,
+        model=_model(problem) if isinstance(problem, Model) else None,
     )
+
+
+def _model(model: Model) -> dict[str, Any]:
+    shape, parts = model._shape, model._parts()
+    return {
+        "shape": type(shape).__name__,
+        "items": shape._size,
+        "values": None if getattr(shape, "_alike", False) else len(shape._values),
+        "pinned": int((shape._pins >= 0).sum()),
+        "maximise": bool(model.maximise),
+        "objective": [part.name for part in parts if not part.channel and part.per != "move"],
+        "constraints": model._constraints,
+    }
 
 
 def _network(instance: Instance) -> Network:

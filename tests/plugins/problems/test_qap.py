@@ -114,3 +114,18 @@ def test_the_time_limit_cuts_the_first_table_short():
     result = son_meta.solve(problem, "tabu", time_limit=0.01)
     assert result.stop == "time"
     assert result.evaluations < 1000 * 999 // 2
+
+
+@pytest.mark.parametrize(
+    ("name", "cost", "remark"),
+    [
+        ("nug12", 578, ""),
+        ("tai40a", 3139370, ""),
+        ("kra30a", 88900, "inverse permutation"),
+        ("kra32", 88700, "states a cost of 88900"),
+    ],
+)
+def test_published_solutions(shared, name, cost, remark, caplog):
+    path = shared / "data" / "qaplib" / name
+    assert son_meta.evaluate(path.with_suffix(".dat"), path.with_suffix(".sln")).cost == cost
+    assert remark in caplog.text and bool(remark) == bool(caplog.text)

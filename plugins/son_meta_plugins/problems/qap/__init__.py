@@ -2,12 +2,13 @@
 
 import hashlib
 import io
+import logging
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ from son_meta import (
     InputError,
     Ints,
     Neighbourhood,
+    Param,
     Problem,
     ProblemType,
     Reader,
@@ -115,6 +117,42 @@ def _words(text: str) -> Iterator[tuple[int, float]]:
                 raise InputError(f"line {number}: {token[0]!r:.40} is not a number") from None
 
 
+def _read_solution(problem: Qap, text: str) -> list[int]:
+    """Read a `.sln` file: n, the cost, and a permutation.
+
+    Most count from 1, and a few hold the inverse permutation, which only their cost shows.
+    """
+    size, numbers = len(problem.flow), [number for _, number in _words(text.replace(",", " "))]
+    if len(numbers) != size + 2 or numbers[0] != size:
+        raise InputError(
+            f"it is neither JSON nor a QAPLIB solution of this instance: {size}, a cost, and "
+            f"{size} locations"
+        )
+    stated, places = numbers[1], np.array(numbers[2:]) - (0 not in numbers[2:])
+    if problem.violation(places):
+        raise InputError(f"each location from 1 to {size} must be used once")
+    places = places.astype(np.int64)
+    if (cost := problem.cost(places)) != stated:
+        note = f"Warning: the file states a cost of {stated:.15g}, but it comes to {cost:.15g}."
+        if problem.cost(np.argsort(places)) == stated:
+            places, note = np.argsort(places), "Note: the file holds the inverse permutation."
+        logging.getLogger("son_meta").warning(note)
+    return places.tolist()
+
+
+def _generate(
+    seed: int, size: Annotated[int, Param("facilities", low=1, high=MOST_FACILITIES)] = 40
+) -> Qap:
+    """Symmetric flows and distances from 0 to 99, as in Taillard's instances."""
+    halves = np.triu(np.random.default_rng(seed).integers(0, 100, (2, size, size)), 1)
+    return Qap(*(half + half.T for half in halves))
+
+
+def _write(problem: Qap) -> str:
+    rows = np.vstack([problem.flow, problem.distance]).astype(np.int64).tolist()
+    return "".join(" ".join(map(str, row)) + "\n" for row in [[len(problem.flow)], *rows])
+
+
 def _samples() -> Iterator[Qap]:
     flow, distance = np.random.default_rng(0).integers(0, 9, (2, 6, 6))
     yield Qap([[2]], [[3]], name="one facility")
@@ -125,7 +163,16 @@ def _samples() -> Iterator[Qap]:
 
 @hookimpl
 def son_meta_problems() -> list[ProblemType]:
-    return [ProblemType("qap", _samples)]
+    return [
+        ProblemType(
+            "qap",
+            _samples,
+            generate=_generate,
+            write=_write,
+            format="qaplib",
+            read_solution=_read_solution,
+        )
+    ]
 
 
 @hookimpl
