@@ -7,6 +7,7 @@ import son_meta
 from son_meta.cli.main import main
 from son_meta.display.console import out
 from son_meta.host.registry import registry
+from son_meta.testing.subjects import Subject, subjects_named
 from tests.installing import install
 
 pytestmark = pytest.mark.usefixtures("fresh_registry")
@@ -117,3 +118,24 @@ def test_what_a_plugin_prints_stays_out_of_the_json(capsys, tmp_path):
     assert "searching\n" in printed.err
     assert main(command) == 0
     assert "searching\n" in capsys.readouterr().out
+
+
+def test_a_new_problem_passes_its_own_tests(capsys):
+    assert main(["plugins", "new", "my-sack", "--problem"]) == 0
+    assert "example.my-sack" in capsys.readouterr().out
+    son_meta.register("my-sack/son_meta_my_sack.py")
+    tests = runpy.run_path("my-sack/test_son_meta_my_sack.py")
+    assert len([test() for name, test in tests.items() if name.startswith("test_")]) == 3
+
+
+def test_a_file_with_a_model_needs_only_samples(tmp_path, capsys):
+    source = (
+        son_meta.new_plugin("sack", problem=True).read_text().partition("@son_meta.hookimpl")[0]
+    )
+    (tmp_path / "bare.py").write_text(source.replace("def samples", "def other"))
+    assert main(["plugins", "check", "bare.py"]) == 1
+    assert "add a function `samples`" in capsys.readouterr().err
+
+    (tmp_path / "sack.py").write_text(source)
+    son_meta.register("sack.py")
+    assert Subject("problem", "sack", "sack") in subjects_named("sack.py")

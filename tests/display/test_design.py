@@ -2,7 +2,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from son_meta.display.design import print_report, quality
+from son_meta.display.design import print_report
+from son_meta.display.result import quality
 from son_meta.overlay import evaluate, generate
 from son_meta.overlay.samples import samples
 

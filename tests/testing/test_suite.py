@@ -5,7 +5,10 @@ import pytest
 import son_meta
 from son_meta.host.registry import registry
 from son_meta.testing import assert_conforms, check
-from son_meta.testing.rules import Rule
+from son_meta.testing.algorithms import RULES, check_algorithm
+from son_meta.testing.problems import check_problem
+from son_meta.testing.rules import Rule, Violation
+from son_meta_plugins.problems.classics.gap import Gap
 
 BROKEN = Path(__file__).with_name("broken_plugins.py")
 FAULTS = {
@@ -92,3 +95,19 @@ def test_every_built_in_conforms(fresh_registry):
 def test_an_unknown_name_gets_a_suggestion():
     with pytest.raises(son_meta.InputError, match="did you mean 'tabu'"):
         check("taboo")
+
+
+def test_algorithms_that_passed_in_release_1_still_do(fresh_registry):
+    son_meta.register(path := BROKEN.with_name("release_1_plugins.py"))
+    assert {verdict.status for verdict in check(str(path))} == {"passed"}
+
+
+def test_with_no_feasible_solution_penalties_are_audited_and_no_rule_is_broken(fresh_registry):
+    son_meta.register(BROKEN)
+    hopeless = Gap([[1, 4], [2, 5], [3, 6]], [[2, 2]] * 3, [2, 3])
+    for name in ("sa", "tabu", "ga", "greedy"):
+        assert {*check_algorithm(registry().algorithm(name), hopeless)} == {*RULES}
+    assert Rule.COST in [*check_problem(hopeless)]
+    cheat = son_meta.Algorithm("cheat", registry().algorithm("cooks_the_books").function)
+    with pytest.raises(Violation, match="is booked at"):
+        list(check_algorithm(cheat, hopeless))

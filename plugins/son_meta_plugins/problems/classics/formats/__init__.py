@@ -1,0 +1,1 @@
+"""The public file formats of the classic problems."""
