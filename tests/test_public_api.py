@@ -167,12 +167,15 @@ def test_json_keys(tmp_path, monkeypatch, capsys, fresh_registry):
     tiny = functools.partial(reproduce.Effort, large_instances=1, large_seeds=1, rungs_a_doubling=1)
     monkeypatch.setattr(reproduce, "QUICK", tiny(sizes=(10, 20), figure_runs=2, figure_k=0.01))
     son_meta.overlay.generate(6, 4).save("a.json")
+    son_meta.generate("tsp", 3, out="c.tsp")
+    Path("d.json").write_text("[1, 2, 3]")
     lines = []
     for line in (
         "generate",
         "describe a.json --json",
         "solve a.json --algorithm sa --evaluations 99 --out b.json --json",
         "evaluate a.json b.json --json",
+        "evaluate c.tsp d.json --json",
         "sweep a.json --algorithm sa --evaluations 99 --providers 4 --json",
         "compare a.json --algorithms sa --evaluations 99 --runs 1 --json",
         "tune a.json --evaluations 99 --runs 1 --trials 2 --json",

@@ -10,7 +10,7 @@ from rich.text import Text
 from son_meta.display.console import out, plain
 from son_meta.host.evaluating import Score
 from son_meta.model.model import Model
-from son_meta.model.statement.shapes import Lists, Order
+from son_meta.model.statement.shapes import Lists, Order, Values
 from son_meta.search.problem import Problem
 from son_meta.search.result import Result
 from son_meta.wording import counted, rounded
@@ -67,8 +67,11 @@ def run_line(result: Result) -> Text:
 
 def print_solution(problem: Problem, outcome: Result | Score, *, everything: bool) -> None:
     """Print the solution first and its value last, where it stays on the screen."""
-    if rows := list(_rows(problem, outcome.assignment)):
-        _print_rows(rows, everything)
+    # A model may have words of its own for a solution, which its shape says nothing about.
+    if isinstance(problem, Model) and type(problem).assignment is Model.assignment:
+        if isinstance(problem.shape, Values) and not problem.shape._items.given:
+            out.print("Items count from 0.", style="dim")
+        _print_rows(list(_rows(problem, outcome.assignment)), everything)
     else:
         out.print(plain(f"Assignment: {outcome.assignment}"))
     out.print()
@@ -81,10 +84,8 @@ def print_solution(problem: Problem, outcome: Result | Score, *, everything: boo
         out.print(run_line(outcome), soft_wrap=True)
 
 
-def _rows(problem: Problem, assignment: Any) -> Iterator[tuple[str, Sequence[Any]]]:
-    """Yield a model's solution as labelled lists. Nothing if it has words of its own for one."""
-    if not (isinstance(problem, Model) and type(problem).assignment is Model.assignment):
-        return
+def _rows(problem: Model, assignment: Any) -> Iterator[tuple[str, Sequence[Any]]]:
+    """Yield a solution as labelled lists."""
     shape, vector = problem.shape, problem.solution(assignment)
     if isinstance(shape, Order):
         yield "Cycle" if shape._cycle else "Order", assignment

@@ -113,3 +113,23 @@ def test_describe_states_the_model_and_claims_no_feasibility(run):
 
 def test_sweep_says_that_it_needs_an_overlay(run):
     assert "is a maxcut instance, but this needs an overlay" in run("sweep ring.gset", 2).err
+
+
+def test_a_stored_score_is_a_solution_again(run):
+    stored = (Path(__file__).parents[1] / "fixtures" / "score-1.json").read_text()
+    Path("a.json").write_text(stored)
+    assert json.loads(run("evaluate ring.gset a.json --json").out) == json.loads(stored)
+
+
+def test_names_are_shown_as_they_are(run, capsys):
+    class Roster(son_meta.Model):
+        shape = son_meta.Values(["Mon", "Tue", "Wed", "Thu"], ["Ann", "[b]Bo"])
+
+        @son_meta.constraint(per="total")
+        def fair(self, person, days):
+            return days - 3
+
+    days = {"Mon": "Ann", "Tue": "[b]Bo", "Wed": "Ann", "Thu": "Ann"}
+    print_solution(Roster(), son_meta.evaluate(Roster(), days), everything=False)
+    text = " ".join(capsys.readouterr().out.split())
+    assert text == "Ann (3) Mon, Wed, Thu [b]Bo (1) Tue Keeps every constraint: fair Cost 0.00"
