@@ -25,6 +25,8 @@ _SIZE: dict[str, Any] = {"type": int, "default": 30, "show_default": True}
 @click.option("--access-share", default=1.0, help="p_α: the providers within reach.", **_SHARE)
 @click.option("--c2", is_flag=True, help="Obey condition C2, so that the optimum is known.")
 @click.option("--partners", type=int, metavar="K", help="Each sends to K others, not to all.")
+@click.option("--circuits", is_flag=True, help="Sites on a map, with circuits and delays.")
+@click.option("--max-delay", type=float, metavar="MS", help="With --circuits: limit every demand.")
 @options.seed_option
 @click.option("--out", metavar="FILE", help="Where to save it.  [default: standard output]")
 @options.plugin_option

@@ -15,6 +15,12 @@ Command = Callable[..., Any]
 
 _READER_FLAGS: dict[str, dict[str, Any]] = {
     "max_providers": {"type": int, "metavar": "N", "help": "Use at most N providers."},
+    "max_delay": {"type": float, "metavar": "MS", "help": "The most one-way delay of a demand."},
+    "circuits": {
+        "is_flag": True,
+        "default": None,
+        "help": "Buy circuits on a network: an SNDlib file's own, or modelled from distance.",
+    },
     "format": {"metavar": "NAME", "help": "The reader to use, where the file does not tell."},
     "encoding": {"metavar": "NAME", "help": "The text encoding of tables, such as cp1252."},
     "decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark of tables."},
@@ -55,6 +61,8 @@ def reader_options(command: Command) -> Command:
         flags = {name: arguments.pop(name) for name in _READER_FLAGS}
         others = pairs("--reader-option", arguments.pop("reader_option"))
         given = {name: value for name, value in flags.items() if value is not None}
+        if "circuits" in others:  # It says which circuits, and the flag only that there are some.
+            given.pop("circuits", None)
         reading = Reading(others | given)
         for flag, option in (("column", "columns"), ("sheet", "sheets")):
             for key, own in pairs(f"--{flag}", arguments.pop(flag)).items():

@@ -1,4 +1,4 @@
-"""The random instances of the paper's section 5."""
+"""The random instances of the paper's section 5, and their kin with circuits."""
 
 from numbers import Real
 
@@ -9,6 +9,7 @@ from son_meta.errors import InputError, check_whole
 from son_meta.native import Bools, FloatMatrix
 from son_meta.overlay.data import validation
 from son_meta.overlay.instance import Instance
+from son_meta.overlay.random_circuits import on_a_map
 
 PRICES = (5, 50)
 BANDWIDTHS = (10, 20)
@@ -27,6 +28,8 @@ def generate(
     c2: bool = False,
     partners: int | None = None,
     seed: int = 0,
+    circuits: bool = False,
+    max_delay: float | None = None,
 ) -> Instance:
     """Draw an instance with prices in [5, 50] and demands in [10, 20].
 
@@ -34,6 +37,9 @@ def generate(
     endsystem can reach `access_share` (p_α) of the providers, and at least one. With `c2`, access
     prices obey condition C2, so Lemma 1 gives the optimum. With `partners`, each endsystem sends
     to that many others rather than to all.
+
+    With `circuits`, sites lie on a map. The shortest of those links sell circuits, with fees and
+    delays by distance, and demand is in Mbit/s. `max_delay` then limits every demand, in ms.
     """
     check_whole("endsystems", endsystems)
     check_whole("providers", providers)
@@ -42,19 +48,33 @@ def generate(
     _check_share("access_share", access_share)
     validation.check_size(endsystems, providers)
     others = _partner_count(endsystems, partners)
+    if circuits and c2:
+        raise InputError("c2 is a condition on prices for each unit, so it cannot go with circuits")
+    if max_delay is not None and not circuits:
+        raise InputError("max_delay needs circuits, as the paper's model has no delays")
 
     rng = np.random.default_rng(seed)
     transport = _transport(rng, providers, edge_probability)
     reachable = np.arange(providers) < max(1, round(access_share * providers))
     reachable = rng.permuted(np.tile(reachable, (endsystems, 1)), axis=1)
+    sites, hubs = [f"E{i + 1}" for i in range(endsystems)], [f"P{p + 1}" for p in range(providers)]
+    if circuits:
+        pairs = _demand(rng, endsystems, others)
+        return Instance(
+            endsystems=sites,
+            providers=hubs,
+            max_delay=max_delay,
+            name=f"circuits-{endsystems}x{providers}-seed{seed}",
+            **on_a_map(rng, sites + hubs, reachable, np.isfinite(transport), pairs),
+        )
     if c2:
         access = _access_by_way_of_home(rng, reachable, transport)
     else:
         access = _uniform(rng, PRICES, reachable.shape)
     family = "c2" if c2 else "random" if partners is None else "sparse"
     return Instance(
-        endsystems=[f"E{i + 1}" for i in range(endsystems)],
-        providers=[f"P{p + 1}" for p in range(providers)],
+        endsystems=sites,
+        providers=hubs,
         access=np.where(reachable, access, np.inf),
         transport=transport,
         demand=_demand(rng, endsystems, others),

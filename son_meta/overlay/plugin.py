@@ -10,6 +10,7 @@ from son_meta.overlay.formats.degenerate import with_warnings
 from son_meta.overlay.generate import generate
 from son_meta.overlay.instance import CIRCUITS, Instance
 from son_meta.overlay.samples import circuit_samples, samples
+from son_meta.reading.values import amount, switch
 
 # Later formats are asked first whether they accept a source.
 _FORMATS = {
@@ -42,16 +43,34 @@ def _generate(seed: int, size: int = 30, providers: int = 30) -> Instance:
 
 
 def _reader(name: str, module: ModuleType) -> Reader:
-    """Return a format's reader, with `max_providers` added to its own options."""
+    """Return a format's reader, with the options that all formats share added to its own."""
+    own = inspect.signature(module.read).parameters
 
-    def read(source: str, *, max_providers: int | str | None = None, **options: Any) -> Instance:
-        instance = Instance._of(with_warnings(module.read(source, **options)))
+    def read(
+        source: str,
+        *,
+        max_providers: int | str | None = None,
+        max_delay: float | str | None = None,
+        shared_circuits: bool | str | None = None,
+        **options: Any,
+    ) -> Instance:
+        changes: dict[str, Any] = {}
         if isinstance(max_providers, str) and max_providers.isdecimal():
             max_providers = int(max_providers)
-        return instance if max_providers is None else instance.replace(max_providers=max_providers)
+        if max_providers is not None:
+            changes["max_providers"] = max_providers
+        if max_delay is not None:
+            # A graph has delays only if it is told of the limit.
+            (options if "max_delay" in own else changes)["max_delay"] = amount(
+                "max_delay", max_delay
+            )
+        if shared_circuits is not None:
+            changes["shared_circuits"] = switch("shared_circuits", shared_circuits)
+        data = module.read(source, **options)
+        return Instance._of(with_warnings(data.replace(**changes) if changes else data))
 
     # `load` learns the known options from the signature.
-    own = inspect.signature(module.read).parameters.values()
-    limit = inspect.signature(read).parameters["max_providers"]
-    vars(read)["__signature__"] = inspect.Signature([*own, limit])
+    shared = inspect.signature(read).parameters.values()
+    added = [p for p in shared if p.kind is p.KEYWORD_ONLY and p.name not in own]
+    vars(read)["__signature__"] = inspect.Signature([*own.values(), *added])
     return Reader(name, module.accepts, read)

@@ -34,6 +34,14 @@ def amount(place: str, value: Any) -> float:
     return parsed
 
 
+def switch(place: str, value: Any) -> bool:
+    """Return an option that is on or off, from a truth value or its text."""
+    text = str(value).strip().lower()
+    if text not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise InputError(f"{place} is {value!r:.40}, but must be yes or no")
+    return text in ("true", "yes", "on", "1")
+
+
 def number_rows(path: str, most: int) -> list[NDArray[np.float64]]:
     """Return the filled lines of a file that holds only numbers, and at most so many."""
     rows, count = [], 0

@@ -12,7 +12,10 @@ def with_warnings(data: OverlayData) -> OverlayData:
     unlinked = several and not np.isfinite(links).any() and not data.transport_offers
     free_transport = not (_is_priced(links) or data.transport_offers)
     free_egress = _is_priced(data.access) and not _is_priced(data.egress)
+    limited = data.max_delay is not None or bool(data.delay_limits)
+    timed = any(d is not None and d.any() for d in (data.access_delay, data.transport_delay))
     findings = (
+        (limited and not timed, "no link has a delay, so a limit on delay has no effect"),
         (not data.demand.nnz, "there is no demand, so no design carries any traffic"),
         (not (_is_priced(data.access) or data.access_offers), "every access price is 0"),
         (free_egress and not data.access_offers, "every egress price is 0"),

@@ -12,14 +12,17 @@ from scipy.sparse import csgraph
 from son_meta.errors import InputError
 from son_meta.native import FloatMatrix
 from son_meta.overlay.data import OverlayData, validation
+from son_meta.overlay.data.offers import Offer
 from son_meta.overlay.formats.degenerate import with_warnings
 from son_meta.overlay.formats.geography import Geography, locate, lower_keys
 from son_meta.overlay.formats.lengths import Edge, believed, read_edges, sources
+from son_meta.overlay.formats.network_circuits import in_km, modelled_circuits, modelled_delays
 from son_meta.overlay.formats.network_demand import network_demand
+from son_meta.overlay.formats.sndlib_modules import RECORDS, own_circuits
 from son_meta.reading.tables.naming import Given
 from son_meta.reading.tables.sheet import listing
 from son_meta.reading.text import read_text
-from son_meta.reading.values import amount
+from son_meta.reading.values import amount, switch
 from son_meta.reading.xml_file import declared_encoding
 from son_meta.search.problem import Problem
 
@@ -39,6 +42,8 @@ def from_networkx(
     length: str | None = None,
     columns: Given = None,
     sheets: Given = None,
+    circuits: bool | str = False,
+    max_delay: float | str | None = None,
 ) -> OverlayData:
     """Make every node an endsystem and a provider, and every edge a transport link.
 
@@ -55,46 +60,92 @@ def from_networkx(
         length: The attribute of edges that holds their length, or "none" to use none.
         columns: The demand table's own headings, such as {"from": "Origin"}.
         sheets: Its sheet, such as {"demand": "Forecast"}.
+        circuits: Sell circuits in place of prices for each unit: an SNDlib file's own, or else
+            modelled from distance. "distance" models them in any case.
+        max_delay: The most delay for every demand, in ms. Delays are modelled from distance.
     """
     if len(graph) == 0:
         raise InputError("the network has no nodes")
     validation.check_size(len(graph), len(graph))
-    access_rate = amount("access_per_km", access_per_km)
-    transport_rate = amount("transport_per_km", transport_per_km)
+    rates = amount("access_per_km", access_per_km), amount("transport_per_km", transport_per_km)
     notes: list[str] = []
     names = _names(graph, notes)
     edges, geography = read_edges(graph, names, length), locate(graph, names, coordinates, notes)
     distance, unit = _distances(len(names), edges, geography, notes)
     if geography and geography.degrees:
         edges = believed(edges, names, distance, length is not None, notes)
-    transport, isps = np.full_like(distance, np.inf), {}
-    for i, k, far, price, isp, *_ in edges:
-        if price is None:
-            price = transport_rate * (distance[i, k] if far is None else far)
-        for link in [(i, k)] if graph.is_directed() else [(i, k), (k, i)]:
-            if price < transport[link]:
-                transport[link], isps[link] = price, isp
-    notes.append(
-        f"Prices are modelled from distance: access {access_rate:g} and transport "
-        f"{transport_rate:g} per {unit}{sources(edges)}."
-    )
+    parts: dict[str, Any] | None = None
+    if modelled := circuits == "distance" or switch("circuits", circuits):
+        own = () if circuits == "distance" else graph.graph.get(RECORDS, ())
+        parts = own_circuits(own, list(graph), notes)
+        modelled = parts is None
+    else:
+        parts = _linear(edges, distance, unit, graph.is_directed(), rates, notes)
     linked = {end for edge in edges for end in edge[:2]}
     if edges and (lone := [name for i, name in enumerate(names) if i not in linked]):
         notes.append(f"Providers with no transport link: {listing(lone)}.")
     reading = {"encoding": encoding, "decimal": decimal, "columns": columns, "sheets": sheets}
-    reachable = np.isfinite(distance)
+    flows, limits = network_demand(graph, names, demand, notes, **reading)
+    flows = validation.demand(flows, tuple(names))
+    parts = parts or {}
+    backbone, limited = "transport_offers" in parts, max_delay is not None or bool(limits)
+    # Delays from a mere drawing are made up only for a limit that needs them.
+    timed = limited or (unit == "km" and (modelled or backbone))
+    if modelled or timed:
+        km = in_km(edges, distance, unit, graph.is_directed(), notes)
+        parts |= modelled_circuits(km, edges, flows.sum(), rates, notes) if modelled else {}
+        parts |= modelled_delays(km, notes) if timed else {}
+    parts |= {"endsystems": names, "demand": flows, "delay_limits": limits}
     data = OverlayData(
-        endsystems=names,
+        **(parts | _at_home(parts) if backbone else parts),
         providers=names,
-        access=np.multiply(access_rate, distance, out=distance.copy(), where=reachable),
-        transport=transport,
-        demand=network_demand(graph, names, demand, notes, **reading),
+        max_delay=None if max_delay is None else amount("max_delay", max_delay),
         name=str(graph.name or Problem.name),
         notes=notes,
-        transport_isp={link: str(isp) for link, isp in isps.items() if isp is not None},
         positions=dict(zip(names, map(tuple, geography.points.tolist()))) if geography else None,
     )
     return with_warnings(data)
+
+
+def _linear(
+    edges: Sequence[Edge],
+    distance: FloatMatrix,
+    unit: str,
+    directed: bool,
+    rates: tuple[float, float],
+    notes: list[str],
+) -> dict[str, Any]:
+    transport, isps = np.full_like(distance, np.inf), {}
+    for i, k, far, price, isp, *_ in edges:
+        if price is None:
+            price = rates[1] * (distance[i, k] if far is None else far)
+        for link in [(i, k)] if directed else [(i, k), (k, i)]:
+            if price < transport[link]:
+                transport[link], isps[link] = price, isp
+    notes.append(
+        f"Prices are modelled from distance: access {rates[0]:g} and transport "
+        f"{rates[1]:g} per {unit}{sources(edges)}."
+    )
+    return {
+        "access": np.multiply(rates[0], distance, out=distance.copy(), where=np.isfinite(distance)),
+        "transport": transport,
+        "transport_isp": {link: str(isp) for link, isp in isps.items() if isp is not None},
+    }
+
+
+def _at_home(parts: dict[str, Any]) -> dict[str, Any]:
+    """Make endsystems of the nodes with demand, each tied to its own provider."""
+    demand = parts["demand"]
+    active = np.flatnonzero(demand.sum(axis=0) + demand.sum(axis=1) + (not demand.nnz)).tolist()
+    place = {node: i for i, node in enumerate(active)}
+    limits = parts["delay_limits"].items()
+    return {
+        "endsystems": [parts["endsystems"][node] for node in active],
+        "demand": demand[active][:, active],
+        "delay_limits": {(place[i], place[k]): limit for (i, k), limit in limits},
+        "access_offers": [Offer((i, node)) for node, i in place.items()],
+        "access_delay": None,
+    }
 
 
 def graph_reader(

@@ -21,8 +21,8 @@ GRAVITY_TOTAL = 1000
 
 def network_demand(
     graph: "nx.Graph", names: Sequence[str], given: Any, notes: list[str], **reading: Any
-) -> Any:
-    """Return the demand matrix in node order. `reading` says how to read a table."""
+) -> tuple[Any, dict[tuple[int, int], float]]:
+    """Return the demand in node order, and its delay limits. `reading` is for a table."""
     if given is None:
         own = graph.graph.get("demands")
         if own and not isinstance(own, Mapping):
@@ -34,10 +34,10 @@ def network_demand(
         for option in filter(reading.get, ("columns", "sheets")):
             raise InputError(f"{option} are named, but there is no table; give one with --demand")
     if isinstance(given, str) and given == "gravity":
-        return _gravity(graph, names, notes)
+        return _gravity(graph, names, notes), {}
     if isinstance(given, str | os.PathLike):
-        return read_demand(given, names, notes=notes, **reading)
-    return _from_pairs(graph, given) if isinstance(given, Mapping) else given
+        return read_demand(given, names, notes=notes, **reading), {}
+    return _from_pairs(graph, given) if isinstance(given, Mapping) else given, {}
 
 
 def _from_pairs(graph: "nx.Graph", demands: Mapping[Any, Any]) -> coo_array:

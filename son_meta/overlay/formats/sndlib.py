@@ -1,4 +1,4 @@
-"""SNDlib networks, in the native and the XML format. Capacities and module costs are not used."""
+"""SNDlib networks, in the native and the XML format."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -7,6 +7,7 @@ from son_meta.errors import InputError, suggestion
 from son_meta.overlay.data import validation
 from son_meta.overlay.formats import sndlib_records
 from son_meta.overlay.formats.network import graph_reader
+from son_meta.overlay.formats.sndlib_modules import RECORDS
 from son_meta.reading.values import number
 from son_meta.wording import counted
 
@@ -23,6 +24,7 @@ def _graph(source: str, read_text: Callable[[], str]) -> "nx.Graph":
 
     graph = nx.Graph(demands={})
     demands, repeated = graph.graph["demands"], set()
+    graph.graph[RECORDS] = kept = []
     for record in sndlib_records.records(read_text()):
         kind, place, fields = record
         if kind == "coordinates":
@@ -36,6 +38,7 @@ def _graph(source: str, read_text: Callable[[], str]) -> "nx.Graph":
             if x is not None or y is not None:
                 graph.nodes[name]["pos"] = [number(f"{place}: a coordinate", v) for v in (x, y)]
         elif kind in ("link", "demand"):
+            kept.append(record)
             ends = fields[:2]
             for end in ends:
                 if end not in graph:

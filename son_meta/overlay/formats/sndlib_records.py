@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
+from xml.etree.ElementTree import Element
 
 from son_meta.errors import InputError
 from son_meta.overlay.data import validation
@@ -14,19 +15,25 @@ from son_meta.reading.values import amount
 _SECTION = re.compile(r"(META|NODES|LINKS|DEMANDS|ADMISSIBLE_PATHS)\s*\(\s*(\))?", re.IGNORECASE)
 _WORD = r"([^\s()]+)"
 _PAIR = rf"\(\s*{_WORD}\s+{_WORD}\s*\)"
+LINK_LAYOUT = (
+    "id ( source target ) capacity capacity_cost routing_cost setup_cost ( module_capacity "
+    "module_cost ... )"
+)
+_LINK_TERMS = re.compile(r"((?:\s*[^\s()]++){4})\s*(?:\(([^()]*)\))?")
 _LINES = {
     "node": (re.compile(rf"{_WORD}\s*(?:{_PAIR})?"), "name ( longitude latitude )"),
-    "link": (re.compile(rf"[^\s()]+\s*{_PAIR}.*"), "id ( source target ) ..."),
+    "link": (re.compile(rf"[^\s()]+\s*{_PAIR}(.*)"), "id ( source target ) ..."),
     "demand": (
-        re.compile(rf"[^\s()]+\s*{_PAIR}\s*\S+\s+{_WORD}\s+\S+"),
+        re.compile(rf"[^\s()]+\s*{_PAIR}\s*\S+\s+{_WORD}\s+(\S+)"),
         "id ( source target ) routing_unit bandwidth max_path_length",
     ),
 }
 
 
 class Record(NamedTuple):
-    """A node (name, x, y), a link (source, target) or a demand (source, target, bandwidth).
+    """A node (name, x, y), a link or a demand (source, target, bandwidth, most hops).
 
+    A link has the fields of LINK_LAYOUT from its source on. They are checked only when used.
     The kinds "unit" and "coordinates" have one field: what the file says that they are.
     """
 
@@ -65,11 +72,27 @@ def _native(text: str) -> Iterator[Record]:
             match = pattern.fullmatch(line)
             if not match:
                 raise InputError(f"line {row}: a {section} must be written as: {layout}")
-            yield Record(section, f"line {row}", match.groups())
+            fields = match.groups()
+            if section == "link":
+                fields = (*fields[:2], *_native_terms(fields[2]))
+            yield Record(section, f"line {row}", fields)
         elif section == "meta" and (unit := re.fullmatch(r"unit\s*=\s*(.+)", line)):
             yield Record("unit", f"line {row}", unit.groups())
     if section in _LINES:
         raise InputError(f"the file ends in the middle of its {section}s")
+
+
+def _native_terms(text: str) -> list[str]:
+    """Text that is laid out otherwise stays in one piece."""
+    match = _LINK_TERMS.fullmatch(text)
+    return f"{match[1]} {match[2] or ''}".split() if match else [text] * bool(text)
+
+
+def _xml_terms(link: Element) -> list[str | None]:
+    paths = ("preInstalledModule/{*}capacity", "preInstalledModule/{*}cost", "routingCost")
+    terms: list[str | None] = [link.findtext("{*}" + path, "0") for path in (*paths, "setupCost")]
+    modules = link.iterfind("{*}additionalModules/{*}addModule")
+    return terms + [m.findtext(tag) for m in modules for tag in ("{*}capacity", "{*}cost")]
 
 
 def _xml(text: str) -> Iterator[Record]:
@@ -81,10 +104,11 @@ def _xml(text: str) -> Iterator[Record]:
     for kind, tags in (
         ("node", ("x", "y")),
         ("link", ("source", "target")),
-        ("demand", ("source", "target", "demandValue")),
+        ("demand", ("source", "target", "demandValue", "maxPathLength")),
     ):
         for element in root.iterfind(f".//{{*}}{kind}s/{{*}}{kind}"):
             name = element.get("id")
             texts = [element.findtext(f".//{{*}}{tag}") for tag in tags]
             fields = [name, *texts] if kind == "node" else texts
+            fields += _xml_terms(element) if kind == "link" else []
             yield Record(kind, f"{kind} {name!r}", tuple(f and f.strip() for f in fields))
