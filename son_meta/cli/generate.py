@@ -35,7 +35,7 @@ def command(
 ) -> None:
     """Write a random instance: by default an overlay of the paper's model, as JSON.
 
-    The flags from --endsystems to --partners are for overlays.
+    The flags from --endsystems to --max-delay are for overlays.
     """
     from son_meta import generate, overlay
     from son_meta.host.generating import file_text

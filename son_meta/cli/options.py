@@ -26,6 +26,7 @@ _READER_FLAGS: dict[str, dict[str, Any]] = {
     "decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark of tables."},
     "demand": {"metavar": "FILE|gravity", "help": "A demand table or SNDlib traffic matrix."},
     "transport": {"metavar": "FILE", "help": "A price list to use as the transport table."},
+    "delays": {"metavar": "FILE", "help": "A table of delays or round-trip times between sites."},
     "access_per_km": {"type": float, "metavar": "PRICE", "help": "Access price a unit and km."},
     "transport_per_km": {"type": float, "metavar": "PRICE", "help": "Transport price, likewise."},
 }

@@ -2,7 +2,6 @@ import pytest
 
 import son_meta
 from son_meta.cli.main import main
-from tests.truth import optimum
 
 
 @pytest.mark.parametrize("name", ["new/plan", "plan.xlsx"])
@@ -11,7 +10,8 @@ def test_the_template_solves_as_it_is(tmp_path, name):
     instance = son_meta.load(tmp_path / name)
     assert instance.notes == () and instance.access_isp and instance.provider_fee.all()
     result = son_meta.solve(instance, algorithm="tabu", evaluations=1000)
-    assert result.cost == pytest.approx(optimum(instance))
+    # The office's access, the factory's circuit, the shop's access, transport and both fees.
+    assert result.cost == 370 * 1 + 400 + 20 * 2 + 370 * 0.5 + 50 + 80
 
 
 @pytest.mark.parametrize(

@@ -142,7 +142,7 @@ def _at_home(parts: dict[str, Any]) -> dict[str, Any]:
     return {
         "endsystems": [parts["endsystems"][node] for node in active],
         "demand": demand[active][:, active],
-        "delay_limits": {(place[i], place[k]): limit for (i, k), limit in limits},
+        "delay_limits": {(place[i], place[k]): limit for (i, k), limit in limits if demand[i, k]},
         "access_offers": [Offer((i, node)) for node, i in place.items()],
         "access_delay": None,
     }

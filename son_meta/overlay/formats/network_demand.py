@@ -36,7 +36,7 @@ def network_demand(
     if isinstance(given, str) and given == "gravity":
         return _gravity(graph, names, notes), {}
     if isinstance(given, str | os.PathLike):
-        return read_demand(given, names, notes=notes, **reading), {}
+        return read_demand(given, names, notes=notes, **reading)
     return _from_pairs(graph, given) if isinstance(given, Mapping) else given, {}
 
 

@@ -7,11 +7,21 @@ from dataclasses import dataclass
 from son_meta.errors import InputError
 from son_meta.reading.tables.sheet import text_of
 from son_meta.reading.tables.table import Column, Table
-from son_meta.reading.tables.units import ONCE, Measure, Scale, currencies, stated
+from son_meta.reading.tables.units import (
+    ONCE,
+    Measure,
+    Scale,
+    cell_scale,
+    currencies,
+    split_unit,
+    stated,
+)
 from son_meta.wording import WARNING
 
 _OTHER_QUANTITY = re.compile(r"(distance|length|latency|delay|rtt|km|ms)s?\b", re.IGNORECASE)
 _UNSCALED = Scale("", 1, "")
+_MEGABITS = Scale("rate", 1e6, "Mbit/s")
+_CONVERTED = (Measure.BANDWIDTH, Measure.PRICE, Measure.FEE)
 
 
 @dataclass(eq=False)
@@ -21,6 +31,8 @@ class _Amounts:
     column: Column
     measure: Measure
     scales: dict[str, Scale]
+    follows: bool
+    """Sizes of circuits often have a unit of their own, which says nothing of other columns."""
     factor: float = 1.0
 
     def __str__(self) -> str:
@@ -39,15 +51,17 @@ class Conversion:
     def __init__(self, tables: Iterable[Table], notes: list[str]) -> None:
         self._notes = notes
         self._all = [
-            _Amounts(table[name], measure, _scales(table, name))
+            _Amounts(table[name], measure, _scales(table, name), name in table.schema.terms)
             for table in tables
             for name, measure in table.schema.numbers.items()
-            if measure is not Measure.PLAIN and name in table.columns and _filled(table[name])
+            if measure in _CONVERTED and name in table.columns and _filled(table[name], measure)
         ]
         self._all.sort(key=lambda amounts: amounts.measure.value)
         money = [a for a in self._all if a.measure is not Measure.BANDWIDTH]
         self.currency = self._currency(money)
-        self.unit = self._align("bandwidth", [a for a in self._all if a.measure is not Measure.FEE])
+        self._per_bandwidth = [a for a in self._all if a.measure is not Measure.FEE]
+        self.unit = self._align_bandwidths()
+        self._cells_noted = False
         self.period = self._align("period", [a for a in self._all if a.recurs])
         self._multiply(money)
         for amounts in self._all:
@@ -66,6 +80,38 @@ class Conversion:
 
     def factor(self, column: Column) -> float:
         return next((a.factor for a in self._all if a.column is column), 1.0)
+
+    def cell_factor(self, column: Column, entry: int, cell: str, unit: str) -> float:
+        """Return what converts a bandwidth that has its unit in its cell."""
+        scale, base = cell_scale(unit), self.unit or _MEGABITS
+        if scale is None or scale.kind != "rate":
+            advice = "; put the unit of volumes in the heading" if scale else ""
+            raise column.error(entry, f"{cell!r} is no bandwidth, such as 10G or 5 Mbit/s{advice}")
+        if base.kind != "rate":
+            raise column.error(entry, f"{cell!r} is a rate, but other columns are in {base.name}")
+        if not self._cells_noted:
+            self._cells_noted = True
+            self._notes.append(f"Bandwidths such as {cell!r} are converted to {base.name}.")
+            for a in self._per_bandwidth if self.unit is None else ():
+                self._notes.append(
+                    f"{WARNING}{a} states no unit, so its numbers are taken to be "
+                    f"{_phrase(a, base)}. A unit in its heading says otherwise."
+                )
+        return scale.size / base.size
+
+    def _align_bandwidths(self) -> Scale | None:
+        stating = [a for a in self._per_bandwidth if "bandwidth" in a.scales]
+        sizes = [a for a in stating if a.follows] if any(not a.follows for a in stating) else []
+        base = self._align("bandwidth", [a for a in self._per_bandwidth if a not in sizes])
+        for amounts in sizes:
+            scale = amounts.scales["bandwidth"]
+            if base is None or scale.kind != base.kind:
+                other = next(a for a in stating if not a.follows)
+                raise InputError(
+                    f"{amounts} is in {scale.name}, and {other} in a unit of another kind"
+                )
+            amounts.factor *= scale.size / base.size
+        return base
 
     def _currency(self, money: list[_Amounts]) -> str | None:
         signs = {a: a.scales["currency"].name for a in money if "currency" in a.scales}
@@ -131,9 +177,11 @@ def _phrase(amounts: _Amounts, scale: Scale) -> str:
     return f"{'per' if amounts.measure is Measure.PRICE else 'in'} {scale.name}"
 
 
-def _filled(column: Column) -> bool:
-    """Tell whether a column has a number that a unit could change."""
-    return any(c in "123456789" for cell, _, _ in column.distinct() for c in text_of(cell))
+def _filled(column: Column, measure: Measure) -> bool:
+    """Tell whether a column has a number that a unit could change, or a unit to change it to."""
+    headed = any("bandwidth" in dict(stated(text, measure)) for text in column.headings)
+    texts = (text_of(cell) for cell, _, _ in column.distinct())
+    return any(c in "123456789" for t in texts if headed or not split_unit(t)[1] for c in t)
 
 
 def _scales(table: Table, name: str) -> dict[str, Scale]:

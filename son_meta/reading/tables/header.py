@@ -12,6 +12,7 @@ from son_meta.reading.tables.units import Measure, is_one_off, is_per_unit, is_v
 from son_meta.wording import WARNING
 
 _MOST_HEADINGS = 100
+_NO_SLIPS = ("site", "side", "feed", "free", "must")
 _SIZE = re.compile("capacity|size|speed|bandwidth", re.IGNORECASE)
 
 
@@ -36,8 +37,17 @@ def _header(row: Row, schema: Schema) -> Header:
         text = text_of(cell)
         if (schema.given_headings or any(map(str.isalpha, text))) and (match := schema.match(text)):
             found.setdefault(match[1], {})[position] = match[0]
-    missing = [column for column in schema.needed if column not in found]
+    if not _is_about_circuits(found, schema):
+        found = {name: fits for name, fits in found.items() if max(fits.values()) > Fit.LOOSE}
+    needed = schema.needed[:-1] if found.keys() & schema.stand_ins else schema.needed
+    missing = [column for column in needed if column not in found]
     return Header(row, found, missing, sum(3 + max(fits.values()) for fits in found.values()))
+
+
+def _is_about_circuits(found: dict[str, dict[int, Fit]], schema: Schema) -> bool:
+    """It is if a fee or a size is sure, or if both are likely and nothing else could be meant."""
+    fits = [max(found[name].values()) for name in ("fee", "size") if name in found]
+    return any(fits) or (len(fits) == 2 and schema.needed[-1] not in found)
 
 
 def positions(sheet: Sheet, header: Header, schema: Schema, notes: list[str]) -> dict[str, int]:
@@ -53,7 +63,7 @@ def positions(sheet: Sheet, header: Header, schema: Schema, notes: list[str]) ->
                 f"{headings[others[0]]!r} could be the column {column!r}; {_advice(schema, column)}"
             )
         chosen[column] = first
-        if fits[first] is Fit.MENTION:
+        if fits[first] <= Fit.MENTION:
             each = " for each unit of bandwidth" if measure is Measure.PRICE else ""
             notes.append(f"{sheet.place}: {headings[first]!r} is read as {column}{each}.")
     unused = {text: place for place, text in enumerate(headings) if place not in chosen.values()}
@@ -74,6 +84,9 @@ def _check_unused(
     """Refuse to pass over a heading that may be the one meant."""
     number, headings = header.row[0], list(map(text_of, header.row[1]))
     absent = [name for name in schema.columns if name not in (*chosen, *schema.given_headings)]
+    terms = [name for name in absent if name in schema.terms and name not in schema.needed]
+    absent = [name for name in absent if name not in terms]
+    _warn_of_terms(sheet, schema, terms, unused, notes)
     for heading, column in slips(unused, absent).items():
         place = sheet.cell(number, unused[heading])
         raise InputError(f"{place}: unknown column {heading!r} (did you mean {column!r}?)")
@@ -92,7 +105,21 @@ def _check_unused(
                     f"{sheet.cell(number, position)}: {heading!r} may not be a price for each unit "
                     f"of bandwidth, beside {listing(unused)}; {_advice(schema, column)}"
                 )
-            _warn_if_flat(sheet, heading, unused, notes)
+            if not chosen.keys() & {"fee", "size"}:
+                _warn_if_flat(sheet, heading, unused, notes)
+
+
+def _warn_of_terms(
+    sheet: Sheet, schema: Schema, absent: list[str], unused: Iterable[str], notes: list[str]
+) -> None:
+    """Ordinary words such as "host" and "relay" are a keystroke from these, so none is refused."""
+    bare = {re.split(r" *[(\[]", text)[0].lower(): text for text in unused}
+    alike = {k: c for k, c in slips(bare, absent).items() if k[0] == c[0] and k not in _NO_SLIPS}
+    for words, column in (alike | {name: name for name in absent if name in bare}).items():
+        notes.append(
+            f"{WARNING}{sheet.place}: {bare[words]!r} is not read as {column}; if it is that, "
+            f"{_advice(schema, column)}."
+        )
 
 
 def _warn_if_flat(sheet: Sheet, heading: str, others: Iterable[str], notes: list[str]) -> None:
@@ -138,4 +165,4 @@ def no_header(sheet: Sheet, header: Header, schema: Schema) -> str:
 def _advice(schema: Schema, column: str) -> str:
     if not schema.advice:
         return f"head one of its columns {column!r}"
-    return f"name the heading to use with --column {schema.name}.{column}=HEADING"
+    return f"name the heading to use with --column {schema.name}.{column.replace(' ', '_')}=HEADING"

@@ -19,6 +19,7 @@ class Naming:
 
     def __init__(self, schemas: Iterable[Schema], columns: Given, sheets: Given) -> None:
         self._columns, self._sheets = _mapping("columns", columns), _mapping("sheets", sheets)
+        self._columns = {key.replace("_", " "): own for key, own in self._columns.items()}
         self.schemas = {schema.name: self._named(schema) for schema in schemas}
         for table in self._sheets.keys() - self.schemas.keys():
             raise unknown("table", table, self.schemas)

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from son_meta.errors import InputError
 from son_meta.reading.limits import LARGEST_NUMBER
 from son_meta.reading.tables.conversion import Conversion
+from son_meta.reading.tables.delays import milliseconds, stated_delay
 from son_meta.reading.tables.sheet import Cell, Sheet, Unusable
 from son_meta.reading.tables.table import Column, Table
-from son_meta.reading.tables.units import CURRENCY, Measure, currencies
+from son_meta.reading.tables.units import CURRENCY, Measure, currencies, spaced, split_unit
 
 ABSENT = frozenset({"", "-", "–", "—", "x"})
 """What people put in a cell that they mean to leave empty."""
@@ -51,8 +52,12 @@ def _without_currency(text: str) -> tuple[str, str | None]:
     return (money[2] or money[3], money[1] or money[4]) if money else (text, None)
 
 
+def _bare_readings(text: str) -> dict[str, float]:
+    return _readings(_without_currency(split_unit(text)[0])[0])
+
+
 def is_number(text: str) -> bool:
-    return bool(_readings(_without_currency(text)[0]))
+    return bool(_bare_readings(text))
 
 
 def plain_value(cell: Cell) -> float:
@@ -81,11 +86,43 @@ class Numbers:
 
     def read(self, column: Column, words: Mapping[str, float]) -> NDArray[np.float64]:
         """Return a column's numbers. `words` are the other cells it may hold, with their values."""
-        values = [self.one(column, entry, cell, words) for cell, entry, _ in column.distinct()]
-        if (factor := self.conversion.factor(column)) != 1:
+        measure = self._tables[column.sheet].schema.numbers[column.name]
+        timed, suffixed = measure is Measure.DELAY, measure in (Measure.DELAY, Measure.BANDWIDTH)
+        usual = self._delay_factor(column) if timed else self.conversion.factor(column)
+        values = []
+        for cell, entry, _ in column.distinct():
+            factor = usual
+            if suffixed and isinstance(cell, str) and (parts := split_unit(cell))[1]:
+                if not timed:
+                    factor = self.conversion.cell_factor(column, entry, cell, parts[1])
+                elif not (factor := milliseconds(parts[1]) or 0):
+                    raise column.error(entry, f"{cell!r} is no delay, such as 12 ms")
+                cell = parts[0]
+            value = self.one(column, entry, cell, words)
             # Rounded, 0.07 Gbit/s is exactly 70 Mbit/s, and fits a capacity of that.
-            values = [float(f"{value * factor:.15g}") for value in values]
-        return column.spread(values, float)
+            values.append(value if factor == 1 else float(f"{value * factor:.15g}"))
+        numbers = column.spread(values, float)
+        return numbers / 2 if timed and self.halves(column) else numbers
+
+    def halves(self, column: Column) -> bool:
+        """Tell whether a column of delays holds round trips."""
+        return self._stated_delay(column)[1]
+
+    def _stated_delay(self, column: Column) -> tuple[str, bool]:
+        texts = (column.headings, self._tables[column.sheet].titles)
+        return stated_delay(column.sheet.place, *([*map(spaced, part)] for part in texts))
+
+    def _delay_factor(self, column: Column) -> float:
+        unit, round_trip = self._stated_delay(column)
+        factor, heading = milliseconds(unit) or 1.0, column.headings[0] or column.name
+        if round_trip:
+            self._notes.append(
+                f"{column.sheet.place}: {heading!r} is read as round trips in {unit}, which are "
+                "halved to give one-way delays."
+            )
+        if factor != 1:
+            self._notes.append(f"{column.sheet.place}: {heading!r} is converted from {unit} to ms.")
+        return factor
 
     def one(self, column: Column, entry: int, cell: Cell, words: Mapping[str, float]) -> float:
         """Return the number in one cell, unconverted."""
@@ -158,5 +195,5 @@ class Numbers:
         table = self._tables[sheet]
         columns = (table[name] for name in table.schema.numbers if name in table.columns)
         cells = (cell for column in columns for cell, _, _ in column.distinct())
-        readings = (_readings(_without_currency(c)[0]) for c in cells if isinstance(c, str))
+        readings = (_bare_readings(c) for c in cells if isinstance(c, str))
         return {mark for reading in readings if len(reading) == 1 for mark in reading}

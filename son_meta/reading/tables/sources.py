@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from son_meta.errors import InputError, suggestion
@@ -39,18 +39,39 @@ def read_tables(
     """Read the tables of a folder or a workbook."""
     if os.path.isdir(source):
         files = [name for name in sorted(os.listdir(source)) if _could_be_table(name)]
-        return {
-            name: read_one(os.path.join(source, file), schemas[name], encoding, notes)
-            for name, file in _choose(source, files, schemas, needed, notes).items()
-        }
+        return _read_each(
+            _choose(source, files, schemas, needed, notes),
+            schemas,
+            lambda file, schema: read_one(os.path.join(source, file), schema, encoding, notes),
+            notes,
+        )
     os.stat(source)
     if source.lower().endswith(TEXTS):
         raise InputError("this is one table; name the folder that holds it and the others")
     book = _workbook(source)
-    return {
-        name: read_table(book.sheet(sheet), schemas[name], notes)
-        for name, sheet in _choose(source, book.names, schemas, needed, notes).items()
-    }
+    return _read_each(
+        _choose(source, book.names, schemas, needed, notes),
+        schemas,
+        lambda sheet, schema: read_table(book.sheet(sheet), schema, notes),
+        notes,
+    )
+
+
+def _read_each(
+    chosen: Mapping[str, str],
+    schemas: Mapping[str, Schema],
+    read: Callable[[str, Schema], Table],
+    notes: list[str],
+) -> dict[str, Table]:
+    tables = {}
+    for name, title in chosen.items():
+        try:
+            tables[name] = read(title, schemas[name])
+        except InputError as error:
+            if not schemas[name].incidental or schemas[name].given_title:
+                raise
+            notes.append(f"{title!r} is not read as the {name} table: {error}.")
+    return tables
 
 
 def read_one(path: StrPath, schema: Schema, encoding: str | None, notes: list[str]) -> Table:
@@ -104,6 +125,8 @@ def _choose(
         fitting = [name for name in found if _holds(name, schema)]
         if schema.given_title is None:
             fitting = [name for name in fitting if name not in chosen.values()]
+            if schema.incidental and len(fitting) > 1:
+                fitting = [name for name in fitting if _stem(name) == table][:1]
         elif schema.given_title and not fitting:
             hint = suggestion(schema.given_title, found)
             raise InputError(
@@ -119,7 +142,8 @@ def _choose(
             chosen[table] = fitting[0]
     unused = {_stem(name): name for name in found if name not in chosen.values()}
     absent = [table for table in schemas if table not in chosen]
-    for stem, table in slips(unused, (t for t in absent if schemas[t].given_title is None)).items():
+    usual = (t for t in absent if schemas[t].given_title is None and not schemas[t].incidental)
+    for stem, table in slips(unused, usual).items():
         raise InputError(f"unknown table {unused[stem]!r} (did you mean {table!r}?)")
     for either in needed:
         if set(either) <= set(absent):

@@ -2,7 +2,10 @@
 
 import re
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
+
+from son_meta.reading.tables import delays
 
 
 class Measure(Enum):
@@ -14,6 +17,7 @@ class Measure(Enum):
     """Money for each unit of bandwidth."""
     FEE = auto()
     """Money, whatever the bandwidth."""
+    DELAY = auto()
 
 
 class Scale(NamedTuple):
@@ -58,6 +62,7 @@ _BANDWIDTH = _word(
     r"(?P<prefix>kilo|mega|giga|tera|[kmgt]i?)?(?P<what>bits?|bytes?|b)"
     r"(?P<rate>ps|(?: ?/ ?| ?per ?| )s(?:ec(?:ond)?)?)?"
 )
+_SUFFIXED = re.compile(r"(.{0,40}\d)\s*([^\W\d_][^\d]{0,20})")
 _BEFORE = re.compile(rf"(?P<per>{_PER})?(?:(?P<count>\d+(?:,000)*) ?)?$", re.IGNORECASE)
 _MONEY = re.compile(
     rf"(?<![^\W\d])(?P<multiple>[kKM]?)(?P<sign>(?i:{CURRENCY}|euros?|dollars?))(?![^\W\d])"
@@ -206,6 +211,32 @@ def objection(heading: str, measure: Measure) -> str | None:
     if measure is Measure.BANDWIDTH and (is_per_unit(text) or _MONEY.search(text)):
         return "a price"
     return None
+
+
+def without_units(heading: str) -> str:
+    """Return a heading's words, in lower case, but for those of units, money and periods."""
+    text = _EXCLUDED.sub("", spaced(heading))
+    for form in (_MONEY, *_MULTIPLES, _BANDWIDTH, delays.UNIT):
+        text = form.sub(" ", text)
+    for form in _PERIODS:
+        text = form.sub(lambda period: "mrc" if period[0].lower() == "mrc" else " ", text)
+    return " ".join(word for word in re.findall(r"[^\W_]+|%", text.lower()) if word != "in")
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """Return "10" and "G" for a cell such as "10G"; the unit is empty if it has none."""
+    match = _SUFFIXED.fullmatch(cell) if cell[-1:].isalpha() else None
+    if match and (cell_scale(match[2]) or delays.milliseconds(match[2])):
+        return match[1], match[2]
+    return cell, ""
+
+
+@lru_cache
+def cell_scale(unit: str) -> Scale | None:
+    """Return the unit of bandwidth that follows a number. Ports are called 10G or 10GbE."""
+    if port := re.fullmatch(r"([MGTg])(?:b?E|igE?)?", unit):
+        unit = f"{port[1].upper()}bit/s"
+    return next((scale for scale, *_ in _units(unit) if scale.name == unit), None)
 
 
 def is_vague(heading: str) -> bool:

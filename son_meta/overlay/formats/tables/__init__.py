@@ -10,6 +10,7 @@ from son_meta.overlay.formats.tables.assembly import Assembly
 from son_meta.overlay.formats.tables.demand import demand_table
 from son_meta.overlay.formats.tables.matrices import only_sites
 from son_meta.overlay.formats.tables.schemas import SCHEMAS, TRANSPORT
+from son_meta.overlay.formats.tables.terms import predate_circuits, terms_in_use
 from son_meta.reading.tables import sources
 from son_meta.reading.tables.naming import Given, Naming
 
@@ -27,26 +28,36 @@ def read(
     transport: StrPath | None = None,
     columns: Given = None,
     sheets: Given = None,
+    delays: StrPath | None = None,
 ) -> OverlayData:
     """Read a folder or a workbook. The instance's notes list whatever was not used.
 
-    `encoding` and `decimal` settle what the files leave ambiguous. `demand` and `transport` are
-    files that take the place of those tables, such as a forecast or a cloud's price list.
+    `encoding` and `decimal` settle what the files leave ambiguous. `demand`, `transport` and
+    `delays` are files that take the place of those tables, such as a forecast or a cloud's prices.
     `columns` and `sheets` give the user's own names, such as {"demand.from": "Origin"} and
     {"demand": "Forecast"}.
     """
     notes: list[str] = []
     naming = Naming(SCHEMAS.values(), columns, sheets)
-    given = {name for name, path in (("demand", demand), ("transport", transport)) if path}
+    files = {"demand": demand, "transport": transport, "delays": delays}
+    given = {name: path for name, path in files.items() if path}
     others = {name: schema for name, schema in naming.schemas.items() if name not in given}
     tables = sources.read_tables(source, others, [["demand"], ["access", "isps"]], encoding, notes)
-    if demand:
-        tables["demand"] = demand_table(demand, naming.schemas["demand"], encoding, notes)
-    if transport:
-        tables["transport"] = sources.read_one(
-            transport, naming.schemas["transport"], encoding, notes
-        )
+    for name, file in given.items():
+        read_file = demand_table if name == "demand" else sources.read_one
+        tables[name] = read_file(file, naming.schemas[name], encoding, notes)
     naming.check_used(tables.values())
+    # These name no site that the others lack. The template comes with empty ones.
+    aside = {name: tables.pop(name) for name in ("sites", "delays") if name in tables}
+    aside = {name: table for name, table in aside.items() if len(table) or name in given}
+    old = predate_circuits(tables)
+    tables = {name: terms_in_use(table, old, notes) for name, table in tables.items()}
+    for name, table in aside.items():
+        if old and name not in given and not table.schema.given_title:
+            notes.append(
+                f"{table.sheet.place} is read as the {name} table. Release 1 did not use it; "
+                f"--sheet {name}= leaves it out."
+            )
     stated = tables.keys() & {"transport", "isps"}
     tables = only_sites(tables, notes)
     for name, table in tables.items():
@@ -56,7 +67,8 @@ def read(
             notes.append(f"{table.sheet.place} has no rows{effect}.")
     tables = {name: table for name, table in tables.items() if len(table) or name == "demand"}
     path = Path(os.path.abspath(source))
-    instance = Assembly(tables, decimal, notes).instance(path.name if path.is_dir() else path.stem)
+    title = path.name if path.is_dir() else path.stem
+    instance = Assembly(tables, aside, decimal, notes).instance(title)
     if not stated and len(instance.providers) > 1:
         raise InputError(
             "there is no transport or isps table to link the providers; if they have no links, "

@@ -5,27 +5,35 @@ from collections.abc import Mapping
 import numpy as np
 
 from son_meta.errors import InputError
-from son_meta.native import Floats, Ints
+from son_meta.native import Bools, Floats, Ints
 from son_meta.overlay.data import OverlayData
-from son_meta.overlay.formats.tables.demand import demand_matrix, repeats
+from son_meta.overlay.formats.tables.circuits import LIST_PRICE, LinkRows
+from son_meta.overlay.formats.tables.delays import Delays, Measured
+from son_meta.overlay.formats.tables.demand import delay_limits, demand_matrix, repeats
 from son_meta.overlay.formats.tables.offers import Offers
+from son_meta.overlay.formats.tables.positions import positions
 from son_meta.overlay.formats.tables.sites import Sites
+from son_meta.overlay.formats.tables.terms import NO_LIMIT, term
 from son_meta.reading.spelling import slips
 from son_meta.reading.tables.names import read_names
-from son_meta.reading.tables.numbers import ABSENT, NO_LINK, Numbers
+from son_meta.reading.tables.numbers import ABSENT, Numbers
 from son_meta.reading.tables.sheet import listing
 from son_meta.reading.tables.table import Table
 
 _NO_FEE = dict.fromkeys({*ABSENT, "none"}, 0.0)
-_NO_LIMIT = dict.fromkeys({*ABSENT, "none", "unlimited", "no limit", "inf", "∞"}, np.inf)
-_LIST_PRICE = dict.fromkeys(("none", "no link"), np.inf)
-# An empty cell states nothing, so the price of the reverse direction holds for it.
-_MATRIX_PRICE = dict.fromkeys(NO_LINK, np.inf) | dict.fromkeys(ABSENT, np.nan)
 
 
 class Assembly:
-    def __init__(self, tables: Mapping[str, Table], decimal: str | None, notes: list[str]) -> None:
-        self._tables, self._notes = tables, notes
+    """`aside` has the tables that only say more of the others' sites: `sites` and `delays`."""
+
+    def __init__(
+        self,
+        tables: Mapping[str, Table],
+        aside: Mapping[str, Table],
+        decimal: str | None,
+        notes: list[str],
+    ) -> None:
+        self._tables, self._aside, self._decimal, self._notes = tables, aside, decimal, notes
         self._numbers = Numbers(tables.values(), decimal, notes)
         self._sites = Sites(tables, notes)
         sellers = {name: table["isp"] for name, table in tables.items() if "isp" in table.columns}
@@ -42,29 +50,42 @@ class Assembly:
         if not m or not n:
             raise InputError("the tables have no rows that link an endsystem to a provider")
         access, transport = Offers(m, n), Offers(n, n)
+        access_delays = Delays("access", endsystems, providers, self._notes)
+        transport_delays, shared = Delays("transport", providers, providers, self._notes), False
         if "access" in self._tables:
-            self._add_access(access)
+            self._add_access(access, access_delays)
         if "transport" in self._tables:
-            self._add_transport(transport)
+            shared = self._add_transport(transport, transport_delays).shared
         if "isps" in self._tables:
             self._add_memberships(access, transport)
         for p in range(n):
             transport.set(p, p, np.inf)
-        self._note_unlinked(transport)
+        links = transport.linked()
+        for offer in transport.circuits:
+            links[offer.link[::-1]] = True
+        self._note_unlinked(links)
+        names, aside = [*endsystems, *providers], self._aside
+        measured = None
+        if "delays" in aside:
+            measured = Measured(aside["delays"], set(names), self._decimal, self._notes)
         ends = self._ends("demand.from", "demand.to", endsystems, endsystems)
         demand = demand_matrix(self._tables["demand"], ends, m, self._numbers, self._notes)
-        fee, capacity = (
-            self._per_provider("fee", _NO_FEE),
-            self._per_provider("capacity", _NO_LIMIT),
-        )
         return OverlayData(
             endsystems=list(endsystems),
             providers=list(providers),
             access=access.price,
             transport=transport.price,
             demand=demand,
-            provider_fee=fee,
-            provider_capacity=capacity,
+            provider_fee=self._per_provider("fee", _NO_FEE),
+            provider_capacity=self._per_provider("capacity", NO_LIMIT),
+            relay_fee=self._per_provider("relay fee", _NO_FEE),
+            access_offers=access.circuits,
+            transport_offers=transport.circuits,
+            shared_circuits=shared,
+            access_delay=access_delays.matrix(access.linked(), measured),
+            transport_delay=transport_delays.matrix(links, measured),
+            delay_limits=delay_limits(self._tables["demand"], ends, self._numbers, self._notes),
+            positions=positions(aside["sites"], names, self._notes) if "sites" in aside else None,
             name=name,
             notes=self._notes,
             access_isp=access.isps(list(self._isps)),
@@ -76,20 +97,26 @@ class Assembly:
     ) -> tuple[Ints, Ints]:
         return self._sites.names[first].indices(rows), self._sites.names[second].indices(columns)
 
-    def _prices(self, name: str) -> tuple[Floats, Ints]:
-        """Return a table's prices, NaN where it states none, and their ISPs."""
+    def _rows(self, name: str, a: Ints, b: Ints, delays: Delays) -> tuple[LinkRows, Floats, Ints]:
+        """Return a table's rows, their prices, which are NaN for circuits, and their ISPs."""
         table = self._tables[name]
-        prices = self._numbers.read(table["price"], _MATRIX_PRICE if table.matrix else _LIST_PRICE)
-        if name in self._sellers:
-            return prices, self._sellers[name].indices(self._isps)
-        return prices, np.full(len(prices), -1)
+        rows = LinkRows(table, self._numbers, self._notes)
+        if "delay" in table.columns:
+            delays.add(table.sheet.place, a, b, term(table, "delay", self._numbers))
+        isps = (
+            self._sellers[name].indices(self._isps)
+            if name in self._sellers
+            else np.full(len(a), -1)
+        )
+        self._note_repeats(name, np.where(rows.sold, -1, a), np.where(rows.sold, -1, b), isps)
+        return rows, np.where(rows.sold, np.nan, rows.price), isps
 
-    def _add_access(self, access: Offers) -> None:
+    def _add_access(self, access: Offers, delays: Delays) -> None:
         sites = self._sites
         ends = self._ends("access.endsystem", "access.provider", sites.endsystems, sites.providers)
-        prices, isps = self._prices("access")
-        self._note_repeats("access", *ends, isps)
+        rows, prices, isps = self._rows("access", *ends, delays)
         access.add(*ends, prices, isps)
+        access.circuits += rows.offers(*ends, isps, list(self._isps)).values()
 
     def _note_repeats(self, name: str, rows: Ints, columns: Ints, isps: Ints) -> None:
         """Offers of several ISPs compete, but one ISP's second price may be a correction."""
@@ -99,16 +126,17 @@ class Assembly:
         links = (rows + 1) * (columns.max() + 2) + columns + 1
         again = repeats(links * (len(self._isps) + 1) + isps + 1)
         if len(again := again[np.maximum(rows, columns)[again] >= 0]):
+            column = table.columns.get("price") or table[table.schema.needed[0]]
             self._notes.append(
-                f"{table['price'].place(again[0])}: an earlier row has a price for this too. Of "
+                f"{column.place(again[0])}: an earlier row has a price for this too. Of "
                 f"repeated rows ({len(again):,}), the cheapest is used."
             )
 
-    def _add_transport(self, transport: Offers) -> None:
+    def _add_transport(self, transport: Offers, delays: Delays) -> LinkRows:
         table, providers = self._tables["transport"], self._sites.providers
         a, b = self._ends("transport.from", "transport.to", providers, providers)
-        prices, isps = self._prices("transport")
-        self._note_repeats("transport", a, b, isps)
+        rows, prices, isps = self._rows("transport", a, b, delays)
+        transport.circuits += rows.two_way(rows.offers(a, b, isps, list(self._isps)))
         if ((a == b) & (prices > 0) & (prices < np.inf)).any():
             self._notes.append(f"{table.sheet.place}: prices from a site to itself are not used.")
         stated = (a != b) & (b >= 0) & ~np.isnan(prices)
@@ -129,12 +157,14 @@ class Assembly:
             self._notes.append(
                 f"{table.sheet.place}: 0 is read as a free link; an empty cell is no link."
             )
+        return rows
 
     def _add_memberships(self, access: Offers, transport: Offers) -> None:
         sites, sellers = self._sites, self._sellers["isps"]
         if "" in sellers.first:
             raise sellers.column.error(sellers.first[""], "the cell is empty, but needs a name")
-        prices, isps = self._prices("isps")
+        prices = self._numbers.read(self._tables["isps"]["price"], LIST_PRICE)
+        isps = sellers.indices(self._isps)
         ends = self._ends("isps.site", "isps.site", sites.endsystems, sites.providers)
         self._note_repeats("isps", *ends, isps)
         self._check_lone_members(np.bincount(isps, minlength=len(self._isps)))
@@ -151,7 +181,8 @@ class Assembly:
             )
             access.add_members(isps[members[0]], rows, columns)
             transport.add_members(isps[members[0]], columns, columns)
-        free = [link for link, offered in own_sites.items() if offered == np.inf]
+        sold = {offer.link for offer in access.circuits}
+        free = [link for link, price in own_sites.items() if price == np.inf and link not in sold]
         for link in free:
             access.set(*link, 0.0)
         if free:
@@ -166,8 +197,7 @@ class Assembly:
         if lone:
             self._notes.append(f"ISPs with only one site link nothing: {listing(lone)}.")
 
-    def _note_unlinked(self, transport: Offers) -> None:
-        links = np.isfinite(transport.price)
+    def _note_unlinked(self, links: Bools) -> None:
         linked = links.any(axis=0) | links.any(axis=1)
         unlinked = [name for name, p in self._sites.providers.items() if not linked[p]]
         if unlinked and len(linked) > 1:
@@ -178,7 +208,10 @@ class Assembly:
         values = np.full(len(self._sites.providers), words[""])
         table = self._tables.get("providers")
         if table and column in table.columns:
-            listed = self._numbers.read(table[column], words)
+            if column in table.schema.terms:
+                listed = term(table, column, self._numbers)
+            else:
+                listed = self._numbers.read(table[column], words)
             values[: len(listed)] = listed
         return values
 

@@ -12,6 +12,7 @@ from son_meta.files import StrPath
 from son_meta.native import Ints
 from son_meta.overlay.formats import sndlib_records
 from son_meta.overlay.formats.tables.schemas import DEMAND
+from son_meta.overlay.formats.tables.terms import term, terms_in_use
 from son_meta.reading.spelling import folded
 from son_meta.reading.tables import margins, sources
 from son_meta.reading.tables.layout import read_table
@@ -37,8 +38,8 @@ def read_demand(
     columns: Given = None,
     sheets: Given = None,
     notes: list[str] | None = None,
-) -> csr_array:
-    """Read demand between the sites of another file. `notes` learns what was not used."""
+) -> tuple[csr_array, dict[tuple[int, int], float]]:
+    """Read demand, and its limits on delay, between the sites of another file."""
     notes = [] if notes is None else notes
     naming = Naming([DEMAND], columns, sheets)
     table = demand_table(path, naming.schemas["demand"], encoding, notes)
@@ -48,7 +49,10 @@ def read_demand(
     if table.doubt and len(table) and known.isdisjoint(margins.labels(table)[1]):
         raise InputError(table.doubt)
     ends = site_indices(table["from"], sites), site_indices(table["to"], sites)
-    return demand_matrix(table, ends, len(sites), Numbers([table], decimal, notes), notes)
+    table = terms_in_use(table, True, notes)
+    numbers = Numbers([table], decimal, notes)
+    demand = demand_matrix(table, ends, len(sites), numbers, notes)
+    return demand, delay_limits(table, ends, numbers, notes)
 
 
 def demand_matrix(
@@ -71,6 +75,23 @@ def demand_matrix(
             "its provider and back."
         )
     return matrix
+
+
+def delay_limits(
+    table: Table, ends: tuple[Ints, Ints], numbers: Numbers, notes: list[str]
+) -> dict[tuple[int, int], float]:
+    """Rows of one pair take one path, so the strictest of their limits holds."""
+    stated, limits, rivals = term(table, "max delay", numbers), {}, []
+    for row in np.flatnonzero(stated < np.inf).tolist():
+        pair, limit = (int(ends[0][row]), int(ends[1][row])), float(stated[row])
+        rivals += [row] if limits.setdefault(pair, limit) != limit else []
+        limits[pair] = min(limits[pair], limit)
+    if rivals:
+        notes.append(
+            f"{table['max delay'].place(rivals[0])}: an earlier row has another limit for this "
+            "pair. The strictest holds."
+        )
+    return limits
 
 
 def repeats(keys: Ints) -> Ints:

@@ -1,17 +1,26 @@
-"""The cheapest offer for each link, and the ISP that makes it."""
+"""The cheapest price for each link, the ISP that asks it, and the circuits for sale."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from son_meta.native import Floats, Ints
+from son_meta.native import Bools, Floats, Ints
+from son_meta.overlay.data.offers import Offer
 
 
 class Offers:
     def __init__(self, rows: int, columns: int) -> None:
         self.price = np.full((rows, columns), np.inf)
         self._isp = np.full((rows, columns), -1, dtype=np.int32)
+        self.circuits: list[Offer] = []
+
+    def linked(self) -> Bools:
+        """Return which links have a price or circuits, the latter in the direction stated."""
+        links = np.isfinite(self.price)
+        for offer in self.circuits:
+            links[offer.link] = True
+        return links
 
     def add(self, rows: Ints, columns: Ints, prices: Floats, isps: Ints) -> None:
         """Take a list of offers, in which an ISP is a number, or -1. The earlier wins a tie."""

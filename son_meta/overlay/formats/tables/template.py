@@ -10,31 +10,40 @@ from son_meta.reading.tables import sources
 
 _ROWS: dict[str, list[tuple[object, ...]]] = {
     "demand": [
-        ("Office", "Factory", 100),
-        ("Factory", "Office", 250),
-        ("Shop", "Office", 20),
+        ("Office", "Factory", 100, None),
+        ("Factory", "Office", 250, None),
+        ("Shop", "Office", 20, None),
     ],
     "access": [
-        ("Office", "North", 1, "Red ISP"),
-        ("Office", "South", 3, "Blue ISP"),
-        ("Factory", "North", 4, "Red ISP"),
-        ("Factory", "South", 1.5, "Blue ISP"),
-        ("Shop", "South", 2, "Blue ISP"),
+        ("Office", "North", 1, "Red ISP", None, None, None, 1),
+        ("Office", "South", 3, "Blue ISP", None, None, None, 4),
+        ("Factory", "North", 4, "Red ISP", None, None, None, 5),
+        ("Factory", "South", 1.5, "Blue ISP", None, None, None, 1),
+        ("Factory", "South", None, "Blue ISP", 400, 1000, None, 1),
+        ("Shop", "South", 2, "Blue ISP", None, None, None, 2),
     ],
-    "transport": [("North", "South", 0.5, "Red ISP")],
-    "providers": [("North", 50, None), ("South", 80, 400)],
+    "transport": [("North", "South", 0.5, "Red ISP", None, None, None, 4)],
+    "providers": [("North", 50, None, None), ("South", 80, 400, None)],
     "isps": [],
+    "sites": [],
 }
+_CIRCUITS = (
+    "A row may sell two-way circuits: the fee for each, the size that it carries each way, and "
+    "the most that can be bought. Delay is one-way, in ms."
+)
 _HELP = {
-    "demand": "The bandwidth from one endsystem to another. Repeated pairs add up.",
+    "demand": "The bandwidth from one endsystem to another. Repeated pairs add up. The max delay "
+    "is optional, one-way and in ms. Put units in headings, as in: bandwidth (Mbit/s).",
     "access": "The price per unit of bandwidth between an endsystem and a provider. The cheapest "
-    "offer for a pair wins. The ISP is optional.",
+    f"mix of rows wins. The ISP is optional. {_CIRCUITS}",
     "transport": "The price per unit of bandwidth between two providers. It holds both ways, "
-    "unless the reverse has its own row. The ISP is optional.",
+    f"unless the reverse has its own row. The ISP is optional. {_CIRCUITS}",
     "providers": "Optional, except with isps. The fee is paid if an endsystem attaches, and the "
-    "capacity limits the outgoing demand of those attached. An empty cell means none.",
+    "relay fee if traffic only passes. The capacity limits the outgoing demand of those attached. "
+    "An empty cell means none.",
     "isps": "Optional, beside or instead of access and transport. Two sites on one ISP can be "
     "linked, at the sum of their two prices.",
+    "sites": "Optional. Where to draw each site, in degrees.",
 }
 _GUIDE = "README.md"
 _COLUMN_WIDTH = 18
@@ -85,7 +94,7 @@ def _write_workbook(path: Path) -> None:
         for row in (list(SCHEMAS[name].columns), *rows):
             sheet.append(row)
         sheet.freeze_panes = "A2"
-        sheet["A1"].comment = Comment(_HELP[name], "son-meta", height=120, width=320)
+        sheet["A1"].comment = Comment(_HELP[name], "son-meta", height=160, width=320)
         for cells in sheet.columns:
             column = sheet.column_dimensions[cells[0].column_letter]
             column.width, cells[0].font = _COLUMN_WIDTH, Font(bold=True)

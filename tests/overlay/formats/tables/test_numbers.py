@@ -22,7 +22,7 @@ def test_a_number_with_one_reading(read, text, value):
     ("text", "cause"),
     [
         *[(x, "is not a number") for x in ("NaN", "inf", "n/a", "1_000", "10k", "5%", "12²")],
-        *[(x, "is not a number") for x in ("1.2.3", "1,2,3", "12 34", "10 Gbps", "1.234,567.8")],
+        *[(x, "is not a number") for x in ("1.2.3", "1,2,3", "12 34", "10 lines", "1.234,567.8")],
         *[("", "is empty"), ("-3", "negative"), ("−3", "negative"), ("1e999", "too large")],
         *[("1,234", "ambiguous"), ("1.234", "ambiguous")],
     ],

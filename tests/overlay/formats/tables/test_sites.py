@@ -146,7 +146,7 @@ def test_the_aws_price_list(shared, tmp_path):
 
 def test_a_demand_table_over_the_sites_of_another_file(tmp_path):
     path = save_folder(tmp_path) / "demand.csv"
-    demand = read_demand(path, ["007", "other", "ZÜRICH", "NA"])
+    demand, _ = read_demand(path, ["007", "other", "ZÜRICH", "NA"])
     assert dict(demand.todok()) == {(2, 3): 1200.25, (3, 0): 12345.5, (0, 2): 3}
     with pytest.raises(son_meta.InputError, match=r"row 2, column A .*did you mean 'Zurich'"):
         read_demand(path, ["007", "Zurich", "NA"])
