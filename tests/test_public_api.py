@@ -26,7 +26,7 @@ from son_meta.experiments.tuning import plan, trials, validation
 from son_meta.experiments.tuning.result import Snapshot
 from son_meta.host import hooks
 from son_meta.overlay.data import OverlayData
-from son_meta.overlay.studies.description import Network, Spread
+from son_meta.overlay.studies.description import Circuits, Network, Spread
 from son_meta.search.budget import Budget
 from son_meta.search.result import TracePoint
 from son_meta_plugins.qap import Qap
@@ -38,7 +38,7 @@ RECORDS = (
     *(Budget, TracePoint, Network, Spread, record.RunRecord, standings.Standing, standings.Pair),
     *(Snapshot, trials.Trial, plan.Setting, validation.Finalist, validation.Validation),
     *(validation.Duel, runner.Step, parts.Table1, parts.SmallRow, parts.Table2, parts.LargeRow),
-    *(parts.Figure, parts.Curve),
+    *(parts.Figure, parts.Curve, Circuits),
 )
 """Users read these from what they are given, but never import them."""
 CONSTRUCTED = {

@@ -6,7 +6,7 @@ from typing import Any
 from rich.table import Table
 
 from son_meta.display.console import out, plain
-from son_meta.overlay.studies.description import Description, Network, Spread
+from son_meta.overlay.studies.description import Circuits, Description, Network, Spread
 from son_meta.wording import counted, noted
 
 _MOST_NAMES = 8
@@ -56,21 +56,59 @@ def _network_rows(network: Network) -> Iterator[tuple[str, str]]:
     if network.relay_only:
         yield "Can only relay", _names(network.relay_only)
     yield "Demands", _spread(network.demands, "of") + (total if network.demands.count else "")
-    yield "Access links", _spread(network.access_prices, "priced")
+    access, backbone = network.access_circuits, network.transport_circuits
+    if network.access_prices.count or not access.offers:
+        yield "Access links", _spread(network.access_prices, "priced")
+    if access.offers:
+        yield "Access circuits", _circuits(access)
     transport = _spread(network.transport_prices, "counting each direction, priced")
-    yield "Transport links", transport + (pieces if network.pieces > 1 else "")
+    apart = pieces if network.pieces > 1 else ""
+    if network.transport_prices.count or not backbone.offers:
+        yield "Transport links", transport + ("" if backbone.offers else apart)
+    if backbone.offers:
+        ways = "for both directions together" if network.shared_circuits else "each way"
+        yield "Transport circuits", _circuits(backbone, f" {ways}") + apart
     yield "Fees", _spread(network.fees, "of")
+    if network.relay_fees.count:
+        yield "Relay fees", _spread(network.relay_fees, "of")
     yield "Capacities", _spread(network.capacities, "of")
+    yield from _delay_rows(network)
     if network.isps:
         yield "ISPs", _names(network.isps)
     yield "Lemma 1", "gives the optimum" if network.lemma_applies else "does not apply"
 
 
+def _circuits(circuits: Circuits, ways: str = "") -> str:
+    parts = (
+        f"{counted(circuits.offers, 'offer')} on {counted(circuits.links, 'link')}",
+        f"fees {_range(circuits.fees)}",
+        circuits.sizes.count and f"sizes {_range(circuits.sizes)}{ways}",
+        circuits.prices.count and f"{circuits.prices.count:,} priced {_range(circuits.prices)}",
+        circuits.limited and f"{circuits.limited:,} limited in number",
+    )
+    return "; ".join(part for part in parts if isinstance(part, str))
+
+
+def _delay_rows(network: Network) -> Iterator[tuple[str, str]]:
+    delays = {"access": network.access_delays, "transport": network.transport_delays}
+    if stated := [f"{kind} {_range(spread)} ms" for kind, spread in delays.items() if spread.count]:
+        yield "Delays", "; ".join(stated)
+    limits, own = [], network.delay_limits
+    if own.count:
+        limits.append(f"{_range(own)} ms for {counted(own.count, 'demand')}")
+    if network.max_delay is not None:
+        limits.append(f"{_number(network.max_delay)} ms for {'the rest' if limits else 'all'}")
+    if limits or stated:
+        yield "Delay limits", "; ".join(limits) or "none"
+
+
 def _spread(spread: Spread, words: str) -> str:
-    if spread.least is None or spread.most is None:
-        return "none"
-    ends = dict.fromkeys((_number(spread.least), _number(spread.most)))
-    return f"{spread.count:,}, {words} {' to '.join(ends)}"
+    return f"{spread.count:,}, {words} {_range(spread)}" if spread.count else "none"
+
+
+def _range(spread: Spread) -> str:
+    ends = (_number(end) for end in (spread.least, spread.most) if end is not None)
+    return " to ".join(dict.fromkeys(ends))
 
 
 def _names(names: tuple[str, ...]) -> str:

@@ -57,3 +57,23 @@ def test_json_does_not_replace_a_table(tmp_path):
     folder = save_folder(tmp_path)
     assert main(["describe", str(folder), "--out", str(folder / "demand.csv")]) == 2
     assert_stated(son_meta.load(folder))
+
+
+def test_circuits_and_delays(tmp_path, capsys):
+    tables = {
+        "demand": "from,to,bandwidth,max delay\nA,B,10,2\nB,A,5,",
+        "access": "endsystem,provider,fee,price,delay\nA,P,30,,1\nB,Q,,2,2",
+        "transport": "from,to,fee,size,most,delay,isp\nP,Q,9,4,2,3,Red\nQ,P,20,40,,3,",
+        "providers": "provider,relay fee\nP,7\nQ,",
+    }
+    command = ["describe", str(save_folder(tmp_path, tables)), "--max-delay", "8"]
+    assert main(command) == 3
+    shown = capsys.readouterr()
+    text = " ".join(shown.out.split())
+    assert "2 offers on 1 link; fees 9 to 20; sizes 4 to 40 each way; 1 limited in number" in text
+    assert "access 1 to 2 ms; transport 3 ms" in text and "its least delay is 6" in shown.err
+    assert "2 ms for 1 demand; 8 ms for the rest" in text
+    assert main([*command, "--json"]) == 3
+    facts = json.loads(capsys.readouterr().out)
+    assert (facts["max_delay"], facts["isps"], facts["relay_fees"]["total"]) == (8, ["Red"], 7)
+    assert facts["access_circuits"]["fees"] == {"count": 1, "least": 30, "most": 30, "total": 30}

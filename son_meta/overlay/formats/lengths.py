@@ -31,6 +31,8 @@ class Edge(NamedTuple):
     isp: Any
     length_key: str | None
     price_key: str | None
+    delay: Any
+    """As it is written, since only a design with delays reads it."""
 
 
 def read_edges(graph: "nx.Graph", names: Sequence[str], length: str | None) -> list[Edge]:
@@ -44,7 +46,8 @@ def read_edges(graph: "nx.Graph", names: Sequence[str], length: str | None) -> l
         far, length_key = _stated(data, length_keys, link)
         price, price_key = _stated(data, _PRICE_KEYS, link)
         if i != k:
-            edges.append(Edge(i, k, far, price, data.get("isp"), length_key, price_key))
+            delay = data.get("delay", data.get("latency"))
+            edges.append(Edge(i, k, far, price, data.get("isp"), length_key, price_key, delay))
     if length is not None and length.lower() not in (*attributes, "none"):
         raise InputError(f"no link has the attribute {length!r}{suggestion(length, attributes)}")
     return edges

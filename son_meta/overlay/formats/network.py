@@ -49,7 +49,7 @@ def from_networkx(
 
     Args:
         graph: Nodes may have `label`, `longitude` and `latitude` or `pos`, and `population`.
-            Edges may have `length`, `price` and `isp`. The graph may have `demands`.
+            Edges may have `length`, `price`, `delay` and `isp`. The graph may have `demands`.
         demand: A table's path, "gravity", a mapping from pairs of nodes, or a matrix in node
             order. The default is the graph's own, or else gravity.
         access_per_km: The price of a unit of bandwidth from a node to a provider 1 km away.
@@ -94,7 +94,7 @@ def from_networkx(
     if modelled or timed:
         km = in_km(edges, distance, unit, graph.is_directed(), notes)
         parts |= modelled_circuits(km, edges, flows.sum(), rates, notes) if modelled else {}
-        parts |= modelled_delays(km, notes) if timed else {}
+        parts |= modelled_delays(km, edges, names, graph.is_directed(), notes) if timed else {}
     parts |= {"endsystems": names, "demand": flows, "delay_limits": limits}
     data = OverlayData(
         **(parts | _at_home(parts) if backbone else parts),

@@ -15,6 +15,9 @@ from son_meta.overlay.formats.circuit_model import (
     circuits_on,
 )
 from son_meta.overlay.formats.lengths import Edge
+from son_meta.reading.tables.delays import milliseconds
+from son_meta.reading.tables.units import split_unit
+from son_meta.reading.values import amount
 from son_meta.wording import counted, listed
 
 MOST_ACCESS_LINKS = 20_000
@@ -86,7 +89,22 @@ def modelled_circuits(
     }
 
 
-def modelled_delays(km: Lengths, notes: list[str]) -> dict[str, FloatMatrix]:
-    notes.append(f"Delays are modelled from distance: 1 ms for {KM_PER_MS} km, as in fibre.")
-    links = np.where(np.isfinite(km.links), km.links, km.links.T)
-    return {"access_delay": km.direct / KM_PER_MS, "transport_delay": links / KM_PER_MS}
+def modelled_delays(
+    km: Lengths, edges: Sequence[Edge], names: Sequence[str], directed: bool, notes: list[str]
+) -> dict[str, FloatMatrix]:
+    """An edge may state its own. Of parallel edges that do, the longest holds."""
+    own, timed = np.full_like(km.links, np.nan), [e for e in edges if e.delay is not None]
+    for edge in timed:
+        text, unit = split_unit(str(edge.delay).strip())
+        what = f"the delay of the link from {names[edge.source]!r} to {names[edge.target]!r}"
+        factor = milliseconds(unit or "ms")
+        delay = amount(what, text if factor else edge.delay) * (factor or 1)
+        own[edge[:2]] = np.fmax(own[edge[:2]], delay)
+    own = own if directed else np.fmax(own, own.T)
+    links = np.where(np.isnan(own), km.links / KM_PER_MS, own)
+    but = f", except on {counted(len(timed), 'link')} with a delay, in ms" if timed else ""
+    notes.append(f"Delays are modelled from distance: 1 ms for {KM_PER_MS} km, as in fibre{but}.")
+    return {
+        "access_delay": km.direct / KM_PER_MS,
+        "transport_delay": np.where(np.isfinite(links), links, links.T),
+    }

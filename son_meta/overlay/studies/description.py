@@ -1,5 +1,6 @@
 """What an instance holds, and whether it can be solved, without a search."""
 
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -10,8 +11,9 @@ from son_meta.errors import InfeasibleError
 from son_meta.files import StrPath
 from son_meta.host.loading import as_problem
 from son_meta.model.model import Model
-from son_meta.native import Floats
+from son_meta.native import Bools, FloatMatrix, Floats
 from son_meta.overlay.data.lemma import lemma_applies
+from son_meta.overlay.data.offers import Offer
 from son_meta.overlay.instance import Instance
 from son_meta.search.problem import Problem
 
@@ -34,6 +36,21 @@ class Spread:
 
 
 @dataclass(frozen=True)
+class Circuits:
+    """The offers on access or on transport links."""
+
+    offers: int
+    links: int
+    fees: Spread
+    sizes: Spread
+    """Of the offers that have a size."""
+    prices: Spread
+    """Of those that also charge for each unit."""
+    limited: int
+    """The offers of which only so many can be bought."""
+
+
+@dataclass(frozen=True)
 class Network:
     """The facts of an overlay instance."""
 
@@ -53,6 +70,17 @@ class Network:
     """The number of groups of providers with no link between them."""
     lemma_applies: bool
     """Whether the paper's Lemma 1 gives the optimum."""
+    access_circuits: Circuits
+    transport_circuits: Circuits
+    shared_circuits: bool
+    relay_fees: Spread
+    access_delays: Spread
+    transport_delays: Spread
+    max_delay: float | None
+    delay_limits: Spread
+    """The demands' own."""
+    positions: int
+    """The number of sites that have one."""
 
 
 @dataclass(frozen=True)
@@ -118,11 +146,16 @@ def _model(model: Model) -> dict[str, Any]:
 def _network(instance: Instance) -> Network:
     links = np.isfinite(instance.transport)
     np.fill_diagonal(links, False)
-    reached = np.isfinite(instance.access + instance.egress).any(axis=0)
-    reached[[offer.link[1] for offer in instance.access_offers]] = True
-    joined = links.copy()
+    attached, joined = np.isfinite(instance.access + instance.egress), links.copy()
+    for offer in instance.access_offers:
+        attached[offer.link] = True
     for offer in instance.transport_offers:
-        joined[offer.link] = True
+        joined[offer.link] = joined[offer.link[::-1]] = True
+    reached = attached.any(axis=0)
+    sellers = {
+        offer.isp for offer in (*instance.access_offers, *instance.transport_offers) if offer.isp
+    }
+    sellers.update(instance.access_isp.values(), instance.transport_isp.values())
     return Network(
         endsystems=len(instance.endsystems),
         providers=len(instance.providers),
@@ -132,8 +165,34 @@ def _network(instance: Instance) -> Network:
         fees=Spread.of(instance.provider_fee[instance.provider_fee > 0]),
         capacities=Spread.of(instance.provider_capacity),
         max_providers=instance.max_providers,
-        isps=tuple(sorted({*instance.access_isp.values(), *instance.transport_isp.values()})),
+        isps=tuple(sorted(sellers)),
         relay_only=tuple(instance.providers[p] for p in np.flatnonzero(~reached)),
         pieces=int(csgraph.connected_components(csr_array(joined), directed=False)[0]),
         lemma_applies=lemma_applies(instance),
+        access_circuits=_circuits(instance.access_offers, tuple),
+        transport_circuits=_circuits(instance.transport_offers, frozenset),
+        shared_circuits=instance.shared_circuits,
+        relay_fees=Spread.of(instance.relay_fee[instance.relay_fee > 0]),
+        access_delays=_delays(instance.access_delay, attached),
+        transport_delays=_delays(instance.transport_delay, joined),
+        max_delay=instance.max_delay,
+        delay_limits=Spread.of(np.array(list(instance.delay_limits.values()))),
+        positions=len(instance.positions),
     )
+
+
+def _circuits(offers: Sequence[Offer], link: Callable[[tuple[int, int]], Hashable]) -> Circuits:
+    """`link` tells which pairs of ends are one link."""
+    fees, sizes, prices, most = np.reshape([offer[1:5] for offer in offers], (-1, 4)).T
+    return Circuits(
+        offers=len(offers),
+        links=len({link(offer.link) for offer in offers}),
+        fees=Spread.of(fees),
+        sizes=Spread.of(sizes),
+        prices=Spread.of(prices[prices > 0]),
+        limited=int(np.isfinite(most).sum()),
+    )
+
+
+def _delays(delays: FloatMatrix | None, links: Bools) -> Spread:
+    return Spread.of(np.empty(0) if delays is None else delays[links])

@@ -129,3 +129,14 @@ def test_the_flags(tmp_path, capsys):
     assert main(f"describe sndlib/polska --circuits --max-delay 9 --out {out}".split()) == 0
     saved = json.loads(out.read_text())
     assert saved["max_delay"] == 9 and len(saved["transport_offers"]) == 18 * 3
+
+
+def test_edges_may_state_their_delays():
+    graph = nx.path_graph(4)
+    graph.edges[0, 1]["delay"], graph.edges[1, 2]["Latency"] = 7, "500us"
+    delays = from_networkx(graph, max_delay=50).transport_delay
+    assert delays.diagonal(1).tolist() == delays.diagonal(-1).tolist() == [7, 0.5, 2.4]
+    graph.edges[0, 1]["delay"] = "10G"
+    assert from_networkx(graph).transport_delay is None
+    with pytest.raises(InputError, match="from '0' to '1' is '10G'"):
+        from_networkx(graph, max_delay=50)

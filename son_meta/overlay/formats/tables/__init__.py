@@ -50,7 +50,8 @@ def read(
     # These name no site that the others lack. The template comes with empty ones.
     aside = {name: tables.pop(name) for name in ("sites", "delays") if name in tables}
     aside = {name: table for name, table in aside.items() if len(table) or name in given}
-    old = predate_circuits(tables)
+    has_terms = any(table.columns.keys() & table.schema.terms for table in tables.values())
+    old = bool(has_terms or aside) and predate_circuits(tables)
     tables = {name: terms_in_use(table, old, notes) for name, table in tables.items()}
     for name, table in aside.items():
         if old and name not in given and not table.schema.given_title:
