@@ -1,0 +1,1 @@
+"""The lower bound where a design also chooses routes and circuits."""
