@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, cast
 
 from son_meta import Algorithm, Search, hookimpl
 from son_meta_plugins.algorithms.annealing import anneal
+from son_meta_plugins.overlay.bounding import Bounding
 
 if TYPE_CHECKING:
     from son_meta.overlay import Instance
@@ -29,11 +30,13 @@ def auto(search: Search) -> None:
     inner = CircuitSearch(cast("Instance", search.problem), search.rng, start)
     patience = min(max(PATIENCE_A_POSITION * search.size, LEAST_PATIENCE), MOST_PATIENCE)
     gained_at, cost_at_gain = 0, inner.cost
+    bounding = Bounding(search)
     while search.running():
-        work = inner.improve(search.remaining())
+        work = inner.improve(bounding.remaining())
         if inner.cost < search.best_cost * (1 - 1e-10):
             search.load(inner.solution())
         search.spend(work)
+        bounding.catch_up()
         if inner.cost < cost_at_gain * (1 - GAIN):
             gained_at, cost_at_gain = search.evaluations, inner.cost
         stale = search.evaluations - gained_at > max(patience, gained_at)

@@ -1,16 +1,16 @@
-"""A lower bound that improves in short steps."""
+"""The bound under linear transport prices, in short steps."""
 
 import math
 
 import numpy as np
 
-from son_meta.native import Bools, Ints, clock
+from son_meta.native import Bools, Ints
 from son_meta.overlay.bounds.relaxation import FINE, MATRICES, MEMORY, TIGHT, Relaxation
 from son_meta.overlay.bounds.steps import OPERATIONS_PER_EVALUATION, STEP, Steps
 from son_meta.overlay.bounds.tree import Tree
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.data.lemma import quick_bound
-from son_meta.overlay.search.feasibility import arrays_of, find_first_design
+from son_meta.overlay.search.feasibility import arrays_of
 
 RESCALING = 4
 """Rounding grows with the known cost, so the work starts anew when that falls by this factor."""
@@ -26,8 +26,8 @@ BRANCHING = 2_000_000_000
 """The operations, about a second's worth, that an attempt at a proof gets before `converged`."""
 
 
-class LowerBound:
-    """A cost that no feasible design is below. Each call of `improve` may raise it."""
+class LinearBound:
+    """`LowerBound` for an instance whose routes are least-cost paths."""
 
     def __init__(self, instance: OverlayData) -> None:
         self._instance, self._arrays = instance, arrays_of(instance)
@@ -38,15 +38,10 @@ class LowerBound:
 
     @property
     def value(self) -> float:
-        """The bound, with rounding allowed for."""
         return min(self._value, self._upper)
 
     @property
     def converged(self) -> bool:
-        """Whether more steps are unlikely to gain much soon, until a cheaper design is known.
-
-        Later steps branch, which ends in a proof but may take very long.
-        """
         if self.exhausted or self._tree:
             return self.exhausted or self._branching > BRANCHING
         # A proof is quick only if the gap is below the cost of an average endsystem.
@@ -55,7 +50,6 @@ class LowerBound:
 
     @property
     def exhausted(self) -> bool:
-        """Whether the bound meets the best design, or can go no further within its memory."""
         gap, can_branch = (
             self._upper - self._value,
             self._relaxation and self._relaxation.can_branch,
@@ -64,11 +58,6 @@ class LowerBound:
         return self._exhausted or met
 
     def improve(self, upper: float) -> int:
-        """Work for some milliseconds, and return how many evaluations that is worth.
-
-        `upper` is the cost of the best known design, or infinity. The same calls always give the
-        same results.
-        """
         self._upper, work = min(self._upper, upper), 0
         if self._upper == math.inf:
             self._upper = self._instance.cost(self._arrays.feasible_fallback)
@@ -85,10 +74,6 @@ class LowerBound:
         return 1 + work // OPERATIONS_PER_EVALUATION
 
     def design(self) -> Ints:
-        """Return the best design that branching found, or else the relaxation's suggestion.
-
-        A suggestion may be infeasible.
-        """
         if self._found is not None and self._found[0] <= self._upper:
             return self._found[1].copy()
         return (
@@ -96,7 +81,6 @@ class LowerBound:
         ).copy()
 
     def choices(self) -> Bools:
-        """Return an M×N mask that allows every design that costs no more than the best known."""
         if self._tree:
             return self._tree.choices.copy()
         if self._relaxation:
@@ -139,16 +123,3 @@ class LowerBound:
             return False
         gain = history[-1] - history[len(history) * 2 // 3]
         return gain <= NEGLIGIBLE * min(self._upper - self._value, WIDEST_GAP * self._value)
-
-
-def bound_within(instance: OverlayData, seconds: float, upper: float) -> float:
-    """Step a bound until it converges or the time is up, and learn from its designs."""
-    seconds -= find_first_design(instance, time_limit=seconds)
-    bound, design = LowerBound(instance), arrays_of(instance).feasible_fallback
-    best = min(instance.cost(design), upper)
-    deadline = clock.now() + seconds
-    while not bound.converged and clock.now() < deadline:
-        bound.improve(best)
-        if not np.array_equal(design, design := bound.design()):
-            best = min(best, instance.cost(design))
-    return bound.value

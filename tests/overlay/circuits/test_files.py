@@ -7,7 +7,7 @@ import pytest
 import son_meta
 from son_meta import InfeasibleError, InputError, Result
 from son_meta.cli.main import main
-from son_meta.overlay import Instance, evaluate, generate, lower_bound
+from son_meta.overlay import Instance, evaluate, generate
 from tests.circuit_truth import tangled
 
 STORED = Path(__file__).parents[2] / "fixtures" / "instance-2.json"
@@ -123,10 +123,3 @@ def test_the_commands_pass_routes_on(tmp_path, capsys):
     assert (solved["routes"], solved["saving"]["amount"]) == (RELAYED, 77)
     assert run("evaluate", STORED, today)["routes"] == DIRECT
     assert run("evaluate", STORED, out)["cost"] == solved["cost"]
-
-
-def test_what_needs_linear_transport_refuses_in_words(triangle):
-    with pytest.raises(InputError, match="needs linear transport prices"):
-        lower_bound(triangle)
-    with pytest.raises(InputError, match="exact solves only overlay problems, not circuits"):
-        son_meta.solve(triangle, "exact")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Literal, cast
 
 from son_meta import Algorithm, InputError, Param, Search, hookimpl
+from son_meta_plugins.overlay.exact.circuits import prove_with_routes
 
 if TYPE_CHECKING:
     from son_meta.overlay import Instance, LowerBound
@@ -33,6 +34,14 @@ def exact(
     from son_meta_plugins.overlay.exact.remainder import Remainder
 
     instance = cast("Instance", search.problem)
+    if instance.chooses_routes:
+        if engine != "auto":
+            raise InputError(
+                f"engine={engine} needs linear transport prices, but {instance.name} has transport "
+                "offers, relay fees or delay limits; leave the engine out"
+            )
+        prove_with_routes(search)
+        return
     chosen, bound = choose_engine(engine, instance), LowerBound(instance)
     improve(search, SEARCH_SHARE)
     _raise_bound(search, bound, lambda: bound.converged)
@@ -73,4 +82,4 @@ def _raise_bound(search: Search, bound: "LowerBound", enough: Callable[[], bool]
 
 @hookimpl
 def son_meta_algorithms() -> list[Algorithm]:
-    return [Algorithm("exact", exact, problem="overlay", stops_itself=True)]
+    return [Algorithm("exact", exact, problem="overlay", also=["circuits"], stops_itself=True)]

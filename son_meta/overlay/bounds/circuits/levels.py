@@ -6,18 +6,19 @@ from collections.abc import Generator
 
 import numpy as np
 
-from son_meta.native import Floats, Ints, compiled
+from son_meta.native import FloatMatrix, Floats, Ints, compiled
 from son_meta.overlay.circuits.backbone import Backbone
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.data.offers import Offer
 from son_meta.overlay.data.tariffs import SLACK, Buyer, Tariffs
 
-MOST_ON_A_LINK, MOST_IN_ALL = 512, 1_000_000
-_LINKS_AT_ONCE = 16
+MOST_ON_A_LINK, MOST_IN_ALL = 512, 300_000
+_LINKS_AT_ONCE = 8
 
 _Stair = list[tuple[float, float]]
 """Rising pairs of a fee and the room that it buys."""
 _Level = tuple[float, list[tuple[float, float]]]
+_Packed = tuple[Ints, Floats, Ints, FloatMatrix]
 
 
 @compiled
@@ -42,12 +43,11 @@ class Levels:
     delay: Floats
     shared: bool
 
-    def __init__(self, data: OverlayData, links: list[list[_Level]]) -> None:
-        backbone, levels = data._cached(Backbone), [level for link in links for level in link]
-        self.starts = np.cumsum([0, *map(len, links)])
-        self.fee = np.array([fee for fee, _ in levels], float)
-        self.tier_starts = np.cumsum([0, *(len(tiers) for _, tiers in levels)])
-        tiers = np.array([tier for _, tiers in levels for tier in tiers], float).reshape(-1, 2)
+    def __init__(self, data: OverlayData, parts: list[_Packed]) -> None:
+        backbone = data._cached(Backbone)
+        links, self.fee, depths, tiers = map(np.concatenate, zip(_packed([]), *parts))
+        self.starts = np.concatenate([[0], np.cumsum(links)])
+        self.tier_starts = np.concatenate([[0], np.cumsum(depths)])
         # Rounding lets a load pass its room, and so must a bound.
         self.tier_room = tiers[:, 0] * (1 + 10 * SLACK) + 2 * SLACK * data.demand.sum()
         self.tier_price = tiers[:, 1].copy()
@@ -62,7 +62,7 @@ class Levels:
 def levels_of(data: OverlayData) -> Generator[int, None, Levels]:
     """Build the levels, yielding the nanoseconds that each part is worth."""
     tariffs, total = data._cached(Backbone).tariffs, float(data.demand.sum())
-    count, links = len(tariffs.unit), list[list[_Level]]()
+    count, parts = len(tariffs.unit), list[_Packed]()
     most = max(8, min(MOST_ON_A_LINK, MOST_IN_ALL // max(1, count)))
     for first in range(0, count, _LINKS_AT_ONCE):
         batch = range(first, min(count, first + _LINKS_AT_ONCE))
@@ -79,9 +79,21 @@ def levels_of(data: OverlayData) -> Generator[int, None, Levels]:
         for (link, price), group in groups.items():
             steps = _climb(buyer, group, total, fees, rooms)
             stairs[link][price] = list(zip(fees[:steps].tolist(), rooms[:steps].tolist()))
-        links += [_mixes(stairs[link], tariffs.unit[link].min() < np.inf, most) for link in batch]
-        yield 300_000 + 3000 * sum(map(len, links[first:]))
-    return Levels(data, links)
+        links = [_mixes(stairs[link], tariffs.unit[link].min() < np.inf, most) for link in batch]
+        parts.append(_packed(links))
+        yield 300_000 + 3000 * sum(map(len, links))
+    return Levels(data, parts)
+
+
+def _packed(links: list[list[_Level]]) -> _Packed:
+    """Return each link's count of levels, their fees, their counts of tiers, and the tiers."""
+    levels = [level for link in links for level in link]
+    return (
+        np.array([len(link) for link in links], np.int64),
+        np.array([fee for fee, _ in levels], float),
+        np.array([len(tiers) for _, tiers in levels], np.int64),
+        np.array([tier for _, tiers in levels for tier in tiers], float).reshape(-1, 2),
+    )
 
 
 @compiled

@@ -120,7 +120,9 @@ class Links:
     def _narrow(self, link: int, sure: float, most: float) -> None:
         closed = self.levels.starts[link]
         while self.lowest[link] < self.chosen[link]:
-            if (0.0 if self.lowest[link] == closed else self._fill(self.lowest[link]) - sure) <= most:
+            if (
+                0.0 if self.lowest[link] == closed else self._fill(self.lowest[link]) - sure
+            ) <= most:
                 break
             self.lowest[link] += 1
         while self.highest[link] > self.chosen[link]:

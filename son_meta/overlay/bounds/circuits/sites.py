@@ -113,7 +113,11 @@ class Sites:
                 self.taken[o], total, room = 1.0, total + cost, room - self.sent[i]
             elif cost < 0:
                 sack.add(o, -cost / self.sent[i], self.sent[i])
-            if best < 0 or self.bound_to[i] or (self.taken[best] == 0 and cost < self._reduced[best]):
+            if (
+                best < 0
+                or self.bound_to[i]
+                or (self.taken[best] == 0 and cost < self._reduced[best])
+            ):
                 best = o
         if best < 0 or room < 0:
             return math.inf
@@ -134,7 +138,10 @@ class Sites:
         for _ in range(count - self.most_open):
             weakest, toll = 0, math.inf
             for p in range(len(role)):
-                if role[p] == OPEN and min(costs[p, UNUSED], costs[p, RELAY]) - costs[p, OPEN] < toll:
+                if (
+                    role[p] == OPEN
+                    and min(costs[p, UNUSED], costs[p, RELAY]) - costs[p, OPEN] < toll
+                ):
                     weakest, toll = p, min(costs[p, UNUSED], costs[p, RELAY]) - costs[p, OPEN]
             role[weakest] = RELAY if costs[weakest, RELAY] < costs[weakest, UNUSED] else UNUSED
             self.work += 2 * len(role)

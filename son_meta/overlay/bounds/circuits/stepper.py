@@ -42,8 +42,7 @@ class CircuitBound:
 
     @property
     def value(self) -> float:
-        goal = self._goal
-        return min(goal.rounded(min(self._value, goal.enough)), goal.upper)
+        return min(self._goal.rounded(self._value), self._goal.upper)
 
     @property
     def converged(self) -> bool:
@@ -62,7 +61,7 @@ class CircuitBound:
             done = next(self._steps, None)
             work, self._ended = work + (done or 0), done is None
             if self.tree:
-                self._value = max(self._value, self.tree.value)
+                self._rise_to(self.tree.value)
         self._branching += work if self.tree else 0
         return 1 + work // WORK_AN_EVALUATION
 
@@ -83,6 +82,10 @@ class CircuitBound:
     def choices(self) -> Bools:
         return self._choices.copy()
 
+    def _rise_to(self, bound: float) -> None:
+        """Take a bound on the designs that are below `enough`. The others are not looked at."""
+        self._value = max(self._value, min(bound, self._goal.enough))
+
     def _work(self) -> Steps:
         data = self._data
         usable = self._choices = timely_options(data, data._cached(Backbone), self._choices)
@@ -97,7 +100,7 @@ class CircuitBound:
             self._ascent, coarse, rules = ascent, None, Rules(data, ascent)
             yield 1_000_000 + 300 * data.demand.nnz + 20 * len(ascent.best.all)
             if not rules.tighten(domain := rules.whole()):
-                self._value = math.inf
+                self._rise_to(math.inf)
                 return
             rules.impose(domain)
             yield rules.work
@@ -118,10 +121,12 @@ class CircuitBound:
             while True:
                 target = min(goal.upper, FARTHEST_TARGET * self._value or math.inf)
                 ascent.climb(target, goal.enough, bout * ROUNDS, SLICE)
-                self._value = max(self._value, ascent.value)
+                self._rise_to(ascent.value)
                 yield ascent.take_work()
                 if ascent.rounds == bout * ROUNDS:
                     break
             # Long strides fail at first, whatever there is to gain.
-            if ascent.stride < STRIDE / 4 and ascent.value - before < negligible * (target - before):
+            if ascent.stride < STRIDE / 4 and ascent.value - before < negligible * (
+                target - before
+            ):
                 return
