@@ -45,7 +45,7 @@ def on_a_map(
         markups = rng.uniform(*MARKUPS, len(rows))
         return circuits_on((rows, columns), km[links], fees, GIGABIT, markups)
 
-    fee = rng.uniform(*PROVIDER_FEES, n).round()
+    fee = np.round(rng.uniform(*PROVIDER_FEES, n))
     return {
         "demand": _bandwidths(rng, demand),
         "access_offers": offers(access, access_km, ACCESS_FEES),

@@ -16,6 +16,8 @@ UNIT = re.compile(
     rf"(?<![^\W\d])(?<![/'’])(?<!/ )(?<!per )(?!(?-i:US))(?:{'|'.join(_UNITS)})(?![^\W\d])",
     re.IGNORECASE,
 )
+_IN_TITLE = re.compile(rf"(?:\bin |[(\[]|, )({UNIT.pattern})(?! \w)", re.IGNORECASE)
+"""A title such as "Second draft" states no unit."""
 _ROUND_TRIP = re.compile(r"\b(?:rtts?|rtd|pings?|round[- ]?trips?|two[- ]way)\b", re.IGNORECASE)
 _ONE_WAY = re.compile(r"\bone[- ]?way\b", re.IGNORECASE)
 
@@ -28,7 +30,7 @@ def milliseconds(unit: str) -> float | None:
 def stated_delay(place: str, headings: list[str], titles: list[str]) -> tuple[str, bool]:
     """Return the unit of a column, and whether it has round trips. Headings come before titles."""
     units = [unit for text in headings for unit in UNIT.findall(text)]
-    units = units or [u for text in titles for u in UNIT.findall(text) if u.lower() != "us"][:1]
+    units = units or [unit for text in titles for unit in _IN_TITLE.findall(text)][:1]
     if len(set(map(milliseconds, units))) > 1:
         raise InputError(f"{place}: its delays are stated in both {' and '.join(sorted({*units}))}")
     said = (

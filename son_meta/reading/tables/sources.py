@@ -13,6 +13,8 @@ from son_meta.reading.tables.layout import read_table
 from son_meta.reading.tables.schema import Schema
 from son_meta.reading.tables.sheet import listing
 from son_meta.reading.tables.table import Table
+from son_meta.reading.tables.units import Measure
+from son_meta.wording import WARNING
 
 if TYPE_CHECKING:
     from son_meta.reading.tables.workbook import Workbook
@@ -70,7 +72,9 @@ def _read_each(
         except InputError as error:
             if not schemas[name].incidental or schemas[name].given_title:
                 raise
-            notes.append(f"{title!r} is not read as the {name} table: {error}.")
+            # Plain numbers, such as positions, change no design.
+            grave = set(schemas[name].numbers.values()) != {Measure.PLAIN}
+            notes.append(f"{WARNING * grave}{title!r} is not read as the {name} table: {error}.")
     return tables
 
 

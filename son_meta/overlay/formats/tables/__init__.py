@@ -48,7 +48,7 @@ def read(
         tables[name] = read_file(file, naming.schemas[name], encoding, notes)
     naming.check_used(tables.values())
     # These name no site that the others lack. The template comes with empty ones.
-    aside = {name: tables.pop(name) for name in ("sites", "delays") if name in tables}
+    aside = {name: tables.pop(name) for name in list(tables) if SCHEMAS[name].incidental}
     aside = {name: table for name, table in aside.items() if len(table) or name in given}
     has_terms = any(table.columns.keys() & table.schema.terms for table in tables.values())
     old = bool(has_terms or aside) and predate_circuits(tables)

@@ -198,7 +198,7 @@ class Assembly:
             self._notes.append(f"ISPs with only one site link nothing: {listing(lone)}.")
 
     def _note_unlinked(self, links: Bools) -> None:
-        linked = links.any(axis=0) | links.any(axis=1)
+        linked = np.asarray((links | links.T).any(axis=0))
         unlinked = [name for name, p in self._sites.providers.items() if not linked[p]]
         if unlinked and len(linked) > 1:
             self._notes.append(f"Providers with no transport link: {listing(unlinked)}.")

@@ -6,12 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from son_meta.native import Ints
+from son_meta.native import Bools, Ints
 from son_meta.overlay.data.offers import Offer
 from son_meta.overlay.formats.tables.terms import term
 from son_meta.reading.tables.numbers import ABSENT, NO_LINK, Numbers
 from son_meta.reading.tables.table import Table
-from son_meta.wording import counted
 
 LIST_PRICE = dict.fromkeys(("none", "no link"), np.inf)
 # An empty cell states nothing, so the price of the reverse direction holds for it.
@@ -34,7 +33,14 @@ class LinkRows:
             words = LIST_PRICE | _NO_PRICE if sells else LIST_PRICE
             self.price = numbers.read(table["price"], MATRIX_PRICE if table.matrix else words)
         if not table.matrix:
-            self._check(np.isnan(self.price) & np.isnan(fee) & np.isinf(self._most))
+            unpriced = np.isnan(self.price) & np.isnan(fee)
+            self._check(unpriced & np.isinf(self._most))
+            for row in np.flatnonzero(unpriced)[:1]:
+                self._note(
+                    row,
+                    f"rows with no price and no fee ({unpriced.sum():,}) are read as free "
+                    "circuits, such as those already owned.",
+                )
             for row in np.flatnonzero(np.isinf(self.price) & (fee > 0))[:1]:
                 notes.append(
                     f"{table['price'].place(row)}: beside a fee, this is read as no price for "
@@ -51,14 +57,14 @@ class LinkRows:
         size = self._table.columns.get("size")
         return size is not None and any(map(_SHARED.search, size.headings))
 
-    def _check(self, unpriced: np.ndarray) -> None:
+    def _check(self, unpriced: Bools) -> None:
         table = self._table
-        for row in np.flatnonzero(unpriced):
+        for row in np.flatnonzero(unpriced).tolist():
             cause = "the row has no price and no fee; write 0 if the link is free"
             raise self._first.error(row, cause)
-        for row in np.flatnonzero(self._size == 0):
+        for row in np.flatnonzero(self._size == 0).tolist():
             raise table["size"].error(row, "a size must be above 0; leave it empty for no limit")
-        for row in np.flatnonzero((self._most < 0) | (self._most != np.floor(self._most))):
+        for row in np.flatnonzero(self._most != np.abs(np.floor(self._most))).tolist():
             raise table["most"].error(row, f"{self._most[row]:g} is no count of circuits")
 
     def offers(self, a: Ints, b: Ints, isps: Ints, names: Sequence[str]) -> dict[int, Offer]:
@@ -106,7 +112,7 @@ class LinkRows:
             self._note(
                 rivals[0],
                 "the reverse direction has other terms for this size. Circuits are two-way, so "
-                f"these {counted(len(rivals), 'row')} are rival offers for both directions.",
+                f"such rows ({len(rivals):,}) are rival offers for both directions.",
             )
         return list(kept.values())
 

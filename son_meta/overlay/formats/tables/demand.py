@@ -81,7 +81,8 @@ def delay_limits(
     table: Table, ends: tuple[Ints, Ints], numbers: Numbers, notes: list[str]
 ) -> dict[tuple[int, int], float]:
     """Rows of one pair take one path, so the strictest of their limits holds."""
-    stated, limits, rivals = term(table, "max delay", numbers), {}, []
+    stated, rivals = term(table, "max delay", numbers), []
+    limits: dict[tuple[int, int], float] = {}
     for row in np.flatnonzero(stated < np.inf).tolist():
         pair, limit = (int(ends[0][row]), int(ends[1][row])), float(stated[row])
         rivals += [row] if limits.setdefault(pair, limit) != limit else []

@@ -1,6 +1,7 @@
 """Where sites are. This serves only to draw them, so a fault in it refuses no instance."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from son_meta.errors import InputError
@@ -9,7 +10,7 @@ from son_meta.reading.tables.sheet import Cell, listing, text_of
 from son_meta.reading.tables.table import Column, Table
 from son_meta.wording import WARNING
 
-_DEGREES = re.compile(r"([-+]?\d+(?:[.,]\d*)?) ?°? ?([NSEW]?)", re.IGNORECASE)
+_DEGREES = re.compile(r"([-+]?\d+(?:[.,]\d*)?(?:E[-+]?\d+)?) ?°? ?([NSEW]?)", re.IGNORECASE)
 _AXES = {"longitude": (180, "EW"), "latitude": (90, "NS")}
 
 
@@ -46,7 +47,8 @@ def _degrees(column: Column, row: int, cell: Cell) -> float:
     """A comma can only be a decimal mark here."""
     most, sides = _AXES[column.name]
     value = cell if isinstance(cell, float) else None
-    if isinstance(cell, str) and (match := _DEGREES.fullmatch(cell.replace("−", "-"))):
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-") if isinstance(cell, str) else ""
+    if match := _DEGREES.fullmatch(text):
         side, value = match[2].upper(), float(match[1].replace(",", "."))
         if side:
             value = None if side not in sides or value < 0 else -value if side in "SW" else value

@@ -34,7 +34,8 @@ def term(table: Table, name: str, numbers: Numbers) -> Floats:
     try:
         return numbers.read(table[name], words)
     except InputError as error:
-        if "price" not in table.columns and "price" in table.schema.columns:
+        needed = "price" in table.schema.columns and "price" not in table.columns
+        if needed or "--decimal" in str(error):
             raise
         raise InputError(f"{error}; {_leave_out(table, name)}") from error
 

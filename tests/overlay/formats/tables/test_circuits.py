@@ -21,7 +21,7 @@ PORTS = {
     "providers": [["provider", "relay fee"], ["P", 11], ["Q", ""]],
     "sites": [
         ["site", "latitude", "longitude"],
-        *(["a", 48.857, 2], ["B", "33,9° S", "70 W"], ["P", 1, -1], ["Q", 2, 3]),
+        *(["a", 48.857, 2], ["B", "33,9° S", "70 W"], ["P", "1.0E+00", "−1"], ["Q", 2, 3]),
     ],
 }
 MBIT = "from,to,bandwidth (Mbit/s)\nA,B,10\nB,A,5"
@@ -113,6 +113,7 @@ def test_capacity_that_is_owned_and_shared(pair):
     instance = pair(transport="from,to,size (shared),most\nP,Q,8,1\nP,Q,8,1\nQ,P,8,1\nQ,P,8,1")
     assert instance.transport_offers == (Offer((0, 1), size=8, most=1),) * 2
     assert instance.shared_circuits and "add up" in str(instance.notes)
+    assert "read as free circuits" in str(instance.notes)
     assert pair({"shared_circuits": "yes"}).shared_circuits
 
 

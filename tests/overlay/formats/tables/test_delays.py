@@ -41,6 +41,14 @@ def test_ways_to_write_a_delay(pair, rows):
     assert pair(transport=f"from,to,price,{rows}").transport_delay.tolist() == [[0, 6], [6, 0]]
 
 
+@pytest.mark.parametrize(
+    ("title", "delay"),
+    [("Second draft for the US", 6), ("Delays in seconds", 6000), ("Round-trip times (ms)", 3)],
+)
+def test_what_a_title_says(pair, title, delay):
+    assert pair(transport=f"{title}\nfrom,to,price,delay\nP,Q,2,6").transport_delay[0, 1] == delay
+
+
 def test_each_direction_may_have_its_own(pair):
     instance = pair(transport="from,to,price,delay\nP,Q,2,6\nQ,P,2,7")
     assert instance.transport_delay.tolist() == [[0, 6], [7, 0]] and instance.access_delay is None
@@ -75,6 +83,11 @@ def test_a_matrix_of_times_covers_access_and_yields_to_a_column(pair):
 def test_times_between_other_sites_are_refused(pair):
     with pytest.raises(InputError, match="no other table has its sites, 'X', 'Y'"):
         pair(delays="from,to,delay\nX,Y,3")
+
+
+def test_a_table_of_times_that_cannot_be_read_gets_a_warning(pair):
+    (note,) = pair(delays="from,to,ping time\nP,Q,3").notes
+    assert note.startswith("Warning: 'delays.csv' is not read as the delays table")
 
 
 def test_a_demands_own_limit_stands_beside_the_flag(pair):
