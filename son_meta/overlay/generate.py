@@ -8,8 +8,8 @@ from scipy.sparse import csgraph, csr_array
 from son_meta.errors import InputError, check_whole
 from son_meta.native import Bools, FloatMatrix
 from son_meta.overlay.data import validation
+from son_meta.overlay.formats.random_circuits import on_a_map
 from son_meta.overlay.instance import Instance
-from son_meta.overlay.random_circuits import on_a_map
 
 PRICES = (5, 50)
 BANDWIDTHS = (10, 20)
