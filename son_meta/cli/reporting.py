@@ -27,7 +27,7 @@ class Report:
     """The outputs that the user asked for."""
 
     current: Any
-    """A path, and after `prepared`, the design in that file, as a document."""
+    """A path, and after `prepared`, the priced design in that file."""
     out: str | None
     orders: str | None
     graphml: str | None
@@ -49,7 +49,7 @@ class Report:
         if not self.current:
             return self
         current = read_design(self.current, problem, reading)
-        return replace(self, current=price_current(as_overlay(problem), current).to_dict())
+        return replace(self, current=price_current(as_overlay(problem), current))
 
     def deliver(
         self,
@@ -66,6 +66,8 @@ class Report:
             document = design.to_dict() if design else {}
             document |= result.to_dict() if result else {}
             document |= {"saving": saving and saving.to_dict()} if design else {}
+            notes = design._notes_on(self.current) if design and self.current else []
+            document |= {"notes": [*document["notes"], *notes]} if notes else {}
 
             def show() -> None:
                 if self.as_json:
@@ -73,7 +75,7 @@ class Report:
                 else:
                     from son_meta.display.design import print_report
 
-                    print_report(problem, result, design, saving, everything=self.everything)
+                    print_report(problem, result, design, saving, notes, everything=self.everything)
 
             deliver(self._saves(document, design), show)
 

@@ -1,5 +1,6 @@
 """A result and its design, for the terminal."""
 
+import functools
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
@@ -7,10 +8,13 @@ from rich import box
 from rich.console import RenderableType
 from rich.table import Table
 
+from son_meta.display.circuits import Row, circuit_row, delay_line, delay_row, route_rows
 from son_meta.display.console import out, plain
 from son_meta.display.result import run_line, value_line
-from son_meta.overlay.designs.design import ROUTES_FOUND, Design, Saving
+from son_meta.overlay.designs.circuits import by_link
+from son_meta.overlay.designs.design import ROUTES_FOUND, Design
 from son_meta.overlay.designs.orders import Link, ProviderLoad
+from son_meta.overlay.designs.saving import Saving
 from son_meta.overlay.instance import Instance
 from son_meta.search.problem import Problem
 from son_meta.search.result import Result
@@ -18,9 +22,14 @@ from son_meta.wording import counted, noted, rounded
 
 MOST_ROWS = 24
 """A longer list is cut to half of this, unless the user asks for all."""
+WORST_DELAYS = 6
+WIDE = 110
+"""From this width, circuits have room for their fees and loads."""
+
+_FIGURES = ("circuits", "full", "of limit")
+"""Columns of text that are set like numbers."""
 
 Item = TypeVar("Item")
-Row = dict[str, str | float | None]
 
 
 def print_instance(problem: Problem, *, limit: bool = True) -> None:
@@ -40,6 +49,7 @@ def print_report(
     result: Result | None,
     design: Design | None,
     saving: Saving | None,
+    notes: Sequence[str] = (),
     *,
     everything: bool,
 ) -> None:
@@ -50,7 +60,7 @@ def print_report(
             out.print()
             out.print(part)
     out.print()
-    for line in _summary(result, design, saving):
+    for line in _summary(result, design, saving, notes):
         out.print(line, soft_wrap=True)
 
 
@@ -62,7 +72,7 @@ def table(title: str, rows: Sequence[Row], caption: str | None = None) -> Table:
     shown.min_width = max(len(title), len(caption or ""))
     columns = [key for key in rows[0] if any(row[key] is not None for row in rows)]
     for key in columns:
-        numeric = any(isinstance(row[key], int | float) for row in rows)
+        numeric = key in _FIGURES or any(isinstance(row[key], int | float) for row in rows)
         shown.add_column(key, justify="right" if numeric else "left", overflow="fold")
         shown.columns[-1].no_wrap = numeric
     for row in rows:
@@ -77,7 +87,7 @@ def _cell(value: str | float | None) -> str:
 
 
 def _summary(
-    result: Result | None, design: Design | None, saving: Saving | None
+    result: Result | None, design: Design | None, saving: Saving | None, notes: Sequence[str]
 ) -> Iterator[RenderableType]:
     if result:
         yield value_line(result)
@@ -85,20 +95,25 @@ def _summary(
         yield plain(f"Cost {rounded(design.cost)}", "bold")
     if design:
         parts = {"access": design.access_cost, "transport": design.transport_cost}
-        parts |= {"fees": design.fees} if design.fees or design.instance.provider_fee.any() else {}
+        fees, relays = design.fees - design.relay_fees, design.relay_fees
+        parts |= {"fees": fees} if fees or design.instance.provider_fee.any() else {}
+        parts |= {"relay fees": relays} if relays else {}
         yield plain("  " + " + ".join(f"{name} {rounded(cost)}" for name, cost in parts.items()))
+        if line := delay_line(design):
+            yield plain(line)
     if design and design.routes_found:
         yield plain(f"Note: {ROUTES_FOUND}", "yellow")
     if saving:
-        yield plain(_saving_line(saving))
+        yield plain(_saving_line(saving, bool(design and design.instance.chooses_routes)))
+    yield from (plain(noted(note), "yellow") for note in notes)
     if result:
         yield run_line(result)
 
 
-def _saving_line(saving: Saving) -> str:
+def _saving_line(saving: Saving, chooses_routes: bool) -> str:
     baseline = "the current design" if saving.over == "current" else "`nearest`"
     if not saving.moves and abs(saving.amount) <= 1e-9 * saving.baseline_cost:
-        return f"This is the same as {baseline}."
+        return f"This {'costs' if chooses_routes else 'is'} the same as {baseline}."
     size = rounded(abs(saving.amount))
     size += "" if saving.share is None else f" ({abs(saving.share):.1%})"
     change = f"Saves {size} over" if saving.amount >= 0 else f"Costs {size} more than"
@@ -125,18 +140,36 @@ def _details(design: Design, saving: Saving | None, everything: bool) -> Iterato
             "provider": used.provider,
             "load": used.load,
             "capacity": used.capacity,
-            "fee": used.fee if design.fees else None,
+            "fee": used.fee if design.fees > design.relay_fees else None,
             "endsystems": names(used.endsystems),
         }
 
     serving = [used for used in design.providers if used.endsystems]
     yield from section("Providers", sorted(serving, key=lambda used: -used.load), provider_row)
-    if design.relays:
+    if design.relay_fees:
+        yield from section(
+            "Providers that only relay",
+            sorted((u for u in design.providers if not u.endsystems), key=lambda u: -u.fee),
+            lambda used: {"provider": used.provider, "relayed": used.relayed, "fee": used.fee},
+        )
+    elif design.relays:
         yield plain(f"Providers that only relay: {names(design.relays)}")
-    links = sorted(design.links, key=lambda link: -link.cost)
-    for title, transport in (("Access links to buy", False), ("Transport links to buy", True)):
-        chosen = [link for link in links if (link.kind == "transport") == transport]
-        yield from section(title, chosen, _link_row)
+    links = sorted(design.metered, key=lambda link: -link.cost)
+    for kind in ("access", "transport"):
+        # A link's circuits stay together, and the costliest link comes first.
+        groups = by_link(circuit for circuit in design.circuits if circuit.kind == kind).values()
+        ordered = [c for g in sorted(groups, key=lambda g: -sum(c.cost for c in g)) for c in g]
+        priced, wide = any(circuit.price for circuit in ordered), out.width >= WIDE
+        row = functools.partial(circuit_row, priced=priced, wide=wide)
+        yield from section(f"{kind.title()} circuits to order", ordered, row)
+        chosen = [link for link in links if (link.kind == "transport") == (kind == "transport")]
+        title = "bought by the unit" if design.circuits else "links to buy"
+        yield from section(f"{kind.title()} {title}", chosen, _link_row)
+    yield from section("Routes", route_rows(design.route_loads), dict)
+    if worst := design.worst_delays(None if everything else WORST_DELAYS):
+        rest = design.instance.demand.nnz - len(worst)
+        caption = f"and {rest:,} more; --all lists them" if rest else None
+        yield table("Worst delays (ms, one way)", [*map(delay_row, worst)], caption)
     if saving:
         yield from section(
             f"Endsystems that move from {saving.over}",

@@ -19,7 +19,7 @@ _Arguments = ParamSpec("_Arguments")
 
 
 def evaluate(instance: Problem | StrPath, design: DesignSource) -> Design:
-    """Price a design: a result, a mapping from endsystem to provider, or a JSON or CSV file.
+    """Price a design: a result or design, a mapping from endsystem to provider, or a file.
 
     Raises InfeasibleError if it breaks a rule of the instance.
     """

@@ -43,6 +43,13 @@ def timely_options(data: OverlayData, backbone: Backbone, usable: Bools) -> Bool
     return usable
 
 
+def least_delays(data: OverlayData) -> Floats:
+    """Return the least delay that each entry of `demand.data` could have, were it alone."""
+    flows, own = data.demand.tocoo(), 0 if data.access_delay is None else data.access_delay
+    access, none = np.where(np.isfinite(data.attachment_cost), own, np.inf), flows.data * np.inf
+    return _in_time(access, data._cached(Backbone).least_delay, flows.row, flows.col, none)[1]
+
+
 def _in_time(
     access: FloatMatrix, towards: FloatMatrix, ends: Ints, others: Ints, limits: Floats
 ) -> tuple[Bools, Floats]:

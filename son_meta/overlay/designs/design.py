@@ -5,21 +5,26 @@ import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Union
 
 import numpy as np
 
-from son_meta.errors import InfeasibleError, InputError
-from son_meta.files import StrPath, csv_text, write_text
+from son_meta.errors import InfeasibleError, InputError, check_whole
+from son_meta.files import StrPath
 from son_meta.host.parameters import checked
 from son_meta.host.registry import registry
 from son_meta.host.run import Run
-from son_meta.native import Ints
+from son_meta.native import Floats, Ints
 from son_meta.overlay.circuits.solutions import routes_for
 from son_meta.overlay.data import OverlayData, routing
-from son_meta.overlay.designs import orders
-from son_meta.overlay.designs.figure import Drawable, draw_design
+from son_meta.overlay.designs import delays, orders
+from son_meta.overlay.designs.circuits import Circuit, orders_along
+from son_meta.overlay.designs.delays import DemandDelay, RouteLoad
+from son_meta.overlay.designs.drawable import Drawable
+from son_meta.overlay.designs.figure import draw_design
+from son_meta.overlay.designs.order_list import save_order_list
 from son_meta.overlay.designs.orders import Link, ProviderLoad
+from son_meta.overlay.designs.saving import Reattachment, Saving, notes_on_current
 from son_meta.overlay.formats import design_file
 from son_meta.overlay.search.feasibility import find_first_design
 from son_meta.search.budget import Budget
@@ -30,31 +35,9 @@ from son_meta.search.result import Result
 if TYPE_CHECKING:
     import networkx as nx
 
-DesignSource = Result | Mapping[str, Any] | StrPath
+DesignSource = Union["Design", Result, Mapping[str, Any], StrPath]
+DELAYS_IN_JSON = 100
 ROUTES_FOUND = "the design gave no routes, so a short search chose them; cheaper ones may exist"
-
-
-class Reattachment(NamedTuple):
-    """An endsystem whose provider differs between two designs."""
-
-    endsystem: str
-    before: str
-    after: str
-
-
-class Saving(NamedTuple):
-    """How much less a design costs than a baseline. It is negative if the design costs more."""
-
-    over: str
-    """The baseline: "nearest" or "current"."""
-    baseline_cost: float
-    amount: float
-    share: float | None
-    """The amount as a fraction of the baseline's cost, unless that is zero."""
-    moves: tuple[Reattachment, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        return self._asdict() | {"moves": [move._asdict() for move in self.moves]}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -67,28 +50,55 @@ class Design:
     """Access and egress links together."""
     transport_cost: float
     fees: float
+    """Of providers and relays."""
     assignment: dict[str, str] = field(repr=False)
     links: tuple[Link, ...] = field(repr=False)
-    """The order list. Its costs and the fees add up to `cost`."""
+    """Each direction that carries traffic. Their costs and the fees add up to `cost`.
+
+    The two directions share the cost of circuits by their traffic, so that price is an average.
+    """
     providers: tuple[ProviderLoad, ...] = field(repr=False)
     """The providers in use, including those that only relay."""
     routes: list[list[str]] | None = field(default=None, repr=False)
     """Under circuits or delays, the path between each pair of providers that has traffic."""
     routes_found: bool = False
     """Whether a search chose the routes, because the design came without any."""
+    circuits: tuple[Circuit, ...] = field(default=(), repr=False)
+    metered: tuple[Link, ...] = field(default=(), repr=False)
+    """What is bought by the unit. Its costs, the circuits' and the fees add up to `cost`."""
+    route_loads: tuple[RouteLoad, ...] = field(default=(), repr=False)
+    """Each of `routes`, with its bandwidth and delay."""
+    _delays: Floats = field(default_factory=lambda: np.empty(0), repr=False)
+    """Of each entry of `demand.data`, if the instance states delays."""
 
     @property
     def relays(self) -> tuple[str, ...]:
         """The providers that carry traffic but have no endsystem."""
         return tuple(used.provider for used in self.providers if not used.endsystems)
 
+    @property
+    def relay_fees(self) -> float:
+        """The part of `fees` that is paid for relays."""
+        return math.fsum(used.fee for used in self.providers if not used.endsystems)
+
+    @property
+    def longest_delay(self) -> float | None:
+        """The longest delay of any demand, where all are known."""
+        return delays.finite(self._delays.max()) if len(self._delays) else None
+
+    def worst_delays(self, most: int | None = None) -> tuple[DemandDelay, ...]:
+        """Return the demands nearest their delay limits first, then those with none by delay."""
+        if most is not None:
+            check_whole("most", most, 0)
+        return tuple(delays.worst(self.instance, self._delays, most)) if len(self._delays) else ()
+
     def saving(
         self, current: DesignSource | None = None, *, observers: Iterable[Observer] = ()
     ) -> Saving:
         """Compare with the `current` design, or without one, with what `nearest` finds.
 
-        The current design may break the provider limit and the capacities. `observers` watch
-        the run of `nearest`.
+        The current design may break the provider limit, the capacities and the delay limits.
+        `observers` watch the run of `nearest`.
         """
         if current is None:
             if not self.instance.chooses_routes:
@@ -107,7 +117,15 @@ class Design:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the design as a JSON document, which `evaluate` reads back from a file."""
-        routes = {} if self.routes is None else {"routes": self.routes}
+        routed = {
+            "routes": self.routes,
+            "route_loads": [route._asdict() for route in self.route_loads],
+            "longest_delay": self.longest_delay,
+            "worst_delays": [demand._asdict() for demand in self.worst_delays(DELAYS_IN_JSON)],
+            "relay_fees": self.relay_fees,
+            "circuits": [circuit._asdict() for circuit in self.circuits],
+            "metered": [link._asdict() for link in self.metered if self.routes is not None],
+        }
         return {
             "format": design_file.FORMAT,
             "instance": self.instance.name,
@@ -116,7 +134,7 @@ class Design:
             "transport_cost": self.transport_cost,
             "fees": self.fees,
             "assignment": self.assignment,
-            **routes,
+            **({} if self.routes is None else routed),
             "providers": [used._asdict() for used in self.providers],
             "relays": self.relays,
             "links": [link._asdict() for link in self.links],
@@ -127,11 +145,11 @@ class Design:
         """Return the links as a graph whose nodes are "endsystem:NAME" and "provider:NAME"."""
         from son_meta.overlay.designs.graph import design_graph
 
-        return design_graph(self.instance, self.providers, self.links)
+        return design_graph(self._drawable())
 
     def save_figure(self, path: StrPath) -> None:
         """Save a map as .png, .svg or .pdf, or a diagram if some sites have no position."""
-        draw_design(Drawable(*(getattr(self, part) for part in Drawable._fields)), path)
+        draw_design(self._drawable(), path)
 
     def save_graphml(self, path: StrPath) -> None:
         from son_meta.overlay.designs.graph import save_graphml
@@ -139,10 +157,14 @@ class Design:
         save_graphml(self.to_networkx(), path)
 
     def save_orders(self, path: StrPath) -> None:
-        """Write the order list as CSV."""
-        # The byte-order mark makes spreadsheets read names outside ASCII correctly.
-        text = csv_text([Link._fields, *map(_tidied, self.links)])
-        write_text(path, text if text.isascii() else f"\ufeff{text}")
+        """Write the order list as CSV: the circuits, and then what is bought by the unit."""
+        save_order_list(self.instance, [*self.circuits, *self.metered], path)
+
+    def _notes_on(self, current: "Design") -> list[str]:
+        return notes_on_current(self.instance, current.routes_found, current._delays)
+
+    def _drawable(self) -> Drawable:
+        return Drawable(*(getattr(self, part) for part in Drawable._fields))
 
 
 def price(instance: OverlayData, design: DesignSource) -> Design:
@@ -150,7 +172,7 @@ def price(instance: OverlayData, design: DesignSource) -> Design:
     if isinstance(design, str | os.PathLike):
         design = design_file.read(design, instance)
     assignment, routes = design, None
-    if isinstance(design, Result):
+    if isinstance(design, Result | Design):
         assignment, routes = design.assignment, design.routes
     elif isinstance(design, Mapping) and isinstance(design.get("assignment"), Mapping):
         assignment, routes = design["assignment"], design.get("routes")
@@ -195,6 +217,7 @@ def _priced(instance: OverlayData, solution: Ints) -> Design:
         fees=math.fsum(instance.provider_fee[np.unique(solution)]),
         assignment=instance.assignment(solution),
         links=links,
+        metered=links,
         providers=tuple(orders.loads(instance, solution, carried)),
     )
 
@@ -210,6 +233,7 @@ def _priced_along(instance: OverlayData, u: Ints, named: Any) -> Design:
     carried = np.zeros_like(instance.transport)
     for hop, load in bill.loads.items():
         carried[hop] = load
+    bought, timed = [*orders_along(instance, u, bill)], delays.states_delays(instance)
     return Design(
         instance=instance,
         cost=bill.cost,
@@ -217,13 +241,12 @@ def _priced_along(instance: OverlayData, u: Ints, named: Any) -> Design:
         transport_cost=bill.transport,
         fees=bill.fees,
         assignment=instance.assignment(u),
-        links=tuple(orders.billed_links(instance, u, bill)),
+        links=tuple(link for order in bought for link in order.links),
         providers=tuple(orders.loads(instance, u, carried)),
         routes=routing.named_routes(instance, routes),
         routes_found=named is None and instance.chooses_routes,
+        circuits=tuple(circuit for order in bought for circuit in order.circuits),
+        metered=tuple(link for order in bought for link in order.metered),
+        route_loads=tuple(delays.route_loads(instance, u, routes)),
+        _delays=routing.delays(instance, u, routes) if timed else np.empty(0),
     )
-
-
-def _tidied(link: Link) -> list[object]:
-    """Drop the last digits of rounding noise, as in 0.30000000000000004."""
-    return [float(f"{cell:.14g}") if isinstance(cell, float) else cell for cell in link]

@@ -8,12 +8,10 @@ from scipy.sparse import coo_array
 
 from son_meta.native import FloatMatrix, Ints
 from son_meta.overlay.data import OverlayData
-from son_meta.overlay.data.routing import Bill, offers_by_link
-from son_meta.overlay.data.tariffs import Purchase, purchase
 
 
 class Link(NamedTuple):
-    """One line of the order list: bandwidth in one direction of one link."""
+    """Bandwidth in one direction of one link."""
 
     kind: Literal["access", "egress", "transport"]
     """Endsystem to provider, provider to endsystem, or provider to provider."""
@@ -68,35 +66,6 @@ def links(instance: OverlayData, solution: Ints, carried: FloatMatrix) -> Iterat
         bandwidth, price = float(carried[p, q]), float(instance.transport[p, q])
         isp = instance.transport_isp.get((p, q))
         yield Link("transport", source, target, isp, bandwidth, price, bandwidth * price)
-
-
-def billed_links(instance: OverlayData, solution: Ints, bill: Bill) -> Iterator[Link]:
-    """Yield the links of a design with routes, with a line for each offer that is bought.
-
-    A circuit's fee is shared between its two directions by their traffic, and so `price` is the
-    average for each unit.
-    """
-    offers, names = instance._cached(offers_by_link)[0], instance.providers
-    for i, p in enumerate(solution.tolist()):
-        site, isp = instance.endsystems[i], instance.access_isp.get((i, p))
-        prices = instance.access[i, p], instance.egress[i, p]
-        bought = purchase(offers.get((i, p), ()), (instance.sent[i], instance.received[i]), prices)
-        yield from _lines(bought, 0, Link("access", site, names[p], isp, 0, prices[0], 0))
-        yield from _lines(bought, 1, Link("egress", names[p], site, isp, 0, prices[1], 0))
-    for p, q in sorted(bill.loads):
-        isp, price = instance.transport_isp.get((p, q)), instance.transport[p, q]
-        link = Link("transport", names[p], names[q], isp, 0, price, 0)
-        yield from _lines(bill.purchases[min(p, q), max(p, q)], int(p > q), link)
-
-
-def _lines(bought: Purchase, way: int, link: Link) -> Iterator[Link]:
-    for offer, count, carried in bought.circuits:
-        if bandwidth := carried[way]:
-            price, isp = offer.price + count * offer.fee / sum(carried), offer.isp or link.isp
-            yield link._replace(isp=isp, bandwidth=bandwidth, price=price, cost=price * bandwidth)
-    if bandwidth := bought.metered[way]:
-        price = float(link.price)
-        yield link._replace(bandwidth=bandwidth, price=price, cost=price * bandwidth)
 
 
 def loads(instance: OverlayData, solution: Ints, carried: FloatMatrix) -> Iterator[ProviderLoad]:

@@ -1,21 +1,17 @@
 """Cost against the number of providers."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from son_meta.errors import InfeasibleError, InputError
 from son_meta.files import StrPath
 from son_meta.host.solving import solve
-from son_meta.images import image
 from son_meta.overlay.calls import evaluate
 from son_meta.overlay.data import validation
 from son_meta.overlay.designs.design import Design
 from son_meta.overlay.instance import as_overlay
 from son_meta.search.observer import Observer
 from son_meta.search.problem import Problem
-from son_meta.wording import printable
 
 DEFAULT_LARGEST = 10
 
@@ -31,10 +27,16 @@ class SweepPoint(NamedTuple):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the point as JSON values, with the design's costs and assignment."""
-        keys = ("cost", "access_cost", "transport_cost", "fees", "assignment")
-        document = self._asdict() | {key: getattr(self.design, key, None) for key in keys}
-        del document["design"]
-        return document
+        return point_document(self._asdict())
+
+
+def point_document(fields: dict[str, Any]) -> dict[str, Any]:
+    """Replace a point's design by enough of it for `evaluate` to price it again."""
+    design = fields.pop("design")
+    keys = ["cost", "access_cost", "transport_cost", "fees", "assignment"]
+    if "max_delay" in fields or (design and design.routes is not None):
+        keys += ["routes", "longest_delay"]
+    return fields | {key: getattr(design, key, None) for key in keys}
 
 
 def sweep(
@@ -79,25 +81,6 @@ def sweep(
         if on_point:
             on_point(point)
     return points
-
-
-def save_sweep_figure(points: Sequence[SweepPoint], path: StrPath) -> None:
-    """Save a chart of cost, by parts, against the provider limit, as .png, .svg or .pdf."""
-    designs = {str(point.max_providers): point.design for point in points if point.design}
-    if not designs:
-        raise InputError("the sweep has no feasible design to draw")
-    with image(path, (8, 5)) as axes:
-        bottom = np.zeros(len(designs))
-        for part in ("access_cost", "transport_cost", "fees"):
-            heights = np.array([getattr(design, part) for design in designs.values()])
-            if heights.any():
-                axes.bar([*designs], heights, bottom=bottom, label=part.removesuffix("_cost"))
-                axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-            bottom += heights
-        name = printable(next(iter(designs.values())).instance.name)
-        axes.set(title=name, xlabel="most providers in use", ylabel="cost")
-        axes.set_xticks([*designs][:: 1 + len(designs) // 25])
-        axes.spines[["top", "right"]].set_visible(False)
 
 
 def _useful(limits: Iterable[int] | None, most: int) -> list[int]:
