@@ -8,6 +8,7 @@ import numpy as np
 import son_meta
 from son_meta import Param
 from son_meta.experiments.executors import Executor
+from son_meta.experiments.executors.interface import Reply
 
 BEST_X, LOWEST, HIGHEST = 0.3, 1000, 10**6
 
@@ -74,9 +75,10 @@ class InlineExecutor(Executor):
     def _start(self, task):
         self._tasks.append(task)
         try:
-            self._ended.put((task, son_meta.solve(task.problem, **task.arguments)))
+            answer = son_meta.solve(task.problem, **task.arguments)
         except son_meta.SonMetaError as error:
-            self._ended.put((task, error))
+            answer = getattr(error, "result", None) or error
+        self._ended.put((task, Reply(answer)))
 
 
 def run_inline(monkeypatch):

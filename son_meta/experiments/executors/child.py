@@ -11,8 +11,9 @@ import threading
 import time
 from typing import Any, BinaryIO
 
-from son_meta.errors import PluginError, SonMetaError
+from son_meta.errors import InfeasibleError, PluginError, SonMetaError
 from son_meta.experiments.executors.interface import TICK_SECONDS
+from son_meta.experiments.executors.notes import forward
 from son_meta.experiments.executors.suspension import SuspensionMeter
 from son_meta.experiments.executors.worker import Request, Sign
 from son_meta.host.blame import blaming
@@ -32,7 +33,7 @@ class Child(Observer):
     """Runs one request at a time, and gives signs of life meanwhile."""
 
     def __init__(self, answers: BinaryIO) -> None:
-        self._answers, self._sending = answers, threading.Lock()
+        self._answers, self._sending = answers, threading.RLock()
         self._problems: dict[int, Problem] = {}
         self._evaluations = 0
         self._is_paused = clock.pause_probe()
@@ -40,6 +41,7 @@ class Child(Observer):
 
     def serve(self, requests: BinaryIO) -> None:
         inbox: queue.SimpleQueue[Request] = queue.SimpleQueue()
+        forward(self._send)
         threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
         threading.Thread(target=self._tick, daemon=True).start()
         while True:
@@ -73,6 +75,8 @@ class Child(Observer):
                 if request.problem is not None:
                     self._problems[request.key] = pickle.loads(request.problem)
                 return solve(self._problems[request.key], observers=[self], **request.arguments)
+        except InfeasibleError as error:
+            return error.result or error
         except SonMetaError as error:
             return error
         except KeyboardInterrupt:

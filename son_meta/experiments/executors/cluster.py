@@ -16,9 +16,8 @@ from importlib import metadata
 from typing import Any, NamedTuple
 
 from son_meta.errors import InputError, SonMetaError, import_extra
-from son_meta.experiments.executors.interface import Executor, Task, packed
+from son_meta.experiments.executors.interface import Executor, Reply, Task, packed
 from son_meta.experiments.executors.worker import Worker
-from son_meta.search.result import Result
 
 CONNECT_SECONDS = 10
 IDLE_SECONDS = 60.0
@@ -74,7 +73,7 @@ class DaskExecutor(Executor):
         )
         future.add_done_callback(lambda done: self._ended.put((task, done)))
 
-    def _answer(self, task: Task, answer: Any) -> Result | SonMetaError | None:
+    def _answer(self, task: Task, answer: Any) -> Reply | None:
         del self._futures[task]
         try:
             return answer.result(timeout=CONNECT_SECONDS)
@@ -128,7 +127,7 @@ _changing = threading.Lock()
 
 def _run(
     session: _Session, key: int, arguments: dict[str, Any], plugins: bytes, problem: bytes
-) -> Result | SonMetaError:
+) -> Reply:
     if session.version != _version():
         raise SonMetaError(
             f"a Dask worker has {_version()}, but this command has {session.version}; "

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self
 import cloudpickle
 
 from son_meta.errors import PluginError, SonMetaError
+from son_meta.experiments.executors.notes import Note, Teller
 from son_meta.host.blame import blaming
 from son_meta.host.processes import export_plugins
 from son_meta.search.budget import Budget
@@ -45,8 +46,15 @@ class Task:
         return {name: getattr(self, name) for name in names} | vars(self.budget)
 
 
+class Reply(NamedTuple):
+    """What a worker has to say of one task."""
+
+    answer: Result | SonMetaError
+    notes: Iterable[Note] = ()
+
+
 class Outcome(NamedTuple):
-    """How a task ended: with a result, or else with an error."""
+    """How a task ended: with a result, which may have violations, or else with an error."""
 
     task: Task
     result: Result | None
@@ -59,7 +67,7 @@ class Executor(ABC):
     def __init__(self, patience: float) -> None:
         self.pending = 0
         """Tasks submitted whose outcome has not been taken."""
-        self._patience = patience
+        self._patience, self._teller = patience, Teller()
         with blaming("sending plugins to the workers"):
             self._plugins = export_plugins()
         self._problems: dict[int, Problem] = {}
@@ -89,9 +97,9 @@ class Executor(ABC):
     def _start(self, task: Task) -> None:
         """Arrange for `(task, answer)` to be put in `_ended`."""
 
-    def _answer(self, task: Task, answer: Any) -> Result | SonMetaError | None:
+    def _answer(self, task: Task, answer: Any) -> Reply | None:
         """Return what a worker answered, or None if the task had to start again."""
-        if isinstance(answer, Result | SonMetaError):
+        if isinstance(answer, Reply):
             return answer
         raise answer
 
@@ -107,10 +115,12 @@ class Executor(ABC):
             task, answer = self._ended.get(timeout=timeout)
         except queue.Empty:
             return None
-        answer = self._answer(task, answer)
-        if answer is None:
+        reply = self._answer(task, answer)
+        if reply is None:
             return None
         self.pending -= 1
+        answer = reply.answer
+        self._teller.tell(reply.notes, task.problem.name)
         if isinstance(answer, Result):
             return Outcome(task, answer, None)
         return Outcome(task, None, answer)

@@ -15,7 +15,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from son_meta.errors import PluginError, SonMetaError
-from son_meta.experiments.executors.interface import TICK_SECONDS, Disturbed
+from son_meta.experiments.executors.interface import TICK_SECONDS, Disturbed, Reply
+from son_meta.experiments.executors.notes import Note
 from son_meta.host.children import cause_of_exit, is_suspended, kill, was_told_to_stop
 from son_meta.host.processes import start_python
 from son_meta.search.result import Result
@@ -95,14 +96,23 @@ class Worker:
 
     def __init__(self, plugins: bytes, patience: float) -> None:
         self.compiling = False
+        self._notes: list[Note] = []
         self._plugins, self._patience = plugins, patience
         self._process: _Process | None = None
         self._closed, self._changing = False, threading.Lock()
 
-    def run(
+    def run(self, key: int, problem: Callable[[], bytes], arguments: dict[str, Any]) -> Reply:
+        """Return how `solve` ended. `problem` is called unless `key` is held."""
+        self._notes = []
+        return Reply(self._persist(key, problem, arguments), self._notes)
+
+    def close(self) -> None:
+        self._closed = True
+        self._discard()
+
+    def _persist(
         self, key: int, problem: Callable[[], bytes], arguments: dict[str, Any]
     ) -> Result | SonMetaError:
-        """Return what `solve` returns or raises. `problem` is called unless `key` is held."""
         for _ in range(ATTEMPTS - 1):
             with contextlib.suppress(_Spoilt):
                 return self._attempt(key, problem, arguments)
@@ -111,10 +121,6 @@ class Worker:
             return self._attempt(key, problem, arguments)
         except _Spoilt as spoilt:
             return spoilt.answer
-
-    def close(self) -> None:
-        self._closed = True
-        self._discard()
 
     def _attempt(
         self, key: int, problem: Callable[[], bytes], arguments: dict[str, Any]
@@ -159,6 +165,9 @@ class Worker:
             if isinstance(message, int):
                 self._discard()
                 return _after_death(culprit, message)
+            if isinstance(message, Note):
+                self._notes.append(message)
+                continue
             if not isinstance(message, Sign):
                 return _judged(message, time_limit, suspended)
             suspended |= message is Sign.SUSPENDED
