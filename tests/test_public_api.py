@@ -51,7 +51,7 @@ PRIVATE = {
     *("Algorithm.parameters", "Comparison.add", "Comparison.plan", "Comparison.reference"),
     *("Comparison.scores", "Comparison.timed", "RunRecord.from_dict", "RunRecord.of"),
     *("Budget.limits_effort", "Snapshot.plan", "Spread.of", "Trial.measurement", "Trial.rank"),
-    "Tuning.plan",
+    *("Tuning.plan", "Finalist.reaches"),
 }
 """Members that the package's own parts share."""
 PRIVATE_BASES = (OverlayData,)

@@ -10,7 +10,8 @@ from click.core import ParameterSource
 
 from son_meta.cli import options
 from son_meta.cli.outputs import check_outputs, deliver, print_json
-from son_meta.errors import InputError
+from son_meta.errors import InfeasibleError, InputError
+from son_meta.wording import breaches, printable
 
 if TYPE_CHECKING:
     from son_meta.experiments.comparing.comparison import Comparison
@@ -35,7 +36,7 @@ _SCORING = ("within", "alpha")
     "--reference",
     multiple=True,
     metavar="COST|NAME=COST|FILE.csv|bound",
-    help="Measure gaps from this, not from the best cost found.",
+    help="Measure gaps from this, not from the best found. If maximising, give objectives.",
 )
 @click.option("--within", type=float, metavar="PERCENT", help="Count a run this close as a hit.")
 @click.option(
@@ -76,6 +77,7 @@ def command(
     from son_meta.experiments.comparing.compare import compare
     from son_meta.experiments.comparing.comparison import Comparison
     from son_meta.experiments.comparing.exports import check_name
+    from son_meta.experiments.comparing.references import TABLE_OPTIONS, is_table
 
     source = click.get_current_context().get_parameter_source
     given = {k: v for k, v in settings.items() if source(k) is not ParameterSource.DEFAULT}
@@ -89,9 +91,12 @@ def command(
     )
     interrupted = False
     if store is not None and not instances:
-        if unused := sorted({*given, *reading} - {*_SCORING}):
+        table = TABLE_OPTIONS if is_table(_reference(reference)) else ()
+        if unused := sorted({*given, *reading} - {*_SCORING, *table}):
             raise click.UsageError(f"--{unused[0].replace('_', '-')} needs an INSTANCE to run on")
-        comparison = Comparison.load(store, reference=_reference(reference), **given)
+        comparison = Comparison.load(
+            store, reference=_reference(reference), reading=reading, **given
+        )
     else:
         given |= {"reference": _reference(reference), "store": store, "reading": reading}
         dashboard = Dashboard()
@@ -124,11 +129,17 @@ def _reference(given: tuple[str, ...]) -> Any:
 
 
 def _status(comparison: "Comparison") -> int:
-    """Some failed runs are a finding; nothing but failed runs is an error."""
+    """Some failed or infeasible runs are a finding; nothing but those is an error."""
     from son_meta.experiments.comparing.record import FAILURES
 
     runs = comparison.runs
     if not runs or any(run.cost is not None for run in runs):
         return 0
+    if unfit := [run for run in runs if run.violations]:
+        least = min(unfit, key=lambda run: run.violation)
+        closest = f"{least.algorithm} on {least.instance} with seed {least.seed}"
+        cause = f"the least violating, {closest}, {breaches(least.violations)}"
+        click.echo(printable(f"Error: no run found a feasible solution; {cause}"), err=True)
+        return InfeasibleError.exit_status
     click.echo(f"Error: every run failed: {runs[0].error}", err=True)
     return min(FAILURES[run.stop].exit_status for run in runs)

@@ -8,6 +8,7 @@ import click
 
 from son_meta.cli import options
 from son_meta.cli.outputs import check_outputs, deliver, print_json
+from son_meta.errors import InfeasibleError
 from son_meta.files import saved_as
 
 STORE = "son-meta.optuna.db"
@@ -105,6 +106,8 @@ def command(
             print_report(tuning, str(place), saved[0] if saved else None, options.reading_flags())
 
     deliver([save], show)
+    if not tuning.feasible:
+        raise InfeasibleError("no run found a feasible solution; try a larger budget")
     return 0
 
 

@@ -22,7 +22,7 @@ from son_meta.experiments.comparing.comparison import Comparison
 from son_meta.wording import compact, duration, percent
 
 MOST_PAIRS = 15
-_STYLES = {"median": "bold", "failed": "bold red"}
+_STYLES = {"median": "bold", "infeasible": "bold yellow", "failed": "bold red"}
 
 
 def leaderboard(comparison: Comparison, console: Console, width: int, rows: int) -> Table:
@@ -31,9 +31,9 @@ def leaderboard(comparison: Comparison, console: Console, width: int, rows: int)
     cells = [tables.summary(standing) for standing in standings]
     columns = ["best", "median", "IQR", "worst", "hits", "to target", "evals/s"]
     names = [_name(comparison, standing.algorithm, console) for standing in standings]
-    if any(standing.failed for standing in standings):
-        columns.append("failed")
-        cells = [row | {"failed": str(s.failed or "")} for row, s in zip(cells, standings)]
+    for tally in tables.setbacks(standings):
+        columns.append(tally)
+        cells = [row | {tally: str(getattr(s, tally) or "")} for row, s in zip(cells, standings)]
 
     def room() -> int:
         sizes = [max(len(column), *(len(row[column]) for row in cells)) for column in columns]
@@ -71,16 +71,20 @@ def convergence(comparison: Comparison, height: int, legend: bool = False) -> Ch
 def chart_title(comparison: Comparison) -> str:
     title = f"Median gap against {'time' if comparison.timed else 'evaluations'}"
     measures = list(comparison.scores.yardsticks.values())
+    if comparison.runs and all(run.cost is None for run in comparison.runs):
+        return f"{title}; no feasible solution yet"
     if len(comparison.plan.cases) > 1 or not measures or math.isnan(measures[0].reference):
         return title
-    return f"{title}; 0% is the {measures[0].kind}, {measures[0].reference:,.10g}"
+    measure = measures[0]
+    return f"{title}; 0% is the {measure.kind}, {measure.own(measure.reference):,.10g}"
 
 
 def print_report(comparison: Comparison) -> None:
     console = report_console()
     subject = plain(tables.subject(comparison), "bold")
     console.print(subject + Text(f": {tables.conditions(comparison)}", "not bold"))
-    if console.is_terminal and any(run.cost is not None for run in comparison.runs):
+    feasible = any(run.cost is not None for run in comparison.runs)
+    if console.is_terminal and feasible:
         console.print(heading(chart_title(comparison)))
         console.print(convergence(comparison, 15, legend=True), width=WIDTH)
     for table in tables.report_tables(comparison, MOST_PAIRS if console.is_terminal else math.inf):
@@ -93,7 +97,7 @@ def print_report(comparison: Comparison) -> None:
         console.print(plain(note), soft_wrap=not console.is_terminal)
     if not console.is_terminal:
         console.print()
-    print_verdict(console, comparison.verdict, comparison.winner is not None)
+    print_verdict(console, comparison.verdict, feasible and comparison.winner is not None)
 
 
 def _table(table: tables.Table, comparison: Comparison) -> Table:

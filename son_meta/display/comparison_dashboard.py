@@ -69,8 +69,8 @@ class Dashboard(LiveDisplay):
         line += f", {status or self._time_left(comparison)}"
         if math.isfinite(leader.median_gap):
             line += f"; {leader.algorithm} leads, median gap {percent(leader.median_gap)}"
-        if failed := sum(standing.failed for standing in comparison.standings):
-            line += f"; {failed:,} failed"
+        for tally in tables.setbacks(comparison.standings):
+            line += f"; {sum(getattr(s, tally) for s in comparison.standings):,} {tally}"
         return line
 
     def _time_left(self, comparison: Comparison) -> str:

@@ -50,6 +50,11 @@ def values(plan: Plan, setting: Setting) -> dict[str, str]:
     return {label(dimension.name): shown(given[dimension.name]) for dimension in plan.space}
 
 
+def score(trial: Trial) -> str:
+    unfit = f", {trial.infeasible:,} of {len(trial.gaps):,} infeasible" if trial.infeasible else ""
+    return percent(trial.gap) + unfit
+
+
 def leader(trials: Sequence[Trial]) -> Trial:
     return min(trials, key=lambda trial: trial.rank)
 
@@ -57,8 +62,10 @@ def leader(trials: Sequence[Trial]) -> Trial:
 def by_trial(plan: Plan, trials: Sequence[Trial], height: int) -> Chart:
     """Return each trial's gap in order, under the line of the best so far."""
     numbers, lowest = [], list[float]()
+    ahead: Trial | None = None
     for trial in (trial for trial in trials if trial.state == "complete"):
-        if not lowest or trial.gap < lowest[-1]:
+        if ahead is None or trial.rank < ahead.rank:
+            ahead = trial
             numbers += [trial.number] * 2
             lowest += [lowest[-1] if lowest else trial.gap, trial.gap]
     series = _scatter(plan, trials, lambda trial: trial.number)
@@ -74,8 +81,8 @@ def by_effort(
     """Return each trial's gap against its evaluations, with the given front or else their own."""
     points = [(finalist.evaluations, finalist.gap) for finalist in front]
     if not points:
-        scored = [(t.measurement.evaluations, t.gap) for t in trials if t.gaps]
-        points = [scored[place] for place in pareto_front(scored)]
+        scored = [(t.measurement.evaluations, t.infeasible, t.gap) for t in trials if t.gaps]
+        points = [(scored[place][0], scored[place][2]) for place in pareto_front(scored)]
     series = _scatter(plan, trials, lambda trial: trial.measurement.evaluations)
     x, y = [x for x, _ in points], [y for _, y in points]
     series.append(Series("front, on fresh seeds" if front else "front", x, y, look=BEST))

@@ -14,7 +14,7 @@ from son_meta.display.report import (
     rule,
 )
 from son_meta.experiments.tuning.result import Snapshot
-from son_meta.wording import counted, percent
+from son_meta.wording import counted
 
 PAGE_SECONDS = 4.0
 """With more parameters than fit in a row of charts, each row shows for this long."""
@@ -89,9 +89,9 @@ def _best(snapshot: Snapshot) -> list[Text]:
     """Return two lines: the best trial beside the defaults, and its parameters."""
     trials, best = snapshot.trials, views.leader(snapshot.trials)
     score = Text.assemble(
-        (f"best {percent(best.gap)}", f"bold {colour(views.BEST)}"),
+        (f"best {views.score(best)}", f"bold {colour(views.BEST)}"),
         f" (trial {best.number}), ",
-        (f"defaults {percent(trials[0].gap)}", colour(views.DEFAULTS)),
+        (f"defaults {views.score(trials[0])}", colour(views.DEFAULTS)),
     )
     for state, style in (("pruned", "dim"), ("failed", "bold red")):
         if count := sum(trial.state == state for trial in trials):

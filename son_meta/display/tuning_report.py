@@ -37,7 +37,7 @@ def print_report(tuning: Tuning, store: str, saved: str | None, flags: Sequence[
     console.print()
     for warning in tuning.warnings:
         console.print(plain(f"Warning: {warning}", "yellow"), soft_wrap=wrap)
-    print_verdict(console, tuning.verdict, tuning.improved)
+    print_verdict(console, tuning.verdict, tuning.improved and tuning.feasible)
     console.print(plain(f"Use it: {_command(tuning, saved, flags)}"), soft_wrap=True)
     console.print(plain(f"Study {plan.study_name} is in {store}", "dim"), soft_wrap=True)
 
@@ -54,28 +54,31 @@ def _print_charts(console: Console, tuning: Tuning) -> None:
 
 
 def _print_finalists(console: Console, tuning: Tuning) -> None:
-    plan = tuning.plan
+    plan, unfit = tuning.plan, any(finalist.infeasible for finalist in tuning.finalists)
     rows = [
         [
             f"{finalist.trial.number}{' *' if finalist is tuning.winner else '  '}",
             *views.values(plan, finalist.trial.setting).values(),
             *(percent(finalist.trial.gap), percent(finalist.gap), f"{finalist.runs:,}"),
+            *[f"{finalist.infeasible:,}"] * unfit,
         ]
         for finalist in tuning.finalists
     ]
     console.print(heading("The Pareto front" if plan.pareto else "The race of the best trials"))
     names = (views.label(dimension.name) for dimension in plan.space)
-    console.print(report_table(["trial", *names, "gap", "fresh gap", "runs"], rows))
+    console.print(
+        report_table(["trial", *names, "gap", "fresh gap", "runs", *["infeasible"] * unfit], rows)
+    )
     console.print(Text(f"* {_choice(tuning)}", "" if plan.pareto else "dim"))
 
 
 def _choice(tuning: Tuning) -> str:
     if not tuning.plan.pareto:
-        return "The winner. A gap is over the lowest cost found on each instance."
+        return f"The winner. A gap is to the {tuning.plan.best} of each instance."
     outcome = f"{percent(tuning.winner.gap)} with {tuning.evaluations:,} evaluations"
     if tuning.gap is None:
         return f"The lowest gap: {outcome}. --gap PERCENT chooses a cheaper setting."
-    if tuning.winner.gap <= tuning.gap:
+    if tuning.winner.reaches(tuning.gap):
         return f"The cheapest setting within {tuning.gap:g}%: {outcome}."
     return f"No setting reaches {tuning.gap:g}%. The closest: {outcome}."
 

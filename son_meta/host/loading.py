@@ -46,6 +46,15 @@ def load(source: StrPath, *, format: str | None = None, **options: Any) -> Probl
     return problem
 
 
+def takes(source: StrPath, format: str | None, option: str) -> bool:
+    """Return whether the reader of a source has an option."""
+    try:
+        _check_options(_reader(os.fspath(source), format), {option: None})
+    except (SonMetaError, OSError, TypeError):
+        return False
+    return True
+
+
 def log_warnings(problem: Problem) -> None:
     """Pass on the warnings among a reader's notes, where no report will show them."""
     for note in getattr(problem, "notes", ()):

@@ -47,12 +47,14 @@ def son_meta_algorithms():
 """
 
 
-def comparison_of(*instances, name="net", reference=None, within=0.0, alpha=0.05, bound=None):
-    """Each instance maps labels to their runs' costs, with None for a failure.
+def comparison_of(
+    *instances, name="net", reference=None, within=0.0, alpha=0.05, bound=None, maximise=False
+):
+    """Each instance maps labels to their runs' costs: None for a failure, or a dict of violations.
 
     A run takes 1000 evaluations and 1 s, and finds its cost after a tenth of that.
     """
-    cases = [Case(f"{name}{k or ''}", None, str(k), None) for k in range(len(instances))]
+    cases = [Case(f"{name}{k or ''}", None, str(k), None, maximise) for k in range(len(instances))]
     entries = [Entry("sa", label=label) for label in instances[0]]
     runs = len(next(iter(instances[0].values())))
     plan = Plan(cases, entries, runs, 0, Budget(evaluations=1000))
@@ -60,7 +62,9 @@ def comparison_of(*instances, name="net", reference=None, within=0.0, alpha=0.05
     for slot in plan:
         cost = instances[int(slot.case.digest)][slot.entry.label][slot.repeat]
         fields = {"stop": "failed", "error": "it broke <b>"}
-        if cost is not None:
+        if isinstance(cost, dict):
+            fields = {"stop": "infeasible", "violations": cost, "evaluations": 1000, "seconds": 1.0}
+        elif cost is not None:
             trace = np.array([[1, 0.001, cost + abs(cost) + 1], [100, 0.1, cost]])
             fields = {"stop": "evaluations", "cost": float(cost), "trace": trace}
             fields |= {"evaluations": 1000, "seconds": 1.0, "lower_bound": bound}

@@ -9,14 +9,14 @@ from son_meta.errors import InfeasibleError, InputError, SonMetaError, check_who
 from son_meta.experiments.comparing.comparison import ALPHA, Comparison
 from son_meta.experiments.comparing.entries import Entry, numbered, read_entries
 from son_meta.experiments.comparing.plan import Case, Plan
-from son_meta.experiments.comparing.references import Reference
+from son_meta.experiments.comparing.references import TABLE_OPTIONS, Reference, is_table, resolve
 from son_meta.experiments.comparing.running import run_missing
 from son_meta.experiments.comparing.store import Store
 from son_meta.experiments.executors import PATIENCE, open_executor
 from son_meta.experiments.sameness import instance_key
 from son_meta.files import StrPath
 from son_meta.host.blame import blaming
-from son_meta.host.loading import Instances, as_list, load, log_warnings
+from son_meta.host.loading import Instances, as_list, load, log_warnings, takes
 from son_meta.host.registry import registry
 from son_meta.host.solving import check_seed
 from son_meta.search.budget import Budget
@@ -58,7 +58,7 @@ def compare(
         seed: Every run's own seed is derived from it.
         time_limit: Seconds for each run; 0.25 if `evaluations` is not given either.
         evaluations: For each run. With no time limit, the results are repeatable.
-        reference: What gaps are measured from, if not the best cost found: a cost, costs by
+        reference: What gaps are measured from, if not the best found: an objective, objectives by
             instance, the path of a CSV file of them, or "bound" for the runs' best lower bound.
         within: A run is a hit within this many percent of the reference.
         alpha: The greatest chance of any false finding.
@@ -67,7 +67,8 @@ def compare(
         jobs: Local processes.
         scheduler: The address of a Dask scheduler to run on instead.
         patience: With no time limit, the seconds without an evaluation after which a run fails.
-        reading: Options of `load`, for the instances that are given by path or name.
+        reading: Options of `load`, for the instances that are given by path or name. Its
+            `decimal` and `encoding` apply to a table of references too.
         on_progress: Called after each run, and a few times a second in between, with the
             comparison so far and, in words, anything that holds it up.
     """
@@ -78,10 +79,10 @@ def compare(
     Budget(time_limit=time_limit)  # Refuses what is no number, before 1 and 1.0 are made the same.
     budget = Budget(time_limit=time_limit and float(time_limit), evaluations=evaluations)
     entries = read_entries(algorithms)
-    problems = _problems(instances, reading or {})
+    problems = _problems(instances, reading or {}, TABLE_OPTIONS if is_table(reference) else ())
     _check_neighbourhoods(entries, problems.values())
     plan = Plan(list(problems), entries, int(runs), int(seed), budget)
-    comparison = Comparison(plan, reference, within, alpha)
+    comparison = Comparison(plan, resolve(reference, plan.cases, reading), within, alpha)
     with (
         open_executor(jobs=jobs, scheduler=scheduler, patience=patience) as executor,
         contextlib.nullcontext() if store is None else Store(store, writing=True) as opened,
@@ -112,7 +113,7 @@ def _stop_if_impossible(case: Case, error: SonMetaError) -> None:
 
 
 def _problems(
-    instances: Instances | NamedInstances, reading: Mapping[str, Any]
+    instances: Instances | NamedInstances, reading: Mapping[str, Any], shared: Iterable[str]
 ) -> dict[Case, Problem]:
     """Load the instances. One that is given twice counts once, lest it weigh double."""
     given: Iterable[tuple[str | None, Problem | StrPath]]
@@ -122,17 +123,23 @@ def _problems(
         given = ((None, instance) for instance in as_list(instances))
     found: dict[tuple[str, object], tuple[Case, Problem]] = {}
     for name, instance in given:
-        problem = instance if isinstance(instance, Problem) else load(instance, **reading)
+        problem = instance if isinstance(instance, Problem) else _load(instance, reading, shared)
         log_warnings(problem)
         source = None if isinstance(instance, Problem) else os.fspath(instance)
         with blaming(f"problem {problem.name!r}"):
             digest, limit = problem.digest(), getattr(problem, "max_providers", None)
-        case = Case(str(name or problem.name), source, digest, limit)
+        case = Case(str(name or problem.name), source, digest, limit, problem._sense < 0)
         found.setdefault((case.name, instance_key(problem, digest)), (case, problem))
     if not found:
         raise InputError("name at least one instance")
     names = numbered(name for name, _ in found)
     return {case._replace(name=n): problem for n, (case, problem) in zip(names, found.values())}
+
+
+def _load(source: StrPath, reading: Mapping[str, Any], shared: Iterable[str]) -> Problem:
+    """The `shared` options have another use, so a reader that lacks them need not refuse them."""
+    spare = [k for k in shared if k in reading and not takes(source, reading.get("format"), k)]
+    return load(source, **{name: value for name, value in reading.items() if name not in spare})
 
 
 def _check_neighbourhoods(entries: list[Entry], problems: Iterable[Problem]) -> None:

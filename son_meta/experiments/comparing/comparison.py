@@ -1,7 +1,7 @@
 """A comparison: its runs so far, and what follows from them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, Self
 
@@ -48,12 +48,17 @@ class Comparison:
         reference: Reference = None,
         within: float | None = None,
         alpha: float | None = None,
+        reading: Mapping[str, Any] | None = None,
     ) -> Self:
-        """Return the latest comparison in a store, scored as it was unless told otherwise."""
+        """Return the latest comparison in a store, scored as it was unless told otherwise.
+
+        `reading` may give the `decimal` and `encoding` of a table of references.
+        """
         given = {"reference": reference, "within": within, "alpha": alpha}
         with Store(store, writing=False) as opened:
             scoring = opened.latest()
             scoring.update({name: value for name, value in given.items() if value is not None})
+            scoring["reference"] = resolve(scoring["reference"], opened.plan.cases, reading)
             comparison = cls(opened.plan, **scoring)
             comparison.add(opened.runs())
         comparison.reused = len(comparison)
@@ -113,7 +118,7 @@ class Comparison:
     def to_dict(self) -> dict[str, Any]:
         """Return the comparison as a JSON document, with null for what is not finite."""
         scores, plan = self.scores, self.plan.to_dict()
-        measures = {name: measure._asdict() for name, measure in scores.yardsticks.items()}
+        measures = {name: measure.to_dict() for name, measure in scores.yardsticks.items()}
         intervals = ("median_gap_interval", "hit_rate_interval")
         document = {
             "format": FORMAT,
@@ -125,7 +130,7 @@ class Comparison:
             "seed": plan["seed"],
             "budget": plan["budget"],
             "entries": plan["entries"],
-            "instances": [case | measures.get(case["name"], {}) for case in plan["cases"]],
+            "instances": [case._asdict() | measures.get(case.name, {}) for case in self.plan.cases],
             "standings": [
                 standing._asdict()
                 | {"hit_rate": standing.hits / (standing.runs or math.nan)}

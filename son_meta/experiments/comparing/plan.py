@@ -24,6 +24,11 @@ class Case(NamedTuple):
     digest: str
     max_providers: int | None
     """Tells apart the reference costs of one file under several limits."""
+    maximise: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        """Only a store that needs `maximise` has it, as release 1 refuses unknown keys."""
+        return {key: value for key, value in self._asdict().items() if value is not False}
 
 
 class Slot(NamedTuple):
@@ -69,7 +74,7 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "cases": [case._asdict() for case in self.cases],
+            "cases": [case.to_dict() for case in self.cases],
             "entries": [asdict(entry) for entry in self.entries],
             "runs": self.runs,
             "seed": self.seed,

@@ -16,7 +16,7 @@ FAILURES: dict[str, type[SonMetaError]] = {
     "refused": InputError,
     "failed": SonMetaError,
 }
-"""The `stop` of a run without a result, and the error that leads to it."""
+"""The `stop` of a run without a feasible solution, and the error that leads to it."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -29,7 +29,7 @@ class RunRecord:
     repeat: int
     seed: int
     cost: float | None = None
-    """None if it failed."""
+    """None if it failed, or found no feasible solution."""
     lower_bound: float | None = None
     optimal: bool = False
     evaluations: int = 0
@@ -40,16 +40,39 @@ class RunRecord:
     solution: tuple[int, ...] = field(default=(), repr=False)
     trace: FloatMatrix = field(default_factory=lambda: np.empty((0, 3)), repr=False, compare=False)
     """Rows of evaluations, seconds and best cost."""
+    maximise: bool = field(default=False, repr=False)
+    violations: dict[str, float] = field(default_factory=dict)
 
     @property
     def score(self) -> float:
-        """The cost, with a failure as the worst of all."""
+        """The cost, or infinity if there is none."""
         return math.inf if self.cost is None else self.cost
+
+    @property
+    def objective(self) -> float | None:
+        return 0.0 - self.cost if self.maximise and self.cost is not None else self.cost
+
+    @property
+    def infeasible(self) -> bool:
+        """Whether it ran to its end without finding a feasible solution."""
+        return self.stop == "infeasible"
+
+    @property
+    def failed(self) -> bool:
+        return self.cost is None and not self.infeasible
+
+    @property
+    def violation(self) -> float:
+        """The sum of its violations: 0 if it is feasible, and infinite if it has no solution."""
+        if self.cost is None and not self.violations:
+            return math.inf
+        return math.fsum(self.violations.values())
 
     @classmethod
     def of(cls, slot: Slot, outcome: Outcome) -> Self:
         if outcome.result is not None:
-            return cls.from_dict(slot, vars(outcome.result))
+            unfit = {"cost": None, "stop": "infeasible"} if outcome.result.violations else {}
+            return cls.from_dict(slot, vars(outcome.result) | unfit)
         stop = next(stop for stop, kind in FAILURES.items() if isinstance(outcome.error, kind))
         return cls.from_dict(slot, {"stop": stop, "error": str(outcome.error)})
 
@@ -60,9 +83,10 @@ class RunRecord:
         trace = np.array(values.get("trace", ()), float).reshape(-1, 3)
         values["trace"] = trace[np.isfinite(trace).all(axis=1)]
         values.update(instance=slot.case.name, algorithm=slot.entry.label)
-        values.update(repeat=slot.repeat, seed=slot.seed)
+        values.update(repeat=slot.repeat, seed=slot.seed, maximise=slot.case.maximise)
         return cls(**values)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return every field but the two long ones, `solution` and `trace`."""
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.repr}
+        """Return the run as JSON values, without the long `solution` and `trace`."""
+        document = {f.name: getattr(self, f.name) for f in fields(self) if f.repr}
+        return document | {"objective": self.objective}

@@ -10,14 +10,14 @@ from scipy import stats
 
 from son_meta.experiments import statistics
 from son_meta.experiments.comparing.record import RunRecord
-from son_meta.experiments.comparing.references import TIE, Resolved, yardstick
+from son_meta.experiments.comparing.references import TIE, Resolved, Yardstick, yardstick
 from son_meta.native import Floats
 
 CURVE_POINTS = 64
 
 
 class Standing(NamedTuple):
-    """One entry's summary. Gaps are in percent, and infinite where a failed run decides them."""
+    """One entry's summary. Gaps are in percent, infinite where a run without a cost decides."""
 
     algorithm: str
     runs: int
@@ -33,6 +33,8 @@ class Standing(NamedTuple):
     """The expected time with restarts: all time spent short of the target, over the hits."""
     evaluations_to_target: float
     evaluations_per_second: float
+    infeasible: int = 0
+    """The runs that found no feasible solution. They are not among the `failed`."""
 
 
 class Pair(NamedTuple):
@@ -70,7 +72,7 @@ class Scores:
             name: yardstick(own, reference if reference == "bound" else reference.get(name), within)
             for name, own in self.by_instance.items()
         }
-        self._levels = [_levels(own) for own in self.by_instance.values()]
+        self._levels = [_levels(own, self.yardsticks[k]) for k, own in self.by_instance.items()]
 
     def gaps(self, runs: Iterable[RunRecord]) -> Floats:
         return np.array([self.gap(run.instance, run.score) for run in runs])
@@ -150,10 +152,10 @@ class Scores:
         runs = self.runs[label]
         gaps = self.gaps(runs) if runs else np.array([math.inf])
         low, median, high = map(float, quartiles(gaps))
-        hits, failed = sum(map(self.is_hit, runs)), sum(run.cost is None for run in runs)
-        spent = [self._spent(run) for run in runs if run.cost is not None]
-        if failed:  # Each is charged what the longest of the other runs took.
-            spent += [(max(r.evaluations for r in runs), max(r.seconds for r in runs))] * failed
+        hits, failed = sum(map(self.is_hit, runs)), sum(run.failed for run in runs)
+        spent = [self._spent(run) for run in runs if run.violation < math.inf]
+        if lost := len(runs) - len(spent):  # Each is charged what the longest of the others took.
+            spent += [(max(r.evaluations for r in runs), max(r.seconds for r in runs))] * lost
         to_target = np.sum(spent, axis=0) / hits if hits else (math.inf, math.inf)
         seconds = sum(run.seconds for run in runs)
         return Standing(
@@ -169,6 +171,7 @@ class Scores:
             seconds_to_target=float(to_target[1]),
             evaluations_to_target=float(to_target[0]),
             evaluations_per_second=sum(run.evaluations for run in runs) / (seconds or math.inf),
+            infeasible=sum(run.infeasible for run in runs),
         )
 
     def _spent(self, run: RunRecord) -> tuple[float, float]:
@@ -187,10 +190,20 @@ def quartiles(values: np.ndarray) -> list[Floats]:
     return found
 
 
-def _levels(runs: Sequence[RunRecord]) -> dict[str, Floats]:
-    """Return each entry's costs on one instance, with those that tie made exactly equal."""
-    levels, level = defaultdict(list), -math.inf
-    for run in sorted(runs, key=lambda run: run.score):
-        level = level if math.isclose(run.score, level, rel_tol=TIE) else run.score
+def _levels(runs: Sequence[RunRecord], measure: Yardstick) -> dict[str, Floats]:
+    """Return the places of each entry's runs on one instance. Runs that tie share a place."""
+    levels, level, (last_tier, last) = defaultdict(list), 0.0, (-1, 0.0)
+    for run in sorted(runs, key=_merit):
+        tier, value = _merit(run)
+        speck = measure.slack if measure.at_zero and not tier else 0.0
+        if tier != last_tier or not math.isclose(value, last, rel_tol=TIE, abs_tol=speck):
+            level, last_tier, last = level + 1, tier, value
         levels[run.algorithm].append(level)
     return {label: np.array(own) for label, own in levels.items()}
+
+
+def _merit(run: RunRecord) -> tuple[int, float]:
+    """Feasible runs go by cost, then infeasible ones by violation, and failures come last."""
+    if run.cost is not None:
+        return 0, run.cost
+    return (1, run.violation) if run.infeasible else (2, 0.0)

@@ -1,11 +1,13 @@
 """The report's tables as plain text, for the terminal, Markdown and HTML alike."""
 
+import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from son_meta.experiments.comparing.findings import Findings
-from son_meta.experiments.comparing.standings import Standing, quartiles
+from son_meta.experiments.comparing.record import RunRecord
+from son_meta.experiments.comparing.standings import Scores, Standing, quartiles
 from son_meta.experiments.statistics import Interval, effect_size
 from son_meta.wording import NOTHING, compact, counted, duration, percent
 
@@ -36,16 +38,22 @@ def summary(standing: Standing) -> dict[str, str]:
     """Return the cells that the leaderboard and the report share, by column."""
     low, high = standing.quartiles
     speed = standing.evaluations_per_second
+    runs, failed = standing.runs, standing.failed
     cells = {
-        "best": percent(standing.best_gap),
-        "median": percent(standing.median_gap),
-        "IQR": percent(high - low),
-        "worst": percent(standing.worst_gap),
+        "best": _gap(standing.best_gap, failed == runs),
+        "median": _gap(standing.median_gap, 2 * failed >= runs),
+        "IQR": percent(high - low) if high < math.inf or not standing.infeasible else NOTHING,
+        "worst": _gap(standing.worst_gap, failed > 0),
         "hits": f"{standing.hits}/{standing.runs}",
         "to target": duration(standing.seconds_to_target),
         "evals/s": compact(speed) if speed else NOTHING,
     }
     return cells if standing.runs else dict.fromkeys(cells, NOTHING)
+
+
+def setbacks(standings: Sequence[Standing]) -> list[str]:
+    """Return which of the counts `infeasible` and `failed` some entry has."""
+    return [k for k in ("infeasible", "failed") if any(getattr(s, k) for s in standings)]
 
 
 def report_tables(comparison: Findings, most_pairs: float = math.inf) -> list[Table]:
@@ -64,14 +72,16 @@ def _standings(comparison: Findings) -> Table:
 
 
 def _intervals(comparison: Findings) -> Table:
-    rows = []
+    rows, counts = [], setbacks(comparison.standings) or ["failed"]
     for standing in comparison.standings:
         if standing.runs:
             median, rate = comparison.intervals(standing)
-            spans = [_span(median, percent), _span(rate, "{:.0%}".format)]
-            rows.append([standing.algorithm, f"{standing.rank:.2f}", *spans, str(standing.failed)])
+            gap = functools.partial(_gap, failed=not standing.infeasible)
+            spans = [_span(median, gap), _span(rate, "{:.0%}".format)]
+            tallies = [str(getattr(standing, count)) for count in counts]
+            rows.append([standing.algorithm, f"{standing.rank:.2f}", *spans, *tallies])
     title = f"Ranks and {100 * (1 - comparison.alpha):g}% confidence intervals"
-    return Table(title, ["algorithm", "mean rank", "median gap", "hit rate", "failed"], rows)
+    return Table(title, ["algorithm", "mean rank", "median gap", "hit rate", *counts], rows)
 
 
 def _pairs(comparison: Findings, most: float) -> Table:
@@ -91,8 +101,9 @@ def _pairs(comparison: Findings, most: float) -> Table:
         for pair in pairs
     ]
     tests = " and ".join(sorted({pair.test for pair in pairs}))
+    ends = "results" if any(run.maximise or run.infeasible for run in comparison.runs) else "costs"
     caption = (
-        f"Two-sided {tests} tests of the final costs, with Holm's correction. "
+        f"Two-sided {tests} tests of the final {ends}, with Holm's correction. "
         "A: the chance that a run of the first beats one of the second, with a tie as half."
     )
     header = ["first", "second", "effect A", "adjusted p", "first is"]
@@ -103,11 +114,23 @@ def _instances(comparison: Findings) -> Table:
     scores, rows = comparison.scores, []
     labels = [standing.algorithm for standing in comparison.standings]
     for name, runs in scores.by_instance.items():
-        gaps = [scores.gaps(run for run in runs if run.algorithm == label) for label in labels]
-        medians = [percent(float(quartiles(own)[1])) if len(own) else NOTHING for own in gaps]
-        reference = scores.yardsticks[name].reference
+        medians = [_median(scores, [r for r in runs if r.algorithm == label]) for label in labels]
+        measure = scores.yardsticks[name]
+        reference = measure.own(measure.reference)
         rows.append([name, NOTHING if math.isnan(reference) else f"{reference:,.10g}", *medians])
     return Table("Median gap by instance", ["instance", "reference", *labels], rows)
+
+
+def _median(scores: Scores, runs: list[RunRecord]) -> str:
+    if not runs:
+        return NOTHING
+    median = float(quartiles(scores.gaps(runs))[1])
+    return _gap(median, 2 * sum(run.failed for run in runs) >= len(runs))
+
+
+def _gap(gap: float, failed: bool) -> str:
+    """`failed` tells whether a failure is what makes the gap infinite, if it is."""
+    return percent(gap) if failed or math.isfinite(gap) else "infeasible"
 
 
 def _span(interval: Interval | None, written: Callable[[float], str]) -> str:

@@ -4,8 +4,9 @@ import math
 from collections import Counter
 
 from son_meta.experiments.comparing.findings import Findings
+from son_meta.experiments.comparing.record import RunRecord
 from son_meta.experiments.comparing.standings import Pair
-from son_meta.wording import counted, listed
+from son_meta.wording import breaches, counted, listed
 
 MOST_NAMED = 3
 
@@ -14,9 +15,20 @@ def sentences(comparison: Findings) -> list[str]:
     found, plan = [], comparison.plan
     if len(comparison) < len(plan):
         found.append(f"Unfinished: {len(comparison):,} of {counted(len(plan), 'run')}.")
-    if all(run.cost is None for run in comparison.runs):
-        return [*found, "No run has a result, so there is no verdict."]
+    feasible = any(run.cost is not None for run in comparison.runs)
+    if not feasible:
+        nothing = "No run found a feasible solution"
+        if not any(run.violations for run in comparison.runs):
+            cause = nothing if any(r.infeasible for r in comparison.runs) else "No run has a result"
+            return [*found, f"{cause}, so there is no verdict."]
+        found.append(f"{nothing}, so the entries are ranked by violation alone.")
     found += _findings(comparison)
+    unfit = [s for s in comparison.standings if s.infeasible]
+    if feasible and unfit:
+        shares = "; ".join(
+            f"{s.algorithm}: {s.infeasible:,} of {s.runs:,} infeasible" for s in unfit
+        )
+        found.append(f"An infeasible run ranks below every feasible one ({shares}).")
     for standing in comparison.standings:
         if standing.failed:
             share = f"{standing.failed:,} of {counted(standing.runs, 'run')}"
@@ -26,14 +38,25 @@ def sentences(comparison: Findings) -> list[str]:
 
 def notes(comparison: Findings) -> list[str]:
     """Return what a reader must know to take the figures rightly."""
-    found = _reference_notes(comparison)
-    errors = Counter((run.algorithm, run.error) for run in comparison.runs if run.error)
-    for label in comparison.scores.runs:
-        own = [(error, count) for (name, error), count in errors.most_common() if name == label]
+    found, scores = _reference_notes(comparison), comparison.scores
+    unsolved = [k for k, runs in scores.by_instance.items() if _is_unsolved(runs)]
+    if 0 < len(unsolved) < len(scores.by_instance):
+        found.append(f"No run found a feasible solution of {_some(unsolved)}.")
+    for label, runs in scores.runs.items():
+        if unfit := [run for run in runs if run.infeasible]:
+            least = min(unfit, key=lambda run: run.violation)
+            where = f", on {least.instance}," if len(comparison.plan.cases) > 1 else ""
+            cause = least.error or f"the least violating{where} {breaches(least.violations)}."
+            found.append(f"{label}, {len(unfit):,} of {len(runs):,} infeasible: {cause}")
+        own = Counter(run.error for run in runs if run.failed).most_common()
         found += [f"{label}, {counted(n, 'failed run')}: {error}" for error, n in own[:MOST_NAMED]]
         if rest := sum(count for _, count in own[MOST_NAMED:]):
             found.append(f"{label}, {counted(rest, 'failed run')}: other errors; see the JSON.")
     return found
+
+
+def _is_unsolved(runs: list[RunRecord]) -> bool:
+    return all(run.cost is None for run in runs) and any(run.infeasible for run in runs)
 
 
 def _findings(comparison: Findings) -> list[str]:
@@ -61,7 +84,12 @@ def _advice(comparison: Findings, labels: list[str]) -> str:
     runs = [run for label in labels for run in scores.runs[label]]
     if comparison.plan.runs == 1 and len(scores.yardsticks) == 1:
         return "A single run each is too little to test."
-    if len({(run.instance, f"{run.score:.9g}") for run in runs}) == len(scores.yardsticks):
+    ends = {(run.instance, f"{run.score:.9g} {run.violation:.9g}") for run in runs}
+    if len(ends) == len(scores.yardsticks):
+        if all(run.cost is None for run in runs):
+            return (
+                "None gets closer than another; a larger budget may help, unless the rules clash."
+            )
         return "Their runs all end on the same cost; a smaller budget may separate them."
     return "That does not make them equal: more runs or instances may separate them."
 
@@ -88,16 +116,24 @@ def _reference_notes(comparison: Findings) -> list[str]:
     kinds = Counter(measure.kind for measure in measures.values())
     if len(measures) == 1:
         (measure,) = measures.values()
-        base = f"the {measure.kind}, {measure.reference:,.10g}"
+        base = f"the {measure.kind}, {measure.own(measure.reference):,.10g}"
     else:
         base = listed([f"the {kind} ({counted(n, 'instance')})" for kind, n in kinds.items()])
     target = "the best cost found" if "lower bound" in kinds else "it"
     hit = f"comes within {comparison.within:g}% of" if comparison.within else "reaches"
     found = [f"Gaps are to {base}. A hit {hit} {target}."]
+    if raised := [name for name, measure in measures.items() if measure.maximise]:
+        which = "" if len(raised) == len(measures) else f" of {_some(raised)}"
+        found.append(f"The objective{which} is maximised, so a gap is how far a run falls short.")
+    if turned := [k for k in raised if measures[k].reference * measures[k].best < 0]:
+        found.append(
+            f"The reference of {_some(turned)} and the best objective differ in sign. In a table, "
+            "a column `cost` is the objective negated; name it `objective` if it is not."
+        )
     algorithms = {entry.algorithm for entry in comparison.plan.entries}
     if comparison.reference == "bound" and not algorithms & {"auto", "exact"}:
         found.append("Bounds come from the runs: add auto to the algorithms for a tight one.")
-    if zeros := [name for name, measure in measures.items() if not measure.reference]:
+    if zeros := [name for name, measure in measures.items() if measure.at_zero]:
         found.append(f"The reference of {_some(zeros)} is 0, so gaps are shares of the worst cost.")
     if beaten := [name for name, m in measures.items() if m.best < m.reference - m.slack]:
         found.append(f"The reference was beaten on {_some(beaten)}: those gaps are negative.")

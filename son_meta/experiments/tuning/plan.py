@@ -76,6 +76,12 @@ class Plan:
         return any(dimension.name == EFFORT for dimension in self.space)
 
     @property
+    def best(self) -> str:
+        """In words, what gaps are measured from."""
+        maximises = any(problem._sense < 0 for problem in self.problems)
+        return "best known objective" if maximises else "lowest known cost"
+
+    @property
     def size(self) -> int:
         """The runs of a trial that is not pruned."""
         return self.runs * len(self.training)

@@ -60,6 +60,16 @@ class Tuning:
         return self.validation.improved
 
     @property
+    def feasible(self) -> bool:
+        """Whether any run found a feasible solution."""
+        duels = self.validation.duels.values()
+        return (
+            any(trial.infeasible < len(trial.gaps) for trial in self.trials)
+            or any(finalist.infeasible < finalist.runs for finalist in self.finalists)
+            or any(min(d.defaults_infeasible, d.tuned_infeasible) < d.runs for d in duels)
+        )
+
+    @property
     def params(self) -> dict[str, Value]:
         """The values to give `solve`: the winner's if it is better, else the defaults."""
         chosen = self.winner.trial.setting.params if self.improved else self.plan.defaults
@@ -73,12 +83,26 @@ class Tuning:
     @property
     def verdict(self) -> str:
         """The outcome in plain words."""
+        if not self.feasible:
+            nothing = "No run found a feasible solution, so settings are ranked by violation alone."
+            if self.improved:
+                return f"{nothing} The tuned setting comes closer; try it with a larger budget."
+            return f"{nothing} None is shown to come closer than the defaults, which are kept."
+        last = next(reversed(self.validation.duels.values()), None)
+        if last is None or not (last.defaults_infeasible or last.tuned_infeasible):
+            return self._judgement()
+        return (
+            f"{self._judgement()} In validation the winner had {last.tuned_infeasible:,} of "
+            f"{last.runs:,} runs infeasible, and the defaults {last.defaults_infeasible:,}."
+        )
+
+    def _judgement(self) -> str:
         duels, kept = self.validation.duels, "The defaults are kept."
         if self.validation.error:
             return f"The tuned setting could not be validated: {self.validation.error}. {kept}"
         if all(duel.defaults == 0 for duel in duels.values()):
             return (
-                "The tuned setting is not better: the defaults reach the lowest known cost in "
+                f"The tuned setting is not better: the defaults reach the {self.plan.best} in "
                 f"every run, which leaves nothing to gain; try a smaller budget. {kept}"
             )
         if self.winner.trial.setting.params == self.plan.defaults:
@@ -86,9 +110,11 @@ class Tuning:
         if worse := [name for name, duel in duels.items() if duel.low > 0]:
             where = "the held-out instances" if "held out" in worse else "fresh seeds"
             return f"The tuned setting is not better: it is worse on {where}. {kept}"
+        overall = list(duels.values())[-1]
+        if overall.tuned_infeasible > overall.defaults_infeasible:
+            return f"The tuned setting is not better: more of its runs are infeasible. {kept}"
         if not self.improved:
             return f"The tuned setting is not better: these runs cannot tell the two apart. {kept}"
-        overall = list(duels.values())[-1]
         better = (
             f"The tuned setting is better: a mean gap of {percent(overall.tuned)} "
             f"against {percent(overall.defaults)} on runs that had no part in choosing it."
@@ -110,7 +136,9 @@ class Tuning:
     def to_dict(self) -> dict[str, Any]:
         """Return everything as a JSON document."""
         finalists = [
-            _described(f.trial) | {"gap": f.gap, "runs": f.runs, "evaluations_used": f.evaluations}
+            _described(f.trial)
+            | {"gap": f.gap, "runs": f.runs, "evaluations_used": f.evaluations}
+            | {"infeasible": f.infeasible}
             for f in self.finalists
         ]
         return {
@@ -133,6 +161,7 @@ class Tuning:
         return {
             "verdict": self.verdict,
             "improved": self.improved,
+            "feasible": self.feasible,
             "version": metadata.version("son-meta"),
             "study": plan.study_name,
             "trial_count": len(self.trials),
@@ -140,7 +169,7 @@ class Tuning:
             "evaluations": self.evaluations,
             "time_limit": plan.budget.time_limit,
             "gap_asked": self.gap,
-            "gap_reached": None if self.gap is None else self.winner.gap <= self.gap,
+            "gap_reached": None if self.gap is None else self.winner.reaches(self.gap),
             "instances": [problem.name for problem in plan.training],
             "held_out": [problem.name for problem in plan.held_out],
             "absolute": {name: median for name, (_, median, _) in used.items()},
@@ -159,6 +188,7 @@ def _described(trial: Trial) -> dict[str, Any]:
         "evaluations_used": trial.measurement.evaluations,
         "runs": len(trial.gaps),
         "gap": trial.gap if math.isfinite(trial.gap) else None,
+        "infeasible": trial.infeasible,
         "error": trial.error,
     }
 

@@ -2,15 +2,26 @@
 
 import dataclasses
 import itertools
+import math
 import statistics
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, Self
 
 from son_meta.errors import SonMetaError
-from son_meta.experiments.comparing.references import TIE
+from son_meta.experiments.comparing.references import TIE, gap_scale
 from son_meta.experiments.executors import Disturbed, Executor, Task
 from son_meta.experiments.tuning.plan import Case, Plan, Setting
 from son_meta.search.result import Result
+
+CHARGE = 100.0
+"""An infeasible run's gap is the worst feasible gap, plus this once or, by violation, twice."""
+
+
+class End(NamedTuple):
+    """How one run ended. Its cost says nothing if it has a violation."""
+
+    cost: float
+    violation: float
 
 
 class Measurement(NamedTuple):
@@ -21,6 +32,12 @@ class Measurement(NamedTuple):
     """The mean that a run used."""
     absolute: dict[str, list[Any]]
     """The lowest, median and highest value of each parameter, in the instances' own units."""
+    violations: Sequence[float] = ()
+    """For each run, their sum. Empty if every run is feasible."""
+
+    @property
+    def ends(self) -> list[End]:
+        return list(map(End, self.costs, self.violations or itertools.repeat(0.0)))
 
     @classmethod
     def of(cls, results: Sequence[Result]) -> Self:
@@ -29,7 +46,13 @@ class Measurement(NamedTuple):
             if used := sorted(r.params[name] for r in results if r.params[name] is not None):
                 absolute[name] = [used[0], used[len(used) // 2], used[-1]]
         evaluations = statistics.fmean(result.evaluations for result in results)
-        return cls([result.cost for result in results], evaluations, absolute)
+        costs = [result.cost for result in results]
+        violations = [math.fsum(result.violations.values()) for result in results]
+        return cls(costs, evaluations, absolute, violations if any(violations) else [])
+
+
+def count_infeasible(ends: Iterable[End]) -> int:
+    return sum(end.violation > 0 for end in ends)
 
 
 class RunFailed(Exception):
@@ -73,25 +96,38 @@ class Runner:
 
 
 class References:
-    """The lowest cost seen on each instance."""
+    """The lowest feasible cost seen on each instance."""
 
     def __init__(self) -> None:
         self._extremes: dict[int, tuple[float, float]] = {}
+        self._violations: dict[int, float] = {}
+        """The greatest on each instance."""
 
-    def see(self, cases: Sequence[Case], costs: Sequence[float]) -> bool:
-        """Take in some costs, and return whether the gaps of earlier ones may have changed."""
-        before = dict(self._extremes)
-        for (instance, _), cost in zip(cases, costs):
-            lowest, highest = self._extremes.get(instance, (cost, cost))
-            self._extremes[instance] = min(lowest, cost), max(highest, cost)
-        return self._extremes != before
+    def see(self, cases: Sequence[Case], ends: Sequence[End], revise: bool = True) -> bool:
+        """Take in some runs, and return whether the gaps of earlier ones may have changed.
 
-    def gaps(self, cases: Sequence[Case], costs: Sequence[float]) -> list[float]:
-        """Return how far each cost is above its instance's reference, in percent."""
-        return [self._gap(instance, cost) for (instance, _), cost in zip(cases, costs)]
+        Unless `revise`, only instances that have no reference yet get one.
+        """
+        before = dict(self._extremes), dict(self._violations)
+        for (instance, _), (cost, violation) in zip(cases, ends):
+            if violation:
+                self._violations[instance] = max(violation, self._violations.get(instance, 0.0))
+            elif revise or instance not in before[0]:
+                lowest, highest = self._extremes.get(instance, (cost, cost))
+                self._extremes[instance] = min(lowest, cost), max(highest, cost)
+        return (self._extremes, self._violations) != before
+
+    def gaps(self, cases: Sequence[Case], ends: Sequence[End]) -> list[float]:
+        """Return how far each run is above its instance's reference, in percent."""
+        worst = max((self._gap(k, high) for k, (_, high) in self._extremes.items()), default=0.0)
+        return [
+            worst + CHARGE * (1 + violation / self._violations.get(instance, violation))
+            if violation
+            else self._gap(instance, cost)
+            for (instance, _), (cost, violation) in zip(cases, ends)
+        ]
 
     def _gap(self, instance: int, cost: float) -> float:
-        lowest, highest = self._extremes[instance]
-        # Nothing is a share of zero. Another cost keeps the gap free of the price unit.
-        share = (cost - lowest) / abs(lowest or highest or cost or 1)
+        lowest, highest = self._extremes.get(instance, (cost, cost))
+        share = (cost - lowest) / gap_scale(lowest, [highest or cost])
         return 100 * share if abs(share) > TIE else 0.0

@@ -11,7 +11,7 @@ import optuna
 from optuna.trial import FrozenTrial, TrialState
 
 from son_meta.experiments.tuning.plan import Plan, Setting, Stream
-from son_meta.experiments.tuning.scoring import Measurement, References
+from son_meta.experiments.tuning.scoring import End, Measurement, References, count_infeasible
 
 State = Literal["complete", "pruned", "failed"]
 
@@ -20,6 +20,8 @@ FIRST_LOOK = 4
 LOOKS = 3
 RIVALS = 4
 """The fewest earlier trials against which one is pruned."""
+STORED_CHARGE = 1e9
+"""An infeasible run's least gap in Optuna, whose values must stay above any that are to come."""
 _RECORD = "son_meta"
 
 
@@ -33,7 +35,15 @@ class Trial:
     measurement: Measurement = field(repr=False)
     error: str | None = None
     gaps: Sequence[float] = field(default=(), repr=False)
-    """For each run, percent above the lowest cost that any trial found on its instance."""
+    """For each run, percent above the lowest cost that any trial found on its instance.
+
+    An infeasible run is charged 100 to 200 points more than the worst feasible one.
+    """
+
+    @property
+    def infeasible(self) -> int:
+        """How many of its runs found no feasible solution."""
+        return count_infeasible(self.measurement.ends)
 
     @property
     def gap(self) -> float:
@@ -41,9 +51,9 @@ class Trial:
         return statistics.fmean(self.gaps) if self.gaps else math.inf
 
     @property
-    def rank(self) -> tuple[int, float]:
+    def rank(self) -> tuple[int, int, float]:
         """Orders trials from best to worst. Gaps compare only over the same runs."""
-        return -len(self.gaps), self.gap
+        return -len(self.gaps), self.infeasible, self.gap
 
 
 class History:
@@ -54,7 +64,7 @@ class History:
         self.references = References()
         self.cases = plan.cases(Stream.TRIALS, plan.size)
         self._plan = plan
-        # Optuna cannot change a finished trial's value, so its references stay the first trial's.
+        # Optuna cannot change a finished trial's value, so its references stay the first found.
         self._frozen_references = References()
 
     @property
@@ -65,24 +75,33 @@ class History:
         return [*(runs for runs in early if runs >= FIRST_LOOK), size]
 
     def add(self, trial: Trial) -> None:
-        if not self.trials:
-            self._frozen_references.see(self.cases, trial.measurement.costs)
-        if self.references.see(self.cases, trial.measurement.costs):
+        self._frozen_references.see(self.cases, trial.measurement.ends, revise=False)
+        if self.references.see(self.cases, trial.measurement.ends):
             self.trials = [self._scored(earlier) for earlier in self.trials]
         self.trials.append(self._scored(trial))
 
-    def is_hopeless(self, costs: Sequence[float]) -> bool:
+    def is_hopeless(self, ends: Sequence[End]) -> bool:
         """Return whether most earlier trials that got this far did better on the same runs."""
-        runs = len(costs)
-        rivals = [math.fsum(t.gaps[:runs]) for t in self.trials if len(t.gaps) >= runs]
+        runs = len(ends)
+        rivals = sorted(
+            (count_infeasible(trial.measurement.ends[:runs]), math.fsum(trial.gaps[:runs]))
+            for trial in self.trials
+            if len(trial.gaps) >= runs
+        )
         if len(rivals) < RIVALS:
             return False
-        return math.fsum(self.references.gaps(self.cases, costs)) > statistics.median(rivals)
+        middle = statistics.median_low(rivals), statistics.median_high(rivals)
+        median = tuple(map(statistics.fmean, zip(*middle)))
+        return (count_infeasible(ends), math.fsum(self.references.gaps(self.cases, ends))) > median
 
     def frozen(self, trial: Trial) -> FrozenTrial:
         """Return a trial as Optuna stores it. `thawed` is the inverse."""
         plan, measurement = self._plan, trial.measurement
-        gaps = self._frozen_references.gaps(self.cases, measurement.costs)
+        ends = measurement.ends
+        gaps = [
+            STORED_CHARGE * (1 + math.log1p(end.violation) / 1e4) if end.violation else gap
+            for end, gap in zip(ends, self._frozen_references.gaps(self.cases, ends))
+        ]
         steps = {n: statistics.fmean(gaps[:n]) for n in self.looks if n <= len(gaps)}
         values = [steps[len(gaps)]] if gaps else None
         if values and plan.pareto:
@@ -102,7 +121,7 @@ class History:
         )
 
     def _scored(self, trial: Trial) -> Trial:
-        gaps = self.references.gaps(self.cases, trial.measurement.costs)
+        gaps = self.references.gaps(self.cases, trial.measurement.ends)
         return dataclasses.replace(trial, gaps=gaps)
 
 
@@ -114,17 +133,20 @@ def thawed(stored: Iterable[FrozenTrial]) -> list[Trial]:
         record: dict[str, Any] = frozen.user_attrs.get(_RECORD, {})
         if record.get("number") == len(trials):
             setting = Setting(frozen.user_attrs["params"], record["budget"])
-            measurement = Measurement(*(record[name] for name in Measurement._fields))
+            measurement = Measurement(**{k: record[k] for k in Measurement._fields if k in record})
             state = states.get(frozen.state, "failed")
             trials.append(Trial(len(trials), setting, state, measurement, record["error"]))
     return trials
 
 
-def pareto_front(points: Iterable[tuple[float, float]]) -> list[int]:
-    """Return the places of the (evaluations, gap) points that no other beats, cheapest first."""
-    front, lowest = [], math.inf
-    for place, (_, gap) in sorted(enumerate(points), key=lambda item: item[1]):
-        if gap < lowest:
+def pareto_front(points: Iterable[tuple[float, ...]]) -> list[int]:
+    """Return the places of the points that no other beats, cheapest first.
+
+    A point is its evaluations, and then its scores in order of importance.
+    """
+    front, lowest = [], [math.inf]
+    for place, (_, *scores) in sorted(enumerate(points), key=lambda item: item[1]):
+        if scores < lowest:
             front.append(place)
-            lowest = gap
+            lowest = scores
     return front

@@ -8,7 +8,7 @@ from son_meta.experiments.executors import Executor
 from son_meta.experiments.tuning.plan import Plan, Setting
 from son_meta.experiments.tuning.result import Snapshot, Tuning
 from son_meta.experiments.tuning.sampling import Sampler, importances
-from son_meta.experiments.tuning.scoring import Measurement, RunFailed, Runner
+from son_meta.experiments.tuning.scoring import CHARGE, Measurement, RunFailed, Runner
 from son_meta.experiments.tuning.study import Study
 from son_meta.experiments.tuning.trials import History, State, Trial, thawed
 from son_meta.experiments.tuning.validation import Judge
@@ -43,7 +43,9 @@ class Tuner:
             raise PluginError(f"no finalist is left: {judge.failures[0]}")
         winner = finalists[0]
         if plan.pareto:
-            winner = next((f for f in finalists if gap is not None and f.gap <= gap), finalists[-1])
+            winner = next(
+                (f for f in finalists if gap is not None and f.reaches(gap)), finalists[-1]
+            )
         return Tuning(
             plan=plan,
             trials=tuple(history.trials),
@@ -79,7 +81,7 @@ class Tuner:
         number = len(history.trials)
         state: State = "complete"
         for look in history.looks:
-            if results and history.is_hopeless([result.cost for result in results]):
+            if results and history.is_hopeless(Measurement.of(results).ends):
                 state = "pruned"
                 break
             try:
@@ -101,6 +103,12 @@ class Tuner:
         if failed := [trial for trial in trials if trial.error]:
             count = f"{len(failed)} of {len(trials)} trials failed"
             warnings.append(f"{count}; {self._failure(failed[0])}")
+        if unfit := sum(trial.infeasible for trial in trials):
+            runs = sum(len(trial.gaps) for trial in trials)
+            warnings.append(
+                f"{unfit:,} of the trials' {runs:,} runs were infeasible; each counts as a gap "
+                f"{CHARGE:g} to {2 * CHARGE:g} points above the worst feasible, by its violation"
+            )
         if len(trials) < wanted:
             warnings.append(f"no untried setting was found after {len(trials)} trials")
         return warnings

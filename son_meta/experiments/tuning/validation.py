@@ -4,14 +4,20 @@ import copy
 import math
 import statistics
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from scipy import stats
 
 from son_meta.experiments.statistics import LEAST_INSTANCES
 from son_meta.experiments.tuning.plan import Case, Plan, Setting, Stream, short_hash
-from son_meta.experiments.tuning.scoring import Measurement, RunFailed, Runner
+from son_meta.experiments.tuning.scoring import (
+    End,
+    Measurement,
+    RunFailed,
+    Runner,
+    count_infeasible,
+)
 from son_meta.experiments.tuning.study import Study
 from son_meta.experiments.tuning.trials import History, Trial, pareto_front
 
@@ -30,6 +36,12 @@ class Finalist(NamedTuple):
     evaluations: float
     """The mean that a run used."""
     runs: int
+    infeasible: int = 0
+    """How many of those runs found no feasible solution."""
+
+    def reaches(self, gap: float) -> bool:
+        """Return whether every run was feasible, with a mean gap of at most this."""
+        return not self.infeasible and self.gap <= gap
 
 
 @dataclass(frozen=True)
@@ -43,6 +55,9 @@ class Duel:
     low: float
     high: float
     """With `low`, the confidence interval of the difference."""
+    defaults_infeasible: int = 0
+    tuned_infeasible: int = 0
+    """How many runs of each side found no feasible solution."""
 
     @property
     def difference(self) -> float:
@@ -61,9 +76,14 @@ class Validation(NamedTuple):
 
     @property
     def improved(self) -> bool:
-        """Whether the winner is surely better over all the runs, and surely worse in no duel."""
+        """Whether the winner is surely better over all the runs, and surely worse in no duel.
+
+        No gain in cost makes up for more infeasible runs.
+        """
         duels = list(self.duels.values())
-        return bool(duels) and duels[-1].high < 0 and not any(duel.low > 0 for duel in duels)
+        if not duels or duels[-1].tuned_infeasible > duels[-1].defaults_infeasible:
+            return False
+        return duels[-1].high < 0 and not any(duel.low > 0 for duel in duels)
 
 
 class Judge:
@@ -89,21 +109,21 @@ class Judge:
         count = min(MOST_FINALISTS, max(2, len(self._trials) // TRIALS_A_FINALIST), len(rivals))
         sizes = [math.ceil(count / 2**k) for k in range(max(1, (count - 1).bit_length()))]
         self._begin("race", sum(sizes) * plan.size)
-        costs: dict[int, list[float]] = {trial.number: [] for trial in rivals}
+        ends: dict[int, list[End]] = {trial.number: [] for trial in rivals}
         standing: list[Finalist] = []
         for done, size in enumerate(sizes):
             racing = [finalist.trial for finalist in standing[:size]] if done else rivals[:size]
-            ahead = self._round(racing, costs, done)
-            standing = sorted(ahead, key=_pooled_gap) + standing[size:]
+            ahead = self._round(racing, ends, done)
+            standing = sorted(ahead, key=_pooled) + standing[size:]
         return standing
 
     def front(self) -> list[Finalist]:
         """Run the trials of the Pareto front again, and return those that stay on it."""
         trials = [trial for trial in self._trials if trial.gaps]
-        places = pareto_front((t.measurement.evaluations, t.gap) for t in trials)
+        places = pareto_front((t.measurement.evaluations, t.infeasible, t.gap) for t in trials)
         self._begin("race", len(places) * self._plan.size)
         again = self._round([trials[k] for k in places], {t.number: [] for t in trials}, 0)
-        return [again[k] for k in pareto_front((f.evaluations, f.gap) for f in again)]
+        return [again[k] for k in pareto_front((f.evaluations, f.infeasible, f.gap) for f in again)]
 
     def validate(self, winner: Setting) -> Validation:
         plan, defaults = self._plan, winner._replace(params=self._plan.defaults)
@@ -113,7 +133,7 @@ class Judge:
             arenas["held out"] = plan.cases(Stream.HELD_OUT, count)
         self._begin("validation", 2 * sum(map(len, arenas.values())))
         sides = {"defaults": defaults, "tuned": winner}
-        costs: dict[str, dict[Case, float]] = {side: {} for side in sides}
+        ends: dict[str, dict[Case, End]] = {side: {} for side in sides}
         absolute: dict[str, dict[str, list[object]]] = {}
         for cases in arenas.values():
             for side, setting in sides.items():
@@ -121,22 +141,27 @@ class Judge:
                     measurement = self._measure(setting, cases)
                 except RunFailed as failure:
                     return Validation({}, absolute, f"a run of the {side} side failed: {failure}")
-                costs[side].update(zip(cases, measurement.costs))
+                ends[side].update(zip(cases, measurement.ends))
                 absolute.setdefault(side, measurement.absolute)
         if plan.held_out:
             arenas["together"] = [*arenas["fresh seeds"], *arenas["held out"]]
         duels = {}
         for name, cases in arenas.items():
-            gaps = [self._references.gaps(cases, [c[k] for k in cases]) for c in costs.values()]
+            before, after = ([own[case] for case in cases] for own in ends.values())
+            gaps = [self._references.gaps(cases, own) for own in (before, after)]
             # An interval over instances speaks of others like them, but needs enough of them.
             by_instance = name == "held out" and len(plan.held_out) >= LEAST_INSTANCES
-            duels[name] = duel(cases, gaps[0], gaps[1], by_instance)
+            duels[name] = replace(
+                duel(cases, gaps[0], gaps[1], by_instance),
+                defaults_infeasible=count_infeasible(before),
+                tuned_infeasible=count_infeasible(after),
+            )
         return Validation(duels, absolute)
 
     def _round(
-        self, trials: Sequence[Trial], costs: dict[int, list[float]], done: int
+        self, trials: Sequence[Trial], ends: dict[int, list[End]], done: int
     ) -> list[Finalist]:
-        """Add a round of runs to `costs`, after `done` others. A trial that fails drops out."""
+        """Add a round of runs to `ends`, after `done` others. A trial that fails drops out."""
         cases = self._plan.cases(Stream.RACE, (done + 1) * self._plan.size)
         ended = []
         for trial in trials:
@@ -145,17 +170,21 @@ class Judge:
             except RunFailed as failure:
                 self.failures.append(f"trial {trial.number} failed in the race: {failure}")
                 continue
-            costs[trial.number] += measurement.costs
+            ends[trial.number] += measurement.ends
             ended.append((trial, measurement.evaluations))
-        gaps = {t.number: self._references.gaps(cases, costs[t.number]) for t, _ in ended}
-        return [Finalist(t, statistics.fmean(gaps[t.number]), e, len(cases)) for t, e in ended]
+        finalists = []
+        for trial, evaluations in ended:
+            own = ends[trial.number]
+            gap = statistics.fmean(self._references.gaps(cases, own))
+            finalists.append(Finalist(trial, gap, evaluations, len(cases), count_infeasible(own)))
+        return finalists
 
     def _measure(self, setting: Setting, cases: Sequence[Case]) -> Measurement:
         key = f"runs-{short_hash([setting, cases, self._plan.held_out_hashes])}"
         if key not in self._study.notes:
             self._study.note({key: Measurement.of(self._runner.run(setting, cases))._asdict()})
         measurement = Measurement(**self._study.notes[key])
-        self._references.see(cases, measurement.costs)
+        self._references.see(cases, measurement.ends)
         return measurement
 
 
@@ -174,7 +203,9 @@ def duel(
     return Duel(instances, len(cases), *means, difference - margin, difference + margin)
 
 
-def _pooled_gap(finalist: Finalist) -> float:
-    """The mean over the trial's runs and the race's: more runs choose better."""
-    earlier = finalist.trial.gaps
-    return (finalist.gap * finalist.runs + math.fsum(earlier)) / (finalist.runs + len(earlier))
+def _pooled(finalist: Finalist) -> tuple[float, float]:
+    """The infeasible share and the mean gap, with the trial's runs: more runs choose better."""
+    trial = finalist.trial
+    runs = finalist.runs + len(trial.gaps)
+    total = finalist.gap * finalist.runs + math.fsum(trial.gaps)
+    return (finalist.infeasible + trial.infeasible) / runs, total / runs

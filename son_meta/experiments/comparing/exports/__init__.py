@@ -1,5 +1,6 @@
 """A comparison as a file, in the format that the file's name asks for."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 
@@ -11,12 +12,14 @@ from son_meta.files import StrPath, csv_text, json_text, write_text
 
 COLUMNS = (
     *("instance", "algorithm", "repeat", "seed", "cost", "gap", "hit", "lower_bound", "optimal"),
-    *("evaluations", "seconds", "stop", "error"),
+    *("evaluations", "seconds", "stop", "error", "objective", "violation"),
 )
 
 
 def _csv_text(comparison: Findings) -> str:
     runs = comparison.to_dict()["runs"]
+    for row, run in zip(runs, comparison.runs):
+        row["violation"] = run.violation if run.violation < math.inf else None
     return csv_text([COLUMNS, *([run[column] for column in COLUMNS] for run in runs)])
 
 

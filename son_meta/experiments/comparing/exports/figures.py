@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from son_meta.experiments.comparing.findings import Findings
+from son_meta.experiments.comparing.tables import setbacks
 from son_meta.native import Floats
 
 _STYLE: Any = {
@@ -33,7 +34,7 @@ def figures(comparison: Findings) -> list[tuple[str, str, bytes]]:
         return []
     drawings = (
         ("Convergence", "The median gap as a run goes on, between its quartiles.", _convergence),
-        ("Final gaps", "A dot for each run that did not fail, and a box of quartiles.", _spread),
+        ("Final gaps", "A dot for each feasible run, and a box of quartiles.", _spread),
     )
     drawn = []
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
@@ -71,7 +72,12 @@ def _spread(axes: Axes, comparison: Findings) -> None:
         axes.scatter(across, gaps, 18, f"C{place}", alpha=0.6, rasterized=len(gaps) > 300)
         axes.boxplot(gaps, positions=[place], widths=0.5, sym="", medianprops={"color": "black"})
     width = max(8, 90 // len(labels))
-    axes.set_xticks(range(len(labels)), [textwrap.fill(label, width) for label in labels])
+    ticks = {label: textwrap.fill(label, width) for label in labels}
+    for standing in comparison.standings:
+        for count in setbacks([standing]):
+            share = f"{getattr(standing, count):,} of {standing.runs:,} {count}"
+            ticks[standing.algorithm] += f"\n{textwrap.fill(share, max(10, width))}"
+    axes.set_xticks(range(len(labels)), list(ticks.values()))
 
 
 def _scale_gaps(axes: Axes, gaps: Floats) -> None:
