@@ -49,7 +49,8 @@ def cell(source):
 def test_a_notebooks_model_resumes_until_it_is_edited(tmp_path, caplog, capfd):
     def compare(source):
         problem, store = cell(source)["Pick"](2), tmp_path / "runs.sqlite"
-        return son_meta.compare(problem, "sa", runs=3, evaluations=2000, jobs=2, store=store)
+        entry = "sa:neighbourhoods=change+swap"  # Checking these runs the model here too.
+        return son_meta.compare(problem, entry, runs=3, evaluations=2000, jobs=2, store=store)
 
     assert [run.objective for run in compare(SOURCE).runs] == [18] * 3
     assert caplog.text.count("Pick.worth runs as plain Python") == 1

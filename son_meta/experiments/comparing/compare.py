@@ -13,6 +13,7 @@ from son_meta.experiments.comparing.references import TABLE_OPTIONS, Reference, 
 from son_meta.experiments.comparing.running import run_missing
 from son_meta.experiments.comparing.store import Store
 from son_meta.experiments.executors import PATIENCE, open_executor
+from son_meta.experiments.executors.notes import left_to_workers
 from son_meta.experiments.sameness import instance_key
 from son_meta.files import StrPath
 from son_meta.host.blame import blaming
@@ -80,7 +81,8 @@ def compare(
     budget = Budget(time_limit=time_limit and float(time_limit), evaluations=evaluations)
     entries = read_entries(algorithms)
     problems = _problems(instances, reading or {}, TABLE_OPTIONS if is_table(reference) else ())
-    _check_neighbourhoods(entries, problems.values())
+    with left_to_workers():
+        _check_neighbourhoods(entries, problems.values())
     plan = Plan(list(problems), entries, int(runs), int(seed), budget)
     comparison = Comparison(plan, resolve(reference, plan.cases, reading), within, alpha)
     with (

@@ -1,9 +1,10 @@
 """What runs log and warn of in a worker, carried to the user's process and said there once."""
 
+import contextlib
 import logging
 import re
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from son_meta.host.hooks import PROJECT
@@ -39,6 +40,20 @@ def forward(send: Callable[[Note], None]) -> None:
         send(Note(str(message), origin=(built_in, filename, lineno)))
 
     warnings.showwarning = show
+
+
+@contextlib.contextmanager
+def left_to_workers() -> Iterator[None]:
+    """Log nothing during a step that the workers take too, and will tell of."""
+
+    def refuse(record: logging.LogRecord) -> bool:
+        return False
+
+    logging.getLogger(PROJECT).addFilter(refuse)
+    try:
+        yield
+    finally:
+        logging.getLogger(PROJECT).removeFilter(refuse)
 
 
 class Teller:

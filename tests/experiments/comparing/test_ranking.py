@@ -4,11 +4,13 @@ import csv
 import itertools
 import json
 import math
+import shutil
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from son_meta import Comparison
 from son_meta.experiments.comparing import tables
 from tests.experiments.fakes import comparison_of
 
@@ -62,6 +64,12 @@ def test_without_a_feasible_run_violation_decides(tmp_path, suffix):
     assert comparison.winner == "near"
     comparison.export(tmp_path / f"out.{suffix}")
     assert "infeasible" in (tmp_path / f"out.{suffix}").read_text("utf-8")
+
+
+def test_a_store_of_a_maximised_model_opens(request, tmp_path):
+    fixture = request.config.rootpath / "tests/fixtures/comparison-1-model.sqlite"
+    runs = Comparison.load(shutil.copy(fixture, tmp_path)).runs
+    assert [(run.objective, run.violations) for run in runs] == [(18, {}), (None, {"few": 2})]
 
 
 def test_a_maximised_reference_and_target_are_objectives():

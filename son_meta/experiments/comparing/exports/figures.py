@@ -10,6 +10,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from son_meta.experiments.comparing.findings import Findings
 from son_meta.experiments.comparing.tables import setbacks
@@ -34,7 +35,7 @@ def figures(comparison: Findings) -> list[tuple[str, str, bytes]]:
         return []
     drawings = (
         ("Convergence", "The median gap as a run goes on, between its quartiles.", _convergence),
-        ("Final gaps", "A dot for each feasible run, and a box of quartiles.", _spread),
+        ("Final gaps", "A dot for each feasible run, and a box of their quartiles.", _spread),
     )
     drawn = []
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
@@ -58,6 +59,8 @@ def _convergence(axes: Axes, comparison: Findings) -> None:
     axes.set(xscale="log", xlabel="seconds" if comparison.timed else "evaluations")
     axes.xaxis.set_major_formatter("{x:,.9g}")
     axes.xaxis.set_minor_formatter("")
+    if grid[-1] < 100 * grid[0]:  # Feasible solutions may come late, leaving one power of ten.
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     labels = [textwrap.fill(label, 28) for label in curves]
     axes.legend(lines, labels, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
 
