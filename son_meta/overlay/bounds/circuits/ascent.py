@@ -50,7 +50,7 @@ class Ascent:
         self.best, self._trial, self._slope = (
             Multipliers(*usable.shape, flows.count) for _ in range(3)
         )
-        self._weights = step_weights(len(usable), len(data.providers), flows)
+        self._weights = step_weights(len(usable), len(data.providers), flows, levels.flatness)
         self._direction = np.zeros(len(self._weights))
         self.mean_taken = np.zeros(len(self.sites.taken))
         self.mean_role = np.zeros((len(data.providers), 3))

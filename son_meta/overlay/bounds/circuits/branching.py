@@ -8,7 +8,7 @@ from son_meta.overlay.bounds.circuits.domain import Domain, Rules
 from son_meta.overlay.bounds.circuits.sites import OPEN, RELAY, UNUSED
 from son_meta.overlay.data.routing import traffic
 
-PROVIDER_WEIGHT, OPTION_WEIGHT = 2.0, 1.0
+PROVIDER_WEIGHT, OPTION_WEIGHT = 1.5, 1.0
 NOISE = 0.03
 """An average this close to 0 or 1 counts as decided."""
 

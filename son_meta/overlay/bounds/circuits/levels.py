@@ -57,6 +57,13 @@ class Levels:
         self.price = np.minimum(tariffs.unit, low[:, None]).ravel()
         self.overage = tariffs.unit.ravel() - np.where(self.price < np.inf, self.price, 0)
         self.delay = np.where(backbone.delay < np.inf, backbone.delay, 0)
+        typical = data.demand.sum() / math.sqrt(len(data.providers))
+        costs, sold = np.empty(len(links)), links > 1
+        Buyer(tariffs).costs(np.full(len(links), typical), np.zeros(len(links)), costs)
+        sold &= (costs > 0) & (costs < np.inf)
+        first = self.fee[self.starts[:-1][sold] + 1] / costs[sold]
+        self.flatness = min(1.0, float(first.mean())) if sold.any() else 0.5
+        """The share of a link's cost at a typical load that the least load would cost too."""
 
 
 def levels_of(data: OverlayData) -> Generator[int, None, Levels]:

@@ -5,7 +5,7 @@ import numpy as np
 from son_meta.native import FloatMatrix, Floats, compiled
 from son_meta.overlay.bounds.circuits.commodities import Commodities
 
-TREE_WEIGHT, ATTACHMENT_WEIGHT, PASSAGE_WEIGHT, EVEN_WEIGHT = 0.15, 1.0, 0.3, 0.1
+TREE_WEIGHT, ATTACHMENT_WEIGHT, PASSAGE_WEIGHT, EVEN_WEIGHT = 0.25, 1.0, 0.3, 0.1
 
 
 @compiled
@@ -36,10 +36,15 @@ class Multipliers:
         self.passage = passage.reshape(providers, commodities)
 
 
-def step_weights(endsystems: int, providers: int, flows: Commodities) -> Floats:
-    """Return how far each multiplier moves for a unit of violation: about its likely size."""
+def step_weights(endsystems: int, providers: int, flows: Commodities, flatness: float) -> Floats:
+    """Return how far each multiplier moves for a unit of violation: about its likely size.
+
+    The tree matters the more, the more of a link's cost is for having it at all: its `flatness`.
+    """
     weights, real = Multipliers(endsystems, providers, flows.count), flows.real
-    own = np.full(flows.count, TREE_WEIGHT / max(1, flows.count - real))
+    own = np.full(
+        flows.count, TREE_WEIGHT * flatness / (1.02 - flatness) / max(1, flows.count - real)
+    )
     if real:
         own[:real] = flows.volume / flows.volume.sum() + EVEN_WEIGHT / real
     weights.attached[:], weights.parent[:] = ATTACHMENT_WEIGHT / endsystems, 0.3 / providers

@@ -18,9 +18,9 @@ from son_meta.overlay.data.routing import Routes, bill
 
 MEMORY = 120_000_000
 """Bytes for the waiting nodes. Beyond that the search goes depth first."""
-STRIDE, FRESHNESS, PATIENCE = 0.05, 0.1, 8
-ROUNDS, MOST_BOUTS = 60, 8
-PROMISING = 0.15
+STRIDE, FRESHNESS, PATIENCE = 0.07, 0.1, 8
+ROUNDS, MOST_BOUTS = 45, 10
+PROMISING = 0.12
 """A node gets another bout of ROUNDS while the last closed this share of its gap."""
 OVERSHOOT = 0.003
 NODE_WORK = 400_000
