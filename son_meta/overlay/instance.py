@@ -9,6 +9,7 @@ from son_meta.errors import InfeasibleError, InputError
 from son_meta.files import StrPath, write_text
 from son_meta.host.loading import as_problem, load
 from son_meta.native import Ints
+from son_meta.overlay.bounds.circuits.existence import find_first_routes
 from son_meta.overlay.circuits import neighbourhoods as circuit_moves
 from son_meta.overlay.circuits import solutions
 from son_meta.overlay.circuits.evaluator import CircuitEvaluator
@@ -59,7 +60,8 @@ class Instance(OverlayData, Problem):
         write_text(path, to_json(self))
 
     def _find_first_solution(self, start: Ints | None, time_limit: float | None) -> float:
-        return 0.0 if self.chooses_routes else find_first_design(self, start, time_limit)
+        find = find_first_routes if self.chooses_routes else find_first_design
+        return find(self, start, time_limit)
 
     def evaluator(self) -> Evaluator:
         if self.chooses_routes:

@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from son_meta.native import Bools, Ints, clock
+from son_meta.overlay.bounds.circuits.existence import find_first_routes
 from son_meta.overlay.bounds.circuits.stepper import CircuitBound
 from son_meta.overlay.bounds.stepper import LinearBound
+from son_meta.overlay.circuits.feasibility import arrays_of as circuit_arrays_of
 from son_meta.overlay.circuits.strategy import CircuitSearch
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.search.feasibility import arrays_of, find_first_design
@@ -20,7 +22,12 @@ class LowerBound:
     """A cost that no feasible design is below. Each call of `improve` may raise it."""
 
     def __init__(self, instance: OverlayData) -> None:
-        self._method = CircuitBound(instance) if instance.chooses_routes else LinearBound(instance)
+        self._method: CircuitBound | LinearBound
+        if instance.chooses_routes:
+            usable = np.isfinite(circuit_arrays_of(instance).attachment)
+            self._method = CircuitBound(instance, usable)
+        else:
+            self._method = LinearBound(instance)
 
     @property
     def value(self) -> float:
@@ -76,6 +83,7 @@ def bound_within(instance: OverlayData, seconds: float, upper: float) -> float:
 
 
 def _circuit_bound_within(instance: OverlayData, seconds: float, upper: float) -> float:
+    seconds -= find_first_routes(instance, None, seconds)
     deadline, owed = clock.now() + seconds, 0.0
     search = CircuitSearch(instance, Random(0)) if upper == math.inf else None
     bound = LowerBound(instance)

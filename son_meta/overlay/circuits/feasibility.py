@@ -36,6 +36,20 @@ def pinned_arrays(data: OverlayData, attachments: Ints) -> CircuitArrays:
     return _arrays_within(data, np.arange(len(data.providers)) == attachments[:, None])
 
 
+def adopt(data: OverlayData, design: Ints) -> None:
+    """Let `arrays_of` use a feasible design from elsewhere, as it has found none itself."""
+    backbone = data._cached(Backbone)
+    usable = timely_options(data, backbone, np.isfinite(data.attachment_cost))
+    attachment = np.where(usable, data.attachment_cost, np.inf)
+    arrays = CircuitArrays(data, backbone, layout_of(data), attachment)
+    arrays.feasible_fallback[:] = design
+    data._cached(_adopted).append(arrays)
+
+
+def _adopted(data: OverlayData) -> list[CircuitArrays]:
+    return []
+
+
 def _build_layout(data: OverlayData) -> Layout:
     usable = csr_array(np.isfinite(data.attachment_cost), dtype=float)
     pairs = (usable.T @ (data.demand > 0).astype(float) @ usable).toarray() > 0
@@ -44,6 +58,8 @@ def _build_layout(data: OverlayData) -> Layout:
 
 
 def _build_arrays(data: OverlayData) -> CircuitArrays:
+    if adopted := data._cached(_adopted):
+        return adopted[0]
     return _arrays_within(data, np.isfinite(data.attachment_cost))
 
 

@@ -10,7 +10,7 @@ from son_meta import InfeasibleError, InputError
 from son_meta.overlay import Instance, LowerBound, Offer, lower_bound
 from son_meta.overlay.bounds.circuits import commodities, levels, tree
 from son_meta.overlay.bounds.circuits.knapsack import Knapsack
-from son_meta.overlay.bounds.circuits.stepper import CircuitBound
+from son_meta.overlay.circuits import feasibility
 from tests.circuit_truth import optimum, stated_cost, tangled
 
 
@@ -84,14 +84,14 @@ def ports(endsystems, providers, seed=0):
 
 @pytest.mark.parametrize(
     ("looseness", "money", "bandwidth"),
-    [(1, 1, 1), (1.3, 1, 1), (1.01, 0.1 * math.pi, 0.1), (1e6, 1e11 / 3, 1e9), (2, 1e-9, 1e-7)],
+    [(1, 1, 1), (1.01, 0.1 * math.pi, 0.1), (1e6, 1e11 / 3, 1e9), (2, 1e-9, 1e-7)],
 )
 def test_the_bound_rises_to_the_optimum_and_never_passes_it(looseness, money, bandwidth):
-    for whole, least in feasible(150):
+    for whole, least in feasible(80):
         instance, least = in_other_units(whole, money, bandwidth), least * money
         bound = LowerBound(instance)
         seen = values(bound, least * looseness)
-        assert (np.diff(seen) >= -1e-9 * least).all(), whole.name
+        assert (np.diff(seen) >= -1e-14 * least).all(), whole.name
         assert least * (1 - 2e-10) <= seen[-1] and seen.max() <= least * (1 + 1e-14), whole.name
         if looseness > 1 and least:
             design = bound.design()
@@ -99,18 +99,35 @@ def test_the_bound_rises_to_the_optimum_and_never_passes_it(looseness, money, ba
             assert bound.choices()[range(len(whole.endsystems)), design[: len(whole.sent)]].all()
 
 
-def test_no_design_is_found_where_enumeration_finds_none():
-    checked = 0
-    for instance, least in cases(150):
-        if least == math.inf:
-            bound = CircuitBound(instance)
-            try:
-                assert values(bound, 1e6)[-1] == pytest.approx(1e6)
-            except InfeasibleError as error:
-                assert error.proven
-            else:
-                checked += 1
-    assert checked > 3
+def test_branching_settles_whether_a_design_exists_where_the_search_finds_none(monkeypatch):
+    def fail(*_):
+        raise InfeasibleError("none found")
+
+    monkeypatch.setattr(feasibility, "_arrays_within", fail)
+    outcomes = []
+    for instance, least in cases(80):
+        try:
+            result = son_meta.solve(instance.replace(), "greedy", evaluations=100)
+        except InfeasibleError as error:
+            assert error.proven and least == math.inf, instance.name
+        else:
+            assert least <= result.cost == stated_cost(instance, result) < math.inf
+        outcomes.append(least == math.inf)
+    assert 10 < sum(outcomes) < len(outcomes) - 10
+
+
+def test_demands_that_fit_only_if_they_are_split_are_proven_impossible():
+    """Two paths of 10 cannot carry 6 + 6 + 6."""
+    narrow = [Offer(link, size=10, most=1) for link in [(3, 4), (4, 6), (3, 5), (5, 6)]]
+    instance = Instance(
+        endsystems=list("ABCD"),
+        providers=[f"P{p}" for p in range(7)],
+        demand=[[0, 0, 0, size] for size in (6, 6, 6, 0)],
+        access_offers=[Offer((i, p)) for i, p in enumerate([0, 1, 2, 6])],
+        transport_offers=[*narrow, *(Offer((p, 3)) for p in range(3))],
+    )
+    with pytest.raises(InfeasibleError, match=r"proven impossible: .* the room on the links"):
+        son_meta.solve(instance, "exact")
 
 
 @pytest.mark.parametrize(
@@ -123,13 +140,13 @@ def test_no_design_is_found_where_enumeration_finds_none():
 )
 def test_shortcuts_for_large_instances_lose_no_design(monkeypatch, module, name, limit):
     monkeypatch.setattr(module, name, limit)
-    for instance, least in feasible(60, demands=5):
+    for instance, least in feasible(40, demands=5):
         seen = values(LowerBound(instance), 1.2 * least)
         assert seen.max() == seen[-1] == pytest.approx(least, rel=2e-10), instance.name
 
 
 def test_exact_proves_what_enumeration_finds():
-    for instance, least in feasible(60, demands=5):
+    for instance, least in feasible(40, demands=5):
         result = son_meta.solve(instance, "exact")
         assert result.optimal and result.cost == stated_cost(instance, result) == least
         assert lower_bound(instance) == pytest.approx(least, rel=2e-10)

@@ -13,8 +13,6 @@ from son_meta.overlay.bounds.circuits.levels import levels_of
 from son_meta.overlay.bounds.circuits.multipliers import inherit
 from son_meta.overlay.bounds.circuits.tree import Tree
 from son_meta.overlay.bounds.steps import Steps
-from son_meta.overlay.circuits.backbone import Backbone
-from son_meta.overlay.circuits.deadlines import timely_options
 from son_meta.overlay.circuits.feasibility import arrays_of, layout_of
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.data.lemma import quick_bound
@@ -33,9 +31,10 @@ BRANCHING = 2_000_000_000
 class CircuitBound:
     """`LowerBound` for an instance that chooses routes."""
 
-    def __init__(self, data: OverlayData) -> None:
+    def __init__(self, data: OverlayData, usable: Bools) -> None:
+        """`usable` marks at least the M×N attachments that feasible designs have."""
         self._data, self._goal, self._value = data, Goal(data), data._cached(quick_bound)
-        self._choices = np.isfinite(data.attachment_cost)
+        self._choices = usable
         self._ascent: Ascent | None = None
         self.tree: Tree | None = None
         self._steps, self._branching, self._ended = self._work(), 0, False
@@ -67,13 +66,10 @@ class CircuitBound:
 
     def design(self) -> Ints:
         layout = layout_of(self._data)
+        if self.tree and (found := self.tree.best_design(layout)) is not None:
+            return found
         wish = np.full(layout.size, -1)
-        if self.tree and self.tree.found and self.tree.found[0] <= self._goal.upper:
-            _, u, routes = self.tree.found
-            if all(len(path) <= layout.hops + 1 for path in routes.values()):
-                return layout.encode(u, routes)
-            wish[: len(u)] = u
-        elif self._ascent:
+        if self._ascent:
             sites, shares = self._ascent.sites, np.full(self._choices.shape, -1.0)
             shares[sites.endsystem, sites.provider] = self._ascent.mean_taken
             wish[: len(shares)] = shares.argmax(axis=1)
@@ -87,8 +83,7 @@ class CircuitBound:
         self._value = max(self._value, min(bound, self._goal.enough))
 
     def _work(self) -> Steps:
-        data = self._data
-        usable = self._choices = timely_options(data, data._cached(Backbone), self._choices)
+        data, usable = self._data, self._choices
         costs = np.where(usable, data.attachment_cost, np.inf)
         levels = yield from levels_of(data)
         for flows in refinements(data, costs.argmin(axis=1), len(levels.head)):

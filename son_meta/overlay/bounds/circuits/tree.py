@@ -14,6 +14,7 @@ from son_meta.overlay.bounds.circuits.branching import split
 from son_meta.overlay.bounds.circuits.domain import Domain, Rules
 from son_meta.overlay.bounds.circuits.goal import Goal
 from son_meta.overlay.bounds.steps import Steps
+from son_meta.overlay.circuits.layout import Layout
 from son_meta.overlay.data.routing import Routes, bill
 
 MEMORY = 120_000_000
@@ -49,6 +50,14 @@ class Tree:
     def value(self) -> float:
         """No design is below this, unless it is as good as the best known."""
         return min([self._working, *(node.bound for node in self._heap[:1] + self._stack[:1])])
+
+    def best_design(self, layout: Layout) -> Ints | None:
+        """Return the vector of the design found, if it is the best known and its routes fit."""
+        if self.found is None or self.found[0] > self._goal.upper:
+            return None
+        _, u, routes = self.found
+        fits = all(len(path) <= layout.hops + 1 for path in routes.values())
+        return layout.encode(u, routes) if fits else None
 
     def steps(self) -> Steps:
         while self._heap or self._stack:
