@@ -12,9 +12,9 @@ if TYPE_CHECKING:
 FEWEST_LOADS = 20
 """Handing a design to the host costs `size` evaluations. A budget must pay for so many."""
 PATIENCE_A_POSITION = 10_000
-LEAST_PATIENCE, MOST_PATIENCE = 2e6, 2e8
+LEAST_PATIENCE, MOST_PATIENCE = 2e6, 1e8
 """With no budget, the search ends after this many evaluations with no gain worth the name."""
-MOST_WORK = 1e9
+MOST_WORK = 6e8
 GAIN = 1e-3
 
 

@@ -14,8 +14,11 @@ from son_meta.overlay.circuits.trial import Trial
 from son_meta.search.random import Random
 
 SHIFT, EXCHANGE, RELOCATE = range(BYPASS + 1, BYPASS + 4)
-_SHARES = (0.3, 0.3, 0.2, 0.1, 0.5, 0.15, 0.3)
-"""Of the work, for each kind of ruin and then for each way to reattach."""
+_SHARES_IF_FIXED = np.array([0.5, 0.22, 0.22, 0.06, 0, 0, 0])
+_SHARES_IF_FREE = np.array([0.07, 0.1, 0.07, 0.05, 0.21, 0.06, 0.44])
+"""Of the work, for each kind of ruin and each way to reattach, as no or all endsystems can move."""
+_LONE_OPENINGS = 0.05
+"""Opening a provider for one endsystem is slow to price and seldom pays, so few are tried."""
 
 
 @compiled
@@ -38,11 +41,14 @@ class Annealer:
 
     def __init__(self, arrays: CircuitArrays) -> None:
         self.trial = Trial(arrays)
-        self.router, self.moves = Router(self.trial), Moves(self.trial)
-        self.ruins, self.builder = Ruins(self.router), Builder(self.moves)
-        self.shares, self._spent = np.array(_SHARES), np.zeros(len(_SHARES))
+        self.router = Router(self.trial)
+        self.ruins = Ruins(self.router)
+        self.moves = Moves(self.ruins)
+        self.builder = Builder(self.moves)
+        free = math.sqrt(len(arrays.movable) / len(arrays.sent))
+        self.shares = free * _SHARES_IF_FREE + (1 - free) * _SHARES_IF_FIXED
+        self._spent = np.zeros(len(self.shares))
         self.shares[:SHIFT] *= len(arrays.backbone.rate) > 0
-        self.shares[SHIFT:] *= len(arrays.movable) > 0
         self.best = np.zeros_like(arrays.feasible_fallback)
 
     def load(self, solution: Ints) -> None:
@@ -106,18 +112,16 @@ class Annealer:
     def _attempt(self, kind: int, most: float, lenient: bool, rng: Random) -> float:
         """Make a random move on trial; return its rise in the guide, or infinity above `most`."""
         arrays, now, moves = self.trial.arrays, self.trial.now, self.moves
+        self.ruins.forget()
         if self.shares[kind] == 0:
             return math.inf
         if kind < SHIFT:
             self.ruins.ruin(kind, self.ruins.busy_link(rng), rng)
-            rise = self.router.recreate(most, 3 * rng.uniform() ** 2, lenient, rng)
-            self.ruins.forget()
-            return rise
+            return self.router.recreate(most, 3 * rng.uniform() ** 2, lenient, rng)
         i = arrays.movable[rng.below(len(arrays.movable))]
         p = arrays.cheap_option(i, rng.uniform())
         if kind == SHIFT:
-            # Opening a provider for one endsystem is slow to price, and seldom pays.
-            wanted = now.members[p] > 0 or rng.uniform() < 0.05
+            wanted = now.members[p] > 0 or rng.uniform() < _LONE_OPENINGS
             made = wanted and moves.shift(i, p)
         else:
             made = moves.exchange(i, rng) if kind == EXCHANGE else moves.relocate(p, rng)

@@ -1,6 +1,7 @@
 """The transport links in the form that compiled code reads."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
@@ -11,6 +12,8 @@ from son_meta.overlay.data.tariffs import SLACK, Buyer, Tariffs
 
 ENDLESS = 2**62
 """A volume above all the demand."""
+_ALIKE = 0.01
+"""Steps whose fees for a volume differ by less than this share are equally good value."""
 _MOST_STEPS = 2_000_000
 """In all staircases together. A link with more than its share is priced offer by offer."""
 
@@ -39,6 +42,8 @@ class Backbone:
     step_room: Ints
     step_fee: Floats
     """Each staircase starts at no room for no fee, and ends above all the demand."""
+    step_trend: Floats
+    """The fee at the end of each step, along lines between the steps of ever better value."""
     price: Floats
     """The least that one more volume costs on each arc."""
     rate: Floats
@@ -91,6 +96,10 @@ class Backbone:
         self._climb(Buyer(self.tariffs), total, total / max(1.0, math.sqrt(pairs) / 2), share)
         used = self.step_starts[-1]
         self.step_room, self.step_fee = self.step_room[:used].copy(), self.step_fee[:used].copy()
+        self.step_trend = self.step_fee.copy()
+        for first, last in pairwise(self.step_starts.tolist()):
+            if last - first > 3:
+                _level(self.step_room[first:last], self.step_trend[first:last])
         # Room that is already paid for is still worth sparing.
         paid = self.rate[self.rate > 0]
         spare = 1e-6 * self.price[np.isfinite(self.price)].max(initial=0.0) or 1e-9 / ENDLESS
@@ -144,3 +153,13 @@ class Backbone:
                 hops, previous = hops + hops[rows, previous], previous[rows, previous]
             self.longest = max(self.longest, int(hops.max()))
         return least
+
+
+def _level(room: Ints, fee: Floats) -> None:
+    """Replace the fees of the steps that are worse value than an earlier one."""
+    rate = fee[1:] / room[1:]
+    better = rate <= np.minimum.accumulate(rate) * (1 + _ALIKE)
+    better[1:-1] &= ~(better[2:] & (rate[1:-1] > rate[2:] * (1 + _ALIKE)))
+    corners = np.flatnonzero(np.concatenate([[True], better]))
+    inside = slice(corners[-1])
+    fee[inside] = np.interp(room[inside], room[corners], fee[corners])

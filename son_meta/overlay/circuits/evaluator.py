@@ -37,8 +37,10 @@ class CircuitEvaluator(Evaluator):
 
     def __init__(self, arrays: CircuitArrays) -> None:
         self.trial, self.dice, self.pending = Trial(arrays), Random(0), -1
-        self.router, self.moves = Router(self.trial), Moves(self.trial)
-        self.ruins, self._builder = Ruins(self.router), Builder(self.moves)
+        self.router = Router(self.trial)
+        self.ruins = Ruins(self.router)
+        self.moves = Moves(self.ruins)
+        self._builder = Builder(self.moves)
         self.trial.pricer.slope, self.choices = SLOPE, len(arrays.fee)
         self.solution = np.zeros_like(arrays.feasible_fallback)
         self._wish = np.zeros(len(arrays.sent), np.int64)
@@ -46,12 +48,12 @@ class CircuitEvaluator(Evaluator):
     def begin(self, number: int) -> None:
         """Drop whatever is on trial, to make way for the move with this number."""
         self.trial.drop()
+        self.ruins.forget()
         self.pending = self.dice._state = number
 
     def finish(self, disorder: float) -> float:
         """Put back the lifted routes, and return the move's change in cost."""
         rise = self.router.recreate(math.inf, disorder, False, self.dice)
-        self.ruins.forget()
         return self.trial.change() if rise < math.inf else math.inf
 
     def keep(self) -> None:

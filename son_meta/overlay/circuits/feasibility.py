@@ -76,7 +76,8 @@ def _arrays_within(data: OverlayData, usable: Bools) -> CircuitArrays:
     fastest = np.lexsort((arrays.attachment, arrays.access_delay, ~usable))[:, 0]
     attached = None
     for attempt in range(-1, _ROUNDS):
-        trial.smooth(_THRIFT if attempt < 0 else _PARSIMONY, 0.0, 1.0)
+        annealer.ruins.forget()
+        trial.smooth(_THRIFT if attempt < 0 else _PARSIMONY, 0.0, 0.0)
         wish = cheapest if attempt < 0 else fastest if attempt == 0 else np.full_like(fastest, -1)
         if not builder.attach(wish, attempt > 0, rng):
             if attempt < 0:

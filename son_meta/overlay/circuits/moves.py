@@ -3,6 +3,7 @@
 import math
 
 from son_meta.native import compiled
+from son_meta.overlay.circuits.ruins import Ruins
 from son_meta.overlay.circuits.trial import Trial
 from son_meta.search.random import Random
 
@@ -14,9 +15,10 @@ class Moves:
     """Each returns whether it changed anything."""
 
     trial: Trial
+    ruins: Ruins
 
-    def __init__(self, trial: Trial) -> None:
-        self.trial = trial
+    def __init__(self, ruins: Ruins) -> None:
+        self.trial, self.ruins = ruins.trial, ruins
 
     def estimate(self, i: int, p: int, weight: float) -> float:
         """Guess what i costs on p, with `weight` on the circuits that its traffic would help fill.
@@ -71,7 +73,10 @@ class Moves:
         """Close a provider that is in use; or open one, perhaps in place of a rival."""
         arrays, now, weight = self.trial.arrays, self.trial.now, dice.uniform()
         if now.members[p] > 0:
-            return self._close(p, weight, -1)
+            closed = self._close(p, weight, -1)
+            if closed and dice.uniform() < 0.5:
+                self.ruins.bypass(p, True, -1, dice)
+            return closed
         rival, rivals = -1, 0
         for i in arrays.movable:
             if arrays.attachment[i, p] < math.inf:
@@ -87,6 +92,8 @@ class Moves:
             if possible and self.estimate(i, p, weight) < self.estimate(i, now.provider[i], weight):
                 self.trial.attach(i, p)
         self.trial.work += 3 * len(arrays.movable)
+        if replacing and dice.uniform() < 0.7:
+            self.ruins.bypass(rival, True, p, dice)
         return now.members[p] > 0
 
     def _close(self, closing: int, weight: float, opening: int) -> bool:

@@ -1,6 +1,5 @@
 """What a link costs at a load: truly, and as smoothed to guide a search."""
 
-import math
 
 from son_meta.native import compiled
 from son_meta.overlay.circuits.backbone import ENDLESS, Backbone
@@ -11,21 +10,22 @@ from son_meta.overlay.data.tariffs import Buyer
 class Pricer:
     """A staircase is flat almost everywhere, so its true cost gives a search no direction.
 
-    The guide adds a price for each volume, which spares room, and takes part of the fee off a step
-    that is barely needed, which rewards emptying it. Neither ever enters a true cost.
+    The guide adds a price for each volume, which spares room; ramps up to each step, which rewards
+    emptying one that is barely needed; and leans toward the staircase's trend, which lets traffic
+    cross the dear steps between two sizes of port. None of these ever enters a true cost.
     """
 
     backbone: Backbone
     buyer: Buyer
     slope: float
     """The added price, as a share of each link's `rate`."""
-    discount: float
-    """The share of a step's fee that is taken off at its very start."""
+    blend: float
+    """The weight of the staircase's trend, against the staircase itself."""
     ramp: float
-    """The share of the step's room over which the discount fades."""
+    """The share of a step's room over which its fee comes in; 0 for at once."""
 
     def __init__(self, backbone: Backbone) -> None:
-        self.backbone, self.buyer, self.ramp = backbone, Buyer(backbone.tariffs), 1.0
+        self.backbone, self.buyer = backbone, Buyer(backbone.tariffs)
 
     @compiled(inline=True)
     def step(self, link: int, near: int, forward: int, back: int) -> int:
@@ -57,13 +57,20 @@ class Pricer:
             return added + self.cost(link, step, forward, back)
         added += forward * backbone.price[2 * link] if forward else 0.0
         added += back * backbone.price[2 * link + 1] if back else 0.0
-        fee, below = backbone.step_fee[step], backbone.step_room[step - 1]
-        if backbone.shared:
-            over = forward + back - below
-        else:
-            over = max(0, forward - below) + max(0, back - below)
-        span = self.ramp * min(backbone.step_room[step] - below, ENDLESS >> 2)
-        if over < span and fee < math.inf:
-            fading = 1 - over / span
-            fee -= self.discount * fading * fading * (fee - backbone.step_fee[step - 1])
+        fee, below, room = (
+            backbone.step_fee[step],
+            backbone.step_room[step - 1],
+            backbone.step_room[step],
+        )
+        if room == ENDLESS:
+            return fee + added
+        need = forward + back if backbone.shared else max(forward, back)
+        over = need - below + (0 if backbone.shared else max(0, min(forward, back) - below))
+        span = self.ramp * (room - below)
+        if over < span:
+            fee -= (1 - over / span) * (fee - backbone.step_fee[step - 1])
+        if self.blend > 0:
+            low, high = backbone.step_trend[step - 1], backbone.step_trend[step]
+            low = low if below > 0 else 0.5 * high
+            fee += self.blend * (low + (high - low) * (need - below) / (room - below) - fee)
         return fee + added

@@ -75,12 +75,14 @@ class Router:
         provider, and still finds a path in time whenever links with room allow the fastest.
         """
         trial, arrays, now = self.trial, self.trial.arrays, self.trial.now
-        backbone, pricer = arrays.backbone, trial.pricer
+        backbone = arrays.backbone
         cost, estimate, state, frontier = self._cost, self._estimate, self._state, self._frontier
         source, target, volume = trial.source[row], trial.target[row], now.volume[row]
         allowance = trial.allowance(row) if arrays.timed else math.inf
+        prices, rates = backbone.least_price[target], backbone.least_rate[target]
+        delays = backbone.least_delay[target]
         self._search += 2
-        reached, size, work, slope = self._search, 1, 10, pricer.slope
+        reached, size, work, slope = self._search, 1, 10, trial.pricer.slope
         frontier[0], state[source], cost[source] = source, reached, 0.0
         self._delay[source], self._hops[source] = 0.0, 0
         while size > 0:
@@ -95,39 +97,27 @@ class Router:
             for k in range(backbone.out_starts[p], backbone.out_starts[p + 1]):
                 arc = backbone.out_arcs[k]
                 q, link = backbone.head[arc], arc >> 1
-                if state[q] > reached or (state[q] == reached and cost[q] <= cost[p]):
+                if state[q] > reached:
                     continue
+                ahead = volume * (prices[q] + slope * rates[q])
+                worst = min(most - ahead, cost[q] if state[q] == reached else math.inf)
+                floor = volume * (backbone.price[arc] + slope * backbone.rate[link])
                 delay = self._delay[p] + backbone.delay[arc]
-                if delay + backbone.least_delay[target, q] > allowance:
+                if not cost[p] + floor <= worst or delay + delays[q] > allowance:
                     continue
-                forward = now.load[2 * link] + (0 if arc & 1 else volume)
-                back = now.load[2 * link + 1] + (volume if arc & 1 else 0)
-                step = pricer.step(link, now.step[link], forward, back)
-                added = pricer.guide(link, step, forward, back) - now.guide[link]
-                if added == math.inf or (link == self.capped and step > self.ceiling):
+                if q != target and (q == self.barred or self._hops[p] + 1 >= arrays.hops):
                     continue
-                if self.fare[link] != 1:
-                    floor = volume * (backbone.price[arc] + slope * backbone.rate[link])
-                    added = floor + (added - floor) * self.fare[link]
-                if q != target:
-                    if q == self.barred or self._hops[p] + 1 >= arrays.hops:
-                        continue
-                    added += arrays.relay_fee[q] if now.members[q] + now.passing[q] == 0 else 0.0
-                work, total = work + 2, cost[p] + added
-                ahead = backbone.least_price[target, q] + slope * backbone.least_rate[target, q]
-                hope = total + volume * ahead
-                if (
-                    not hope <= most
-                    or hope == math.inf
-                    or (state[q] == reached and total >= cost[q])
-                ):
+                total = cost[p] + floor + self._fees(arc, volume, floor)
+                if q != target and now.members[q] + now.passing[q] == 0:
+                    total += arrays.relay_fee[q]
+                work, hope = work + 2, total + ahead
+                if total > worst or hope == math.inf or (state[q] == reached and total == worst):
                     continue
                 if state[q] < reached:
                     frontier[size], state[q], size = q, reached, size + 1
                 cost[q], estimate[q], self._arc[q] = total, hope, arc
                 self._delay[q], self._hops[q] = delay, self._hops[p] + 1
-                if q == target:
-                    most = total
+                most = total if q == target else most
         trial.work += work
         if state[target] <= reached:
             return 0
@@ -136,6 +126,18 @@ class Router:
             now.arcs[row, hop] = self._arc[p]
             p = backbone.head[self._arc[p] ^ 1]
         return self._hops[target]
+
+    @compiled(inline=True)
+    def _fees(self, arc: int, volume: int, floor: float) -> float:
+        """Return what a volume seems to add to an arc's guide, beyond the least that it could."""
+        now, pricer, link = self.trial.now, self.trial.pricer, arc >> 1
+        forward = now.load[2 * link] + (0 if arc & 1 else volume)
+        back = now.load[2 * link + 1] + (volume if arc & 1 else 0)
+        step = pricer.step(link, now.step[link], forward, back)
+        added = pricer.guide(link, step, forward, back) - now.guide[link] - floor
+        if added == math.inf or (link == self.capped and step > self.ceiling):
+            return math.inf
+        return max(0.0, added) * self.fare[link]
 
 
 @compiled

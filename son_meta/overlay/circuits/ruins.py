@@ -44,7 +44,10 @@ class Ruins:
         elif kind == ATTRACT:
             self._attract(link, dice)
         else:
-            self._bypass(self.trial.arrays.backbone.head[2 * link + dice.below(2)], dice)
+            head, arc = self.trial.arrays.backbone.head, 2 * link + dice.below(2)
+            bar = self.trial.now.members[head[arc]] == 0 and dice.uniform() < 0.5
+            favoured = head[2 * self._beside(link, False, dice) + dice.below(2)]
+            self.bypass(head[arc], bar, favoured if dice.uniform() < 0.7 else -1, dice)
 
     def forget(self) -> None:
         """Withdraw the hints."""
@@ -91,33 +94,33 @@ class Ruins:
         p, q, whole = head[2 * free], head[2 * free + 1], dice.uniform() < 0.5
         near_p, near_q = self._around(p), self._around(q)
         for row in range(len(now.signature)):
-            if now.signature[row] & near_p and now.signature[row] & near_q:
-                ends = 1 if trial.source[row] == p or trial.source[row] == q else 0
-                for hop in range(now.hops[row]):
-                    ends += head[now.arcs[row, hop]] == p or head[now.arcs[row, hop]] == q
-                if ends == 2 and not now.crosses(row, free):
-                    trial.lift(row)
+            near = now.signature[row] & near_p and now.signature[row] & near_q
+            if near and self._visits(row, p) and self._visits(row, q):
+                trial.lift(row)
         trial.work += len(now.signature)
         self._gather(link, dice)
         for k in range(self._count if whole else min(self._count, dice.below(_MOST_STIRRED))):
             trial.lift(self._found[k])
 
-    def _bypass(self, p: int, dice: Random) -> None:
-        """All routes on a provider's links. A relay is barred, or a neighbour is favoured."""
+    def bypass(self, p: int, bar: bool, favoured: int, dice: Random) -> None:
+        """Lift all routes on a provider's links. It may be barred, and another be favoured."""
         trial, backbone = self.trial, self.trial.arrays.backbone
-        for k in range(backbone.out_starts[p], backbone.out_starts[p + 1]):
-            link = backbone.out_arcs[k] >> 1
-            if trial.now.load[2 * link] + trial.now.load[2 * link + 1] > 0:
-                self._gather(link, dice)
-                for place in range(self._count):
-                    trial.lift(self._found[place])
-        if trial.now.members[p] == 0 and dice.uniform() < 0.5:
-            self.router.barred = p
-        degree = backbone.out_starts[p + 1] - backbone.out_starts[p]
-        if degree > 0 and dice.uniform() < 0.7:
-            q = backbone.head[backbone.out_arcs[backbone.out_starts[p] + dice.below(degree)]]
-            for k in range(backbone.out_starts[q], backbone.out_starts[q + 1]):
+        mark, signature = self._around(p), trial.now.signature
+        for row in range(len(signature)):
+            if signature[row] & mark and self._visits(row, p):
+                trial.lift(row)
+        trial.work += len(signature)
+        self.router.barred = p if bar else -1
+        if favoured >= 0:
+            for k in range(backbone.out_starts[favoured], backbone.out_starts[favoured + 1]):
                 self._cheapen(backbone.out_arcs[k] >> 1, dice.uniform())
+
+    def _visits(self, row: int, p: int) -> bool:
+        now, head = self.trial.now, self.trial.arrays.backbone.head
+        for hop in range(now.hops[row]):
+            if head[now.arcs[row, hop]] == p:
+                return True
+        return self.trial.source[row] == p
 
     def _gather(self, link: int, dice: Random) -> None:
         """List the rows that cross a link, in random order."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,15 +11,29 @@ from son_meta.native import Ints
 from son_meta.overlay.circuits.annealer import Annealer
 from son_meta.overlay.circuits.arrays import CircuitArrays
 from son_meta.overlay.circuits.feasibility import arrays_of, pinned_arrays
+from son_meta.overlay.circuits.schedule import Schedule, typical_change
 from son_meta.overlay.data import OverlayData
 from son_meta.search.random import Random
 
 STEPS_AN_EVALUATION = 10
-"""An evaluation stands for about 50 ns, as in the linear search."""
+"""An evaluation takes about as long as in the linear search."""
 _SLICE = 300_000
-_LEVELS = 30
+_LEVELS = 24
+_FIRST_WORK, _SUITABLE_WORK = 2000, 15_000
+"""The steps of an anneal: at first, for each route and endsystem; later, for their number^1.5."""
+_GROWTH, _RUNS_A_DOUBLING = 3, 10
+"""An anneal's length over all the work before it: times the first, and later over the second."""
+_FRESH, _REHEAT = 0.4, (0.35, 0.85)
+"""The chance that an anneal starts hot, and otherwise the range of its first warmth."""
+_POOL = 6
 _ROUTING_A_ROUTE, _MOST_ROUTING = 20_000, 30_000_000
 """The evaluations that go into the routes for given attachments."""
+
+
+class _Member(NamedTuple):
+    cost: float
+    design: Ints
+    links: bytes
 
 
 class CircuitSearch:
@@ -33,7 +48,8 @@ class CircuitSearch:
         self._annealer, self._rng, self._left = Annealer(arrays), rng, math.inf
         self._annealer.load(arrays.feasible_fallback if start is None else start)
         self._best, self.cost = self._annealer.best.copy(), self._annealer.best_cost
-        self._steps = self._search()
+        self._pool: list[_Member] = []
+        self._steps = self._search(resumed=start is not None)
 
     def solution(self) -> Ints:
         """Return the best design so far."""
@@ -48,20 +64,56 @@ class CircuitSearch:
             self._best, self.cost = annealer.best.copy(), annealer.best_cost
         return 1 + (annealer.trial.work - began) // STEPS_AN_EVALUATION
 
-    def _search(self) -> Iterator[None]:
-        annealer = self._annealer
-        work = 1000.0 * (annealer.trial.arrays.rows + 1)
+    def _search(self, resumed: bool) -> Iterator[None]:
+        """Anneal ever longer, up to a length that suits the instance; then also reheat the best."""
+        annealer, rng = self._annealer, self._rng
+        if resumed:
+            self._admit()
         while True:
-            links = np.count_nonzero(annealer.trial.kept.guide)
-            scale = self.cost / (1 + links + len(annealer.trial.arrays.movable))
-            for share in np.geomspace(1, 1 / 30, _LEVELS).tolist():
-                annealer.trial.smooth(0.3 * share, 0.0, 1.0)
-                end = annealer.trial.work + min(work, self._left) / _LEVELS
-                while annealer.trial.work <= end:
-                    steps = int(min(_SLICE, 1 + end - annealer.trial.work))
-                    annealer.hold(0.2 * scale * share, steps, self._rng)
-                    yield
-            work *= 2
+            work, fresh = self._next_length()
+            warmth = 1.0 if fresh else _REHEAT[0] + (_REHEAT[1] - _REHEAT[0]) * rng.uniform()
+            if self._pool:
+                annealer.load(self._pool[int(len(self._pool) * rng.uniform() ** 2)].design)
+            schedule = Schedule.drawn(len(annealer.trial.arrays.movable) > 0, rng)
+            yield from self._anneal(schedule, warmth, work * warmth)
+            self._admit()
+
+    def _next_length(self) -> tuple[float, bool]:
+        """Return the steps of the next anneal, and whether it starts hot."""
+        trial = self._annealer.trial
+        parts = 1 + len(trial.arrays.movable) + int(np.count_nonzero(trial.kept.hops))
+        suitable, done = _SUITABLE_WORK * parts**1.5, trial.work
+        work = max(_FIRST_WORK * parts, min(_GROWTH * done, suitable), done / _RUNS_A_DOUBLING)
+        # Rather than leave too little for a next anneal, this one takes all that is left.
+        if self._pool and self._left < (2 if work >= suitable else 2 + _GROWTH) * work:
+            return math.inf, self._left > done
+        return work, work < suitable or self._rng.uniform() < _FRESH
+
+    def _anneal(self, schedule: Schedule, warmth: float, work: float) -> Iterator[None]:
+        """Cool from a warmth, within some work and within what is left, and end with a descent."""
+        annealer, trial = self._annealer, self._annealer.trial
+        scale = typical_change(trial)
+        for level in range(_LEVELS, -1, -1):
+            now = warmth * level / _LEVELS
+            trial.smooth(*(schedule.guide(now) if level else (0.0, 0.0, 0.0)))
+            temperature = scale * schedule.temperature(now) if level else 0.0
+            began, spent = trial.work, 0
+            while spent < (due := min(work / _LEVELS, (self._left + spent) / (level + 1.5))):
+                annealer.hold(temperature, int(min(_SLICE, 1 + due - spent)), self._rng)
+                spent = trial.work - began
+                yield
+            if level == _LEVELS * 3 // 4:
+                annealer.restart()  # The outcome is to be this anneal's own, not its start.
+        yield
+
+    def _admit(self) -> None:
+        """Add the last anneal's outcome to the pool, which keeps one design for a set of links."""
+        annealer, design = self._annealer, self._annealer.best.copy()
+        annealer.load(design)
+        links = annealer.trial.kept.load.reshape(-1, 2).any(axis=1).tobytes()
+        members = sorted([*self._pool, _Member(annealer.cost, design, links)], key=lambda m: m.cost)
+        seen = [member.links for member in members]
+        self._pool = [m for k, m in enumerate(members) if m.links not in seen[:k]][:_POOL]
 
 
 def with_good_routes(data: OverlayData, attachments: Ints) -> Ints:

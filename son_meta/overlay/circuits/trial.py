@@ -228,10 +228,10 @@ class Trial:
         self.work += 2 * (self.changes.rows.count + self.changes.links.count)
         self.changes.clear()
 
-    def smooth(self, slope: float, discount: float, ramp: float) -> None:
+    def smooth(self, slope: float, blend: float, ramp: float) -> None:
         """Set the guide, as `Pricer` describes it, and drop any changes."""
         self.drop()
-        self.pricer.slope, self.pricer.discount, self.pricer.ramp = slope, discount, ramp
+        self.pricer.slope, self.pricer.blend, self.pricer.ramp = slope, blend, ramp
         for link in range(len(self.now.guide)):
             self._reprice(link)
             self.kept.guide[link] = self.now.guide[link]
