@@ -11,24 +11,8 @@ from son_meta.search.random import Random
 
 VARIANTS = 256
 """The columns of a grid whose moves draw lots: each column is one way for the lots to fall."""
-_RUINS = (
-    STIR,
-    STIR,
-    STIR,
-    STIR,
-    STIR,
-    STIR,
-    STIR,
-    STIR,
-    SHED,
-    SHED,
-    SHED,
-    SHED,
-    SHED,
-    ATTRACT,
-    ATTRACT,
-    BYPASS,
-)
+_DRAWS = 8
+_RUINS = (STIR,) * 8 + (SHED,) * 4 + (ATTRACT,) * 3 + (BYPASS,)
 
 
 @compiled
@@ -67,8 +51,14 @@ class Reassign(OnTrial):
         super().__init__(evaluator, 0, len(evaluator.trial.arrays.sent), evaluator.choices)
 
     def sample(self, rng: Random) -> Move:
-        i = rng.below(self.rows)
-        return i, self.evaluator.trial.arrays.cheap_option(i, rng.uniform())
+        """Prefer providers in use: a new one needs many new routes, and seldom pays."""
+        trial, i, p = self.evaluator.trial, 0, 0
+        for _ in range(_DRAWS):
+            i = rng.below(self.rows)
+            p = trial.arrays.cheap_option(i, rng.uniform())
+            if trial.kept.members[p] > 0 and trial.kept.provider[i] != p:
+                break
+        return i, p
 
     def make(self, row: int, column: int) -> float:
         return self.evaluator.reassign_delta(row, column)

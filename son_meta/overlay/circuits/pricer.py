@@ -1,6 +1,5 @@
 """What a link costs at a load: truly, and as smoothed to guide a search."""
 
-
 from son_meta.native import compiled
 from son_meta.overlay.circuits.backbone import ENDLESS, Backbone
 from son_meta.overlay.data.tariffs import Buyer
