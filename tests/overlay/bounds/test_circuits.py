@@ -135,6 +135,7 @@ def test_demands_that_fit_only_if_they_are_split_are_proven_impossible():
     [
         (tree, "MEMORY", 0),
         (levels, "MOST_ON_A_LINK", 0),
+        (levels, "MOST_PRICES", 1),
         (commodities, "LEAST_REFINEMENT", 0),
     ],
 )

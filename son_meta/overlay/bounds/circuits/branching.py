@@ -11,6 +11,10 @@ from son_meta.overlay.data.routing import traffic
 PROVIDER_WEIGHT, OPTION_WEIGHT = 1.5, 1.0
 NOISE = 0.03
 """An average this close to 0 or 1 counts as decided."""
+LEAST_SPREAD = 0.4
+"""A link whose fee is in less doubt than this share of the gap is not the cause of it."""
+TIE = 1e-4
+"""Within this gap all fees are settled first, as routes of equal cost may be countless."""
 
 
 def split(rules: Rules, ascent: Ascent, domain: Domain, upper: float) -> list[Domain] | None:
@@ -27,6 +31,8 @@ def split(rules: Rules, ascent: Ascent, domain: Domain, upper: float) -> list[Do
     stake = sites.fees[:, OPEN] + transport / max(1.0, roles[:, OPEN].sum())
     spread = np.sqrt(np.maximum(0, square - mean**2))
     widths = fee[domain.highest] - fee[domain.lowest]
+    gap = upper - ascent.value
+    telling = (spread > LEAST_SPREAD * gap) | (gap < TIE * upper)
     scores = [
         np.where(undecided, PROVIDER_WEIGHT * stake * _doubt(roles[:, OPEN]), -1),
         np.where(
@@ -35,7 +41,7 @@ def split(rules: Rules, ascent: Ascent, domain: Domain, upper: float) -> list[Do
             -1,
         ),
         np.where(free, OPTION_WEIGHT * transport * busy[sites.endsystem] * _doubt(taken), -1),
-        np.where(widths > 0, np.minimum(spread, widths), -1),
+        np.where((widths > 0) & telling, np.minimum(spread, widths), -1),
     ]
     kind = int(np.argmax([score.max(initial=-1) for score in scores]))
     if scores[kind].max(initial=-1) < 0:

@@ -13,6 +13,7 @@ from son_meta.overlay.data.offers import Offer
 from son_meta.overlay.data.tariffs import SLACK, Buyer, Tariffs
 
 MOST_ON_A_LINK, MOST_IN_ALL = 512, 300_000
+MOST_PRICES = 4
 _LINKS_AT_ONCE = 8
 
 _Stair = list[tuple[float, float]]
@@ -76,8 +77,9 @@ def levels_of(data: OverlayData) -> Generator[int, None, Levels]:
         # Offers at one price differ in fees alone, so together they make one staircase.
         groups, offers, owners = dict[tuple[int, float], int](), [], []
         for link in batch:
-            for k in range(tariffs.starts[link], tariffs.starts[link + 1]):
-                owners.append(groups.setdefault((link, tariffs.price[k]), len(groups)))
+            start, end = tariffs.starts[link : link + 2]
+            for k, price in enumerate(_few(tariffs.price[start:end].tolist()), start):
+                owners.append(groups.setdefault((link, price), len(groups)))
                 offers.append(Offer((0, 1), tariffs.fee[k], tariffs.size[k], 0, tariffs.most[k]))
         unit = np.full((len(groups), 2), np.inf)
         buyer = Buyer(Tariffs(offers, np.array(owners, np.int64), unit, False))
@@ -90,6 +92,13 @@ def levels_of(data: OverlayData) -> Generator[int, None, Levels]:
         parts.append(_packed(links))
         yield 300_000 + 3000 * sum(map(len, links))
     return Levels(data, parts)
+
+
+def _few(prices: list[float]) -> list[float]:
+    """Lower some of a link's rising prices, so that only those after the widest gaps are left."""
+    gaps = sorted(range(1, len(prices)), key=lambda k: prices[k - 1] - prices[k])
+    kept = {0, *gaps[: MOST_PRICES - 1]}
+    return [*itertools.accumulate((p if k in kept else 0.0 for k, p in enumerate(prices)), max)]
 
 
 def _packed(links: list[list[_Level]]) -> _Packed:
