@@ -178,12 +178,22 @@ def test_auto_reports_a_close_bound_and_repeats_it():
     assert ports(16, 6).quick_bound() < 0.9 * first.cost
 
 
-def test_too_large_a_case_ends_in_words_with_its_design_and_bound(monkeypatch):
+def test_the_suggested_design_can_be_repaired():
+    instance = ports(16, 6)
+    bound, evaluator = LowerBound(instance), instance.evaluator()
+    for _ in range(10):
+        bound.improve(math.inf)
+    evaluator.repair(bound.design(), son_meta.Random(0))
+    assert bound.value < instance.cost(evaluator.solution) < 1.3 * bound.value
+
+
+def test_too_large_a_case_ends_in_words_with_its_design_and_bound(monkeypatch, caplog):
     instance = ports(16, 6)
     monkeypatch.setattr(commodities, "MOST_POTENTIALS", 6 * 10)
     monkeypatch.setattr("son_meta_plugins.overlay.exact.circuits.FIRST_REVIEW", 3_000_000)
-    with pytest.warns(UserWarning, match="too large for exact to prove. The optimum lies from"):
-        result = son_meta.solve(instance, "exact")
+    result = son_meta.solve(instance, "exact")
+    span = f"from {result.lower_bound:,.2f} to {result.cost:,.2f}"
+    assert f"too large for exact to prove. The optimum lies {span}" in caplog.text
     assert (
         instance.quick_bound() < result.lower_bound < result.cost == instance.cost(result.solution)
     )

@@ -1,6 +1,6 @@
 """What `exact` runs where a design also chooses its routes."""
 
-import warnings
+import logging
 from typing import TYPE_CHECKING, cast
 
 from son_meta import Search
@@ -35,9 +35,10 @@ def prove_with_routes(search: Search) -> None:
             if review > 2 * LAST_REVIEW or (before and gap > (1 - LEAST_PROGRESS) * before):
                 break
     if search.running() or (bounding.done and bounding.bound.value < search.best_cost * (1 - 1e-9)):
-        warnings.warn(
-            f"{instance.name} is too large for exact to prove. The optimum lies from "
-            f"{bounding.bound.value:,.2f} to {search.best_cost:,.2f}, the cost of the best design "
-            "found",
-            stacklevel=1,
+        logging.getLogger("son_meta").warning(
+            "Note: %s is too large for exact to prove. The optimum lies from %s to %s, the cost of "
+            "the best design found",
+            instance.name,
+            f"{bounding.bound.value:,.2f}",
+            f"{search.best_cost:,.2f}",
         )

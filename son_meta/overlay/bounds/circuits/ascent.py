@@ -45,10 +45,12 @@ class Ascent:
     _weights: Floats
     _failures: int
 
-    def __init__(self, data: OverlayData, usable: Bools, levels: Levels, flows: Commodities):
+    def __init__(
+        self, data: OverlayData, usable: Bools, levels: Levels, flows: Commodities
+    ) -> None:
         self.sites, self.links = Sites(data, usable, flows), Links(levels, flows)
         self.best, self._trial, self._slope = (
-            Multipliers(*usable.shape, flows.count) for _ in range(3)
+            Multipliers(len(usable), len(data.providers), flows.count) for _ in range(3)
         )
         self._weights = step_weights(len(usable), len(data.providers), flows, levels.flatness)
         self._direction = np.zeros(len(self._weights))

@@ -32,9 +32,7 @@ class Domain:
     """How some routes begin. They are chosen only once all attachments are."""
 
     def copy(self) -> Self:
-        arrays = self.allowed, self.roles, self.lowest, self.highest
-        allowed, roles, lowest, highest = (array.copy() for array in arrays)
-        return type(self)(allowed, roles, lowest, highest, dict(self.paths))
+        return type(self)(**{name: part.copy() for name, part in vars(self).items()})
 
 
 class Rules:
@@ -73,7 +71,7 @@ class Rules:
         sites, allowed, roles, before = self.sites, domain.allowed, domain.roles, -1
         provider, sent = sites.provider, sites.sent[sites.endsystem]
         roles[self.ends[domain.lowest > self.closed], UNUSED] = False
-        while before != (before := np.count_nonzero(allowed) + np.count_nonzero(roles)):
+        while before != (before := int(allowed.sum() + roles.sum())):
             allowed &= roles[provider, OPEN]
             if self.timed:
                 try:
@@ -92,7 +90,7 @@ class Rules:
                 return False
             if opened.sum() == sites.most_open:
                 roles[:, OPEN] &= opened
-        cut = (~roles[:, RELAY:].any(axis=1))[self.ends].any(axis=1)
+        cut = (~roles[self.ends, RELAY] & ~roles[self.ends, OPEN]).any(axis=1)
         domain.highest[cut] = self.closed[cut]
         return bool(roles.any(axis=1).all() and (domain.lowest <= domain.highest).all())
 

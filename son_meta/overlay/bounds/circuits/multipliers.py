@@ -5,7 +5,10 @@ import numpy as np
 from son_meta.native import FloatMatrix, Floats, compiled
 from son_meta.overlay.bounds.circuits.commodities import Commodities
 
-TREE_WEIGHT, ATTACHMENT_WEIGHT, PASSAGE_WEIGHT, EVEN_WEIGHT = 0.25, 1.0, 0.3, 0.1
+TREE_WEIGHT, ATTACHMENT_WEIGHT, PASSAGE_WEIGHT = 0.25, 1.0, 0.3
+"""Beside the potentials of all demands, which weigh 1."""
+EVEN_WEIGHT = 0.1
+"""Shared out equally, so that the potentials of a tiny demand move too."""
 
 
 @compiled
@@ -47,7 +50,8 @@ def step_weights(endsystems: int, providers: int, flows: Commodities, flatness: 
     )
     if real:
         own[:real] = flows.volume / flows.volume.sum() + EVEN_WEIGHT / real
-    weights.attached[:], weights.parent[:] = ATTACHMENT_WEIGHT / endsystems, 0.3 / providers
+    weights.attached[:] = ATTACHMENT_WEIGHT / endsystems
+    weights.parent[:] = PASSAGE_WEIGHT / providers
     weights.potential[:], weights.passage[:], weights.lateness[:] = own, PASSAGE_WEIGHT * own, own
     return weights.all
 

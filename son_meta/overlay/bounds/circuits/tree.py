@@ -24,6 +24,7 @@ ROUNDS, MOST_BOUTS = 45, 10
 PROMISING = 0.12
 """A node gets another bout of ROUNDS while the last closed this share of its gap."""
 OVERSHOOT = 0.003
+"""Steps aim so far above the best known cost, or they would shrink before they reached it."""
 NODE_WORK = 400_000
 
 
