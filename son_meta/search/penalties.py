@@ -11,8 +11,9 @@ import numpy as np
 
 from son_meta.native import Floats, compiled
 
-RISE, FALL, MELT = 1.02, 0.98, 0.9
-"""What one review multiplies a price by."""
+RISE, FALL, MELT = 1.02, 0.6, 0.9
+"""What one review multiplies a price by. The steep fall keeps most of the search just outside the
+feasible region, where tight problems have their paths between good solutions."""
 PATIENCE = 250
 """Reviews without a smaller violation before prices are let down."""
 MELTED = 3.0

@@ -18,9 +18,13 @@ CLOSE = 0.002
 """The two best run again if their gains on the start differ by less than this share."""
 FEW = 100
 """If the survey makes fewer evaluations, the budget cannot pay for a race."""
-MOLTEN = 0.15
+MOLTEN = 0.08
 """Annealing gains nothing while it accepts more than this share of the moves that lose."""
-FROZEN = 2e-5
+FROZEN = 0.01
+"""Nor once all but this share of the fall in cost from there is behind it."""
+SURVEY_COOLING = 0.7
+QUENCH = 0.02
+"""The share of an annealing that goes to temperatures below the useful ones."""
 GROWTH = 2.0
 """With no budget, each attempt is this many times as long as the last, until one gains nothing."""
 LONGEST = 8.0
@@ -66,19 +70,24 @@ def _race(
 
 def _anneal(hot: float, cold: float, search: Search) -> None:
     """One schedule that fills the budget."""
-    cool(search, Schedule(hot, cold))
+    search.attempt(lambda part: cool(part, Schedule(hot, cold)), 1 - QUENCH)
+    cool(search, Schedule(cold, cold / 100, SURVEY_COOLING, start=1 - QUENCH))
 
 
 def _useful_temperatures(search: Search) -> tuple[float, float]:
-    """Cool quickly, and return the temperatures between which the search is alive."""
+    """Cool quickly, and return the temperatures between which the solution takes shape."""
     first = search.typical_delta()
-    schedule = Schedule(first, first / SPAN, r_c=0.7, start=min(search.progress(), 0.5))
-    levels = []
+    schedule = Schedule(first, first / SPAN, SURVEY_COOLING, start=min(search.progress(), 0.5))
+    levels: list[tuple[float, float]] = []
     while schedule.cools(search):
-        levels.append((schedule.temperature, *_count_losses(search, schedule)))
-    hot = next((t for t, met, taken in levels if met and taken < MOLTEN * met), first / 100)
-    alive = [t for t, met, taken in levels if taken > FROZEN * met and t <= hot]
-    return min(first, hot / 0.7), min(alive, default=hot) * 0.7
+        met, taken = _count_losses(search, schedule)
+        if levels or taken < MOLTEN * met:
+            levels.append((schedule.temperature, search.best_cost))
+    if not levels:
+        return first / 10, first / 1000
+    (hot, highest), lowest = levels[0], min(cost for _, cost in levels)
+    cold = next(t for t, cost in levels if cost - lowest <= FROZEN * (highest - lowest))
+    return hot / math.sqrt(SURVEY_COOLING), min(max(cold / 2, hot / 300), hot / 10)
 
 
 @compiled

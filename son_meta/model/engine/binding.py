@@ -137,7 +137,7 @@ def _formula(record: type, call: Callable[..., Any], moves: bool) -> type:
 
         def amount(self, index: int, values: Ints) -> float:
             try:
-                returned = float(call(self, index, values))
+                returned = call(self, index, values) + 0.0
             except Exception:
                 returned = math.inf
             if math.isfinite(returned) or (moves and math.isnan(returned)):
