@@ -13,7 +13,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 from son_meta.errors import PluginError
-from son_meta.model.engine.formula import END, Bound, Interpreted, ask, split
+from son_meta.model.engine.formula import END, Bound, Interpreted, split
 from son_meta.model.statement.parts import Part
 from son_meta.model.statement.shapes import Lists, Shape
 from son_meta.native import Ints, clock, compiled
@@ -34,7 +34,7 @@ class _Reach(NamedTuple):
     """Attributes that machine code has no type for."""
 
 
-def bind(part: Part, shape: Shape, column: int = 0, longest: int = 1) -> Bound:
+def bind(part: Part, shape: Shape, longest: int) -> Bound:
     """Return the formula of a part. `longest` is the most values that it is given at once."""
     with clock.paused():
         reach, form = _reach(part), _form(part, shape)
@@ -44,8 +44,8 @@ def bind(part: Part, shape: Shape, column: int = 0, longest: int = 1) -> Bound:
             _classes[key] = _made(part, reach, dict(fields), form)
         made = _classes[key]
         if isinstance(made, str):
-            return Interpreted(part, shape, column, longest, lambda: _note(made))
-        formula = made[1](part, shape, column, longest, lambda: None)
+            return Interpreted(part, shape, longest, lambda: _note(made))
+        formula = made[1](part, shape, longest, lambda: None)
         formula.model = record = made[0]()
         for name, value in reach.data.items():
             setattr(record, name, value)
@@ -122,7 +122,7 @@ def _annotation(value: Any) -> Any:
 
 def _form(part: Part, shape: Shape) -> str:
     if part.per == "total":
-        return "totals" if len(part.scales) > 1 else "fraction" if part.scales[0] else "count"
+        return "totals" if len(part.scales) > 1 else "fraction" if part.scales[0] else "pair"
     if part.per in ("solution", "move"):
         return f"{part.per} of lists" if isinstance(shape, Lists) else part.per
     return "pair" if part.per in ("item", "step") else "row"
@@ -135,15 +135,15 @@ def _formula(record: type, call: Callable[..., Any], moves: bool) -> type:
     class Compiled(Bound):
         model: record  # type: ignore[valid-type]
 
-        def amount(self, index: int, values: Ints) -> float:
+        def amount(self, index: int, count: int) -> float:
             try:
-                returned = call(self, index, values) + 0.0
+                returned = call(self, index, self.values[:count]) + 0.0
             except Exception:
                 returned = math.inf
             if math.isfinite(returned) or (moves and math.isnan(returned)):
                 return self.settled(returned)
             # Python fails in the same way, and can name the line.
-            return ask(self.python, self.asked, self.answer, index, values)
+            return self.ask(index, count)
 
     return Compiled
 
@@ -151,7 +151,7 @@ def _formula(record: type, call: Callable[..., Any], moves: bool) -> type:
 def _several_totals(f: Any) -> Callable[..., Any]:
     def call(self: Any, index: int, values: Ints) -> Any:
         for k in range(len(self.totals)):
-            self.totals[k] = values[self.column + k] / self.scales[k]
+            self.totals[k] = values[k] / self.scales[k]
         return f(self.model, index, self.totals)
 
     return call
@@ -190,8 +190,7 @@ def _or_nan(returned: Any) -> float:
 _CALLS: dict[str, Callable[[Any], Callable[..., Any]]] = {
     "pair": lambda f: lambda self, k, values: f(self.model, k, values[0]),
     "row": lambda f: lambda self, k, values: f(self.model, k, values),
-    "count": lambda f: lambda self, k, values: f(self.model, k, values[self.column]),
-    "fraction": lambda f: lambda self, k, v: f(self.model, k, v[self.column] / self.scales[0]),
+    "fraction": lambda f: lambda self, k, values: f(self.model, k, values[0] / self.scales[0]),
     "totals": _several_totals,
     "solution": lambda f: lambda self, k, values: f(self.model, values),
     "solution of lists": lambda f: lambda self, k, values: f(self.model, split(values)),

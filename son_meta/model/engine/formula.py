@@ -1,4 +1,4 @@
-"""A user's method as the engine calls it: with one number and one array, whatever its form."""
+"""A user's method as the engine calls it: with a number and some values, whatever its form."""
 
 import math
 from collections.abc import Callable
@@ -10,7 +10,6 @@ from son_meta.errors import PluginError
 from son_meta.model.statement.parts import GRAIN, Part
 from son_meta.model.statement.shapes import Lists, Shape
 from son_meta.native import Callback, Floats, Ints, call_back, compiled, interface
-from son_meta.search.ledger import copy_into
 from son_meta.search.random import Random
 
 END = -1
@@ -21,8 +20,10 @@ _CALL, _REFUSE = 0, 1
 @interface
 class Formula:
     channel: int
+    values: Ints
+    """Where the caller writes the values. An array that is passed would be reference counted."""
 
-    def amount(self, index: int, values: Ints) -> float:
+    def amount(self, index: int, count: int) -> float:
         """Return a cost or a violation. A move takes a seed, and returns a delta or NaN."""
         raise NotImplementedError
 
@@ -35,29 +36,26 @@ class Bound(Formula):
     """What compiled and interpreted formulas share: a way to call the method as Python."""
 
     sign: float
-    column: int
-    """Where its totals begin among those of all parts."""
     scales: Floats
     totals: Floats
     rng: Random
     python: int
     asked: Ints
-    """The index, the number of values, and the values."""
+    """The index, and the count of values."""
     answer: Floats
 
-    def __init__(
-        self, part: Part, shape: Shape, column: int, longest: int, done: Callable[[], None]
-    ) -> None:
-        self.channel, self.sign, self.column = part.channel, part.sign, column
+    def __init__(self, part: Part, shape: Shape, longest: int, done: Callable[[], None]) -> None:
+        self.channel, self.sign, self.values = part.channel, part.sign, np.zeros(longest, np.int64)
         self.scales = np.array([scale or 1.0 for scale in part.scales])
         self.totals, self.rng = np.zeros(len(part.scales)), Random(0)
-        self.asked, self.answer = np.zeros(2 + longest, np.int64), np.zeros(1)
-        call, asked, answer = _caller(part, shape, column, self.rng), self.asked, self.answer
+        self.asked, self.answer = np.zeros(2, np.int64), np.zeros(1)
+        call, values = _caller(part, shape, self.rng), self.values
+        asked, answer = self.asked, self.answer
 
         def serve(request: int) -> None:
             if request == _REFUSE:
                 raise _spoilt(part, shape)
-            answer[0] = call(int(asked[0]), asked[2 : 2 + asked[1]])
+            answer[0] = call(int(asked[0]), values[: asked[1]])
             done()
 
         self._callback = Callback(serve)
@@ -65,6 +63,12 @@ class Bound(Formula):
 
     def refuse(self) -> None:
         call_back(self.python, _REFUSE)
+
+    @compiled(inline=True)
+    def ask(self, index: int, count: int) -> float:
+        self.asked[0], self.asked[1] = index, count
+        call_back(self.python, _CALL)
+        return self.answer[0]
 
     @compiled(inline=True)
     def settled(self, returned: float) -> float:
@@ -75,18 +79,8 @@ class Bound(Formula):
 
 @compiled
 class Interpreted(Bound):
-    def amount(self, index: int, values: Ints) -> float:
-        return ask(self.python, self.asked, self.answer, index, values)
-
-
-@compiled
-def ask(python: int, asked: Ints, answer: Floats, index: int, values: Ints) -> float:
-    asked[0], asked[1] = index, len(values)
-    passed = asked[2 : 2 + len(values)]
-    copy_into(passed, values)
-    call_back(python, _CALL)
-    copy_into(values, passed)
-    return answer[0]
+    def amount(self, index: int, count: int) -> float:
+        return self.ask(index, count)
 
 
 @compiled
@@ -99,7 +93,7 @@ def split(values: Ints) -> list[Ints]:
     return lists
 
 
-def _caller(part: Part, shape: Shape, column: int, rng: Random) -> Callable[[int, Ints], float]:
+def _caller(part: Part, shape: Shape, rng: Random) -> Callable[[int, Ints], float]:
     """Return the call of a method as Python. It never sees an array that the engine keeps."""
     amount, lists = part.amount, isinstance(shape, Lists)
     unpack: Callable[[Ints], Any] = vars(split)["__wrapped__"]
@@ -108,8 +102,7 @@ def _caller(part: Part, shape: Shape, column: int, rng: Random) -> Callable[[int
     if part.per in ("term", "list"):
         return lambda index, values: amount(index, values.copy())
     if part.per == "total":
-        end = column + len(part.scales)
-        return lambda index, values: amount(index, part.totals(values[column:end]))
+        return lambda index, values: amount(index, part.totals(values))
     if part.per == "solution":
         return lambda _, values: amount(unpack(values.copy()) if lists else values.copy())
 

@@ -50,7 +50,7 @@ class Tabulator:
         terms = np.flatnonzero(lengths == 1)
         if len(terms) and affordable(formula, len(terms) * self.choices):
             rows = np.empty((len(terms), self.choices))
-            _fill(formula, terms, np.zeros(1, np.int64), self.choices, rows)
+            _fill(formula, terms, 1, self.choices, rows)
             np.add.at(self._layer(part.channel)[:, :-1], scopes[starts[terms]], rows)
             taken[terms] = True
         terms = np.flatnonzero(lengths == 2)
@@ -74,7 +74,7 @@ class Tabulator:
         for start in range(0, len(asked), step):
             chunk = asked[start : start + step]
             rows = np.empty((len(chunk), cells))
-            _fill(formula, chunk, np.zeros(2, np.int64), self.choices, rows)
+            _fill(formula, chunk, 2, self.choices, rows)
             kinds += [known.setdefault(row.tobytes(), len(known)) for row in rows]
             if len(known) * cells > MOST_CELLS:
                 return None
@@ -194,13 +194,13 @@ def _reads_its_number(part: Part) -> bool:
 
 
 @compiled
-def _fill(formula: Formula, terms: Ints, values: Ints, choices: int, rows: FloatMatrix) -> None:
+def _fill(formula: Formula, terms: Ints, count: int, choices: int, rows: FloatMatrix) -> None:
     """Fill a row for each term, with its amount at every combination of one or two values."""
     for k in range(len(terms)):
         cell = 0
         for first in range(choices):
-            for second in range(choices if len(values) == 2 else 1):
-                values[-1] = second
-                values[0] = first
-                rows[k, cell] = formula.amount(terms[k], values)
+            for second in range(choices if count == 2 else 1):
+                formula.values[count - 1] = second
+                formula.values[0] = first
+                rows[k, cell] = formula.amount(terms[k], count)
                 cell += 1

@@ -22,8 +22,8 @@ class Kit:
     def of(self, *forms: str) -> list[Part]:
         return [part for part in self.parts if part.per in forms]
 
-    def bind(self, part: Part, longest: int, column: int = 0) -> Formula:
-        formula = bind(part, self.shape, column, longest)
+    def bind(self, part: Part, longest: int) -> Formula:
+        formula = bind(part, self.shape, longest)
         self.calls_python |= isinstance(formula, Interpreted)
         return formula
 
@@ -40,15 +40,12 @@ class Kit:
         return Gains(tabulator), Terms(groups, size)
 
     def totals(self) -> Totals:
-        parts, formulas, alike = self.of("total"), [], getattr(self.shape, "_alike", False)
-        columns = [np.ones(self.shape._size, np.int64)] if alike and parts else []
-        for part in parts:
-            longest = 1 + sum(len(other.weights) for other in parts)
-            formulas.append(self.bind(part, longest, len(columns)))
-            columns += part.weights
-        return Totals(formulas, columns, len(self.shape._values), alike)
+        parts, shape = self.of("total"), self.shape
+        formulas = [self.bind(part, len(part.weights)) for part in parts]
+        columns = [weights for part in parts for weights in part.weights]
+        if alike := getattr(shape, "_alike", False) and bool(parts):
+            columns.append(np.ones(shape._size, np.int64))
+        return Totals(formulas, columns, len(shape._values), alike)
 
     def wholes(self, form: str, units: int) -> Wholes:
-        return Wholes(
-            [self.bind(part, self.longest) for part in self.of(form)], units, self.longest
-        )
+        return Wholes([self.bind(part, self.longest) for part in self.of(form)], units)

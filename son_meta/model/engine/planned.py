@@ -32,7 +32,7 @@ class Planned(Neighbourhood):
         raise NotImplementedError
 
     def delta(self, move: Move) -> float:
-        return self.priced(move)
+        return self._priced(move)
 
     def apply(self, move: Move) -> None:
         evaluator = self.evaluator
@@ -45,8 +45,11 @@ class Planned(Neighbourhood):
         self.evaluator.planner = NO_PLAN
         return self.evaluator.placements() if self.plan(move[0], move[1]) else (-1, -1, -1, -1)
 
-    @compiled(inline=True)
     def priced(self, move: Move) -> float:
+        return self._priced(move)
+
+    @compiled(inline=True)
+    def _priced(self, move: Move) -> float:
         evaluator = self.evaluator
         evaluator.planner = NO_PLAN
         if not self.plan(move[0], move[1]):

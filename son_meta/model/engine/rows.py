@@ -128,6 +128,14 @@ class Rows:
 
     @compiled
     def commit(self) -> None:
+        if self.kind != REWRITE and self.r == self.s:
+            self.forget()
+            self.changed[0], self.committed = self.r, 1
+            if self.kind == REVERSAL:
+                self._reverse()
+            else:
+                self._exchange_within()
+            return
         self.draft()
         for row in self.changed[: self.count]:
             start, end, length = self.spans[row, 0], self.spans[row, 1], self.spans[row, 2]
@@ -139,6 +147,44 @@ class Rows:
         self.committed = self.count
         self.forget()
         self.find_spare()
+
+    @compiled
+    def _reverse(self) -> None:
+        items, places, solution = self.rows[self.r], self.place, self.solution
+        low, high, one = np.uint64(self.a), np.uint64(self.b - 1), np.uint64(1)
+        while low < high:
+            first, last = items[low], items[high]
+            items[low], items[high] = last, first
+            places[np.uint64(last)], places[np.uint64(first)] = low, high
+            solution[np.uint64(last)] = items[low - one]
+            solution[np.uint64(first)] = items[low + one]
+            low, high = low + one, high - one
+        # The middle, and the two ends, have followed items that were about to move.
+        self.index(self.r, np.int64(high), min(np.int64(low) + 2, self.b))
+        self._join(self.a)
+        self._join(self.b)
+
+    @compiled
+    def _exchange_within(self) -> None:
+        """The items between the two stretches only shift, and follow what they did."""
+        r, a, b, c, d = self.r, self.a, self.b, self.c, self.d
+        items, drafts, places, shift = self.rows[r], self.drafts[r], self.place, (d - c) - (b - a)
+        self._copy(r, a, r, c, d, self.flip_second)
+        self._copy(r, c + shift, r, a, b, self.flip_first)
+        source, target = items[b:c], items[b + shift : c + shift]
+        for k in range(np.uint64(c - b if shift else 0)):
+            at = k if shift < 0 else np.uint64(c - b - 1) - k
+            target[at] = item = source[at]
+            places[np.uint64(item)] = b + shift + np.int64(at)
+        for start, end in ((a, b + shift), (c + shift, d)):
+            for place in range(np.uint64(start), np.uint64(end)):
+                items[place] = drafts[place]
+        self.index(r, a, min(b + shift, self.length[r]) + 1)
+        self.index(r, c + shift, min(d, self.length[r]) + 1)
+
+    def _join(self, place: int) -> None:
+        if place <= self.length[self.r]:
+            self.index(self.r, place, place + 1)
 
     @compiled
     def index(self, row: int, start: int, end: int) -> None:

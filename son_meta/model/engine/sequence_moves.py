@@ -181,8 +181,8 @@ class OwnRearrangement(Own):
     def plan(self, row: int, column: int) -> bool:
         evaluator, rows, found = self.evaluator, self.evaluator.rows, 0
         rows.forget()
-        flat = evaluator.flat[: rows.flatten(evaluator.flat, True)]
-        self.stated = self.formula.amount(row * self.columns + column, flat)
+        flat = self.formula.values[: rows.flatten(self.formula.values, True)]
+        self.stated = self.formula.amount(row * self.columns + column, len(flat))
         self.stamp += 1
         for item in flat:
             if 0 <= item < rows.size and self.seen[item] != self.stamp:

@@ -7,11 +7,10 @@ import numpy as np
 from son_meta.model.engine.arranging import Arranging
 from son_meta.model.engine.derived import NO_PLAN
 from son_meta.model.engine.kit import Kit
+from son_meta.model.engine.totals import NOBODY
 from son_meta.native import Bools, Floats, Ints, compiled
 from son_meta.search.ledger import copy_into
 from son_meta.search.random import Random
-
-NOBODY = -1
 
 
 @compiled

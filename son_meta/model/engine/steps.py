@@ -26,11 +26,10 @@ class Steps:
     lean: FloatMatrix
     """What reversing its row up to an item would add."""
     stale: Bools
-    following: Ints
 
     def __init__(self, formulas: list[Formula], size: int, lists: int, depot: bool) -> None:
         self.layers, self.formulas = len(formulas), tuple(formulas)
-        self.nodes, self.depot, self.following = size + 1, depot, np.zeros(1, np.int64)
+        self.nodes, self.depot = size + 1, depot
         self.lean, self.stale = np.zeros((self.layers, size)), np.ones(lists + 1, bool)
         self.table, self.symmetric = np.zeros((0, 0)), np.ones(self.layers, bool)
         if 0 < self.layers * self.nodes**2 <= MOST_CELLS:
@@ -57,8 +56,8 @@ class Steps:
         size = self.nodes - 1
         if a == b or (max(a, b) == size and not self.depot):
             return 0.0
-        self.following[0] = DEPOT if b == size else b
-        return self.formulas[layer].amount(DEPOT if a == size else a, self.following)
+        self.formulas[layer].values[0] = DEPOT if b == size else b
+        return self.formulas[layer].amount(DEPOT if a == size else a, 1)
 
     @compiled
     def load(self, rows: Rows, amounts: Floats) -> None:

@@ -28,7 +28,6 @@ class Terms:
     readers: Ints
     """The terms that read item i are readers[starts[i] : starts[i + 1]]."""
     amounts: Floats
-    gathered: Ints
     stamps: Ints
     stamp: int
     touched: Ints
@@ -52,7 +51,6 @@ class Terms:
         self.starts = np.searchsorted(self.scopes[cells][order], np.arange(size + 1))
         self.amounts, self.pending = np.zeros((2, len(lengths)))
         self.stamps, self.touched = np.zeros((2, len(lengths)), np.int64)
-        self.gathered = np.zeros(lengths.max(initial=0), np.int64)
 
     def load(self, changes: Changes, amounts: Floats) -> None:
         for term in range(len(self.terms)):
@@ -81,9 +79,9 @@ class Terms:
     def _amount(self, term: int, changes: Changes) -> float:
         """A term counts only once all its items are placed."""
         row, trial, highest = self.terms[term], changes.trial, 0
-        items = self.scopes[row[2] : row[3]]
-        values = self.gathered[: len(items)]
-        for k in range(len(items)):
-            values[k] = trial[np.uint64(items[k])]
-            highest = max(highest, values[k])
-        return 0.0 if highest == changes.free else self.formulas[row[0]].amount(row[1], values)
+        formula, start, count = self.formulas[row[0]], np.uint64(row[2]), row[3] - row[2]
+        values, scopes, k = formula.values, self.scopes, np.uint64(0)
+        while k < np.uint64(count):
+            values[k] = value = trial[np.uint64(scopes[start + k])]
+            highest, k = max(highest, value), k + np.uint64(1)
+        return 0.0 if highest == changes.free else formula.amount(row[1], count)

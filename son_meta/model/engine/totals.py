@@ -6,17 +6,21 @@ from son_meta.model.engine.changes import Changes
 from son_meta.model.engine.formula import Formula
 from son_meta.native import Bools, FloatMatrix, Floats, IntMatrix, Ints, compiled
 
+NOBODY = -1
+
 
 @compiled(inline=True)
 class Totals:
     parts: int
     formulas: tuple[Formula, ...]
+    firsts: Ints
+    """Each part's first column."""
     weights: IntMatrix
     """Row item·width + value·stride holds what an item adds to each total."""
     width: int
     stride: int
     skips_empty: bool
-    """Lists that are alike exist only while they hold something. Column 0 then counts items."""
+    """Lists that are alike exist only while they hold something. The last column counts items."""
     sums: IntMatrix
     trial: IntMatrix
     amounts: FloatMatrix
@@ -29,6 +33,7 @@ class Totals:
         self, formulas: list[Formula], columns: list[Ints], choices: int, skips_empty: bool
     ) -> None:
         self.parts, self.formulas, self.skips_empty = len(formulas), tuple(formulas), skips_empty
+        self.firsts = np.cumsum([0, *(len(formula.values) for formula in formulas)])
         self.stride = any(column.ndim == 2 for column in columns)
         self.width = choices if self.stride else 1
         spread = [np.broadcast_to(c.reshape(len(c), -1), (len(c), self.width)) for c in columns]
@@ -69,6 +74,26 @@ class Totals:
                 change += amount - self.amounts[value, part]
             changes.amounts[self.formulas[part].channel] += change
 
+    def trade(self, item: int, old: int, other: int, new: int, prices: Floats) -> float:
+        """Return the delta if an item goes from one value to another, and any other comes back."""
+        delta, part = 0.0, 0
+        while part < self.parts:
+            change = self._swapped(part, old, item, other) + self._swapped(part, new, other, item)
+            delta, part = delta + prices[np.uint64(self.formulas[part].channel)] * change, part + 1
+        return delta
+
+    def _swapped(self, part: int, value: int, leaving: int, coming: int) -> float:
+        formula, row, k = self.formulas[part], np.uint64(value), 0
+        while k < len(formula.values):
+            column = np.uint64(self.firsts[part] + k)
+            total = self.sums[row, column]
+            if leaving != NOBODY:
+                total -= self._weights(leaving, value)[column]
+            if coming != NOBODY:
+                total += self._weights(coming, value)[column]
+            formula.values[k], k = total, k + 1
+        return formula.amount(value, k) - self.amounts[row, np.uint64(part)]
+
     def commit(self) -> None:
         for k in range(self.count):
             value = self.touched[k]
@@ -93,4 +118,9 @@ class Totals:
             column += 1
 
     def _amount(self, part: int, value: int, sums: Ints) -> float:
-        return 0.0 if self.skips_empty and sums[0] == 0 else self.formulas[part].amount(value, sums)
+        if self.skips_empty and sums[len(sums) - 1] == 0:
+            return 0.0
+        formula, first, k = self.formulas[part], self.firsts[part], 0
+        while k < len(formula.values):
+            formula.values[k], k = sums[np.uint64(first + k)], k + 1
+        return formula.amount(value, k)

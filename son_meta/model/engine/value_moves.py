@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from son_meta.model.engine.planned import Own, Planned, Rebuilt
+from son_meta.model.engine.totals import NOBODY
 from son_meta.model.engine.values import ValuesEvaluator
 from son_meta.native import IntMatrix, Ints, compiled
 from son_meta.search.evaluator import Move
@@ -47,13 +48,18 @@ class Change(Planned):
         return item, min(value + (value >= current), choices - 1)
 
     def delta(self, move: Move) -> float:
-        if not self.tabulated:
-            return self.priced(move)
         evaluator, item = self.evaluator, np.uint64(move[0])
-        row, current = evaluator.gains.table[item], evaluator.solution[item]
-        if current == move[1] or evaluator.pins[item] >= 0:
+        if not evaluator.quick:
+            return self.priced(move)
+        old, new = evaluator.solution[item], move[1]
+        if old == new or evaluator.pins[item] >= 0:
             return math.inf
-        return row[np.uint64(move[1])] - row[np.uint64(current)]
+        if self.tabulated:
+            return (
+                evaluator.gains.table[item, np.uint64(new)]
+                - evaluator.gains.table[item, np.uint64(old)]
+            )
+        return evaluator.trade(move[0], old, NOBODY, new)
 
     @compiled(inline=True)
     def plan(self, row: int, column: int) -> bool:
@@ -83,6 +89,15 @@ class Swap(Planned):
             other = self.movable[rng.below(len(self.movable))]
         return min(item, other), max(item, other)
 
+    def delta(self, move: Move) -> float:
+        evaluator, item, other = self.evaluator, np.uint64(move[0]), np.uint64(move[1])
+        if self.has_terms or not evaluator.quick:
+            return self.priced(move)
+        first, second = evaluator.solution[item], evaluator.solution[other]
+        if item > other or first == second or max(evaluator.pins[item], evaluator.pins[other]) >= 0:
+            return math.inf
+        return evaluator.trade(move[0], first, move[1], second)
+
     @compiled(inline=True)
     def plan(self, row: int, column: int) -> bool:
         evaluator = self.evaluator
@@ -107,9 +122,9 @@ class OwnChange(Own):
 
     def plan(self, row: int, column: int) -> bool:
         evaluator = self.evaluator
-        moved, allowed = evaluator.order, True
+        moved, allowed = self.formula.values, True
         copy_into(moved, evaluator.solution)
-        self.stated = self.formula.amount(row * self.columns + column, moved)
+        self.stated = self.formula.amount(row * self.columns + column, len(moved))
         evaluator.changes.reset()
         for item in range(len(moved)):
             if moved[item] != evaluator.solution[item]:

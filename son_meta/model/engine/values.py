@@ -6,6 +6,7 @@ import numpy as np
 
 from son_meta.model.engine.derived import NO_PLAN, Derived
 from son_meta.model.engine.kit import Kit
+from son_meta.model.engine.totals import NOBODY
 from son_meta.native import Floats, Ints, compiled
 from son_meta.search.ledger import copy_into
 from son_meta.search.random import Random
@@ -17,10 +18,13 @@ class ValuesEvaluator(Derived):
     """The last value of each item, since a part of the whole solution knows no free ones."""
     draft: Ints
     order: Ints
+    quick: bool
+    """Tables and totals hold every part, so small moves are priced with no plan."""
 
     def __init__(self, kit: Kit) -> None:
         super().__init__(kit, len(kit.shape._values))
         self.filled, self.draft, self.order = np.zeros((3, len(self.solution)), np.int64)
+        self.quick = not (len(self.terms.terms) or self.wholes.parts)
 
     def load(self, solution: Ints) -> None:
         self._take(solution)
@@ -94,6 +98,20 @@ class ValuesEvaluator(Derived):
             if partner != item:
                 return partner
         return rng.below(len(self.solution))
+
+    @compiled(inline=True)
+    def trade(self, item: int, old: int, other: int, new: int) -> float:
+        """Return the delta if an item goes from one value to another, and any other comes back."""
+        gains, weights, delta = self.gains, self._penalties.weights, 0.0
+        here, there, layer = np.uint64(old), np.uint64(new), 0
+        while layer < gains.layers:
+            row = gains.table[np.uint64(layer * gains.size + item)]
+            change = row[there] - row[here]
+            if other != NOBODY:
+                row = gains.table[np.uint64(layer * gains.size + other)]
+                change += row[here] - row[there]
+            delta, layer = delta + weights[np.uint64(gains.channels[layer])] * change, layer + 1
+        return delta + self.totals.trade(item, old, other, new, weights)
 
     @compiled(inline=True)
     def plan(self, item: int, value: int) -> None:

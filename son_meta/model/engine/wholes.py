@@ -15,22 +15,18 @@ class Wholes:
     formulas: tuple[Formula, ...]
     amounts: FloatMatrix
     pending: FloatMatrix
-    copy: Ints
-    """What a method is given, so that it may change it."""
     constraints_only: bool
 
-    def __init__(self, formulas: list[Formula], units: int, longest: int) -> None:
+    def __init__(self, formulas: list[Formula], units: int) -> None:
         self.parts, self.formulas = len(formulas), tuple(formulas)
         self.amounts, self.pending = np.zeros((2, units, self.parts))
-        self.copy = np.zeros(longest, np.int64)
 
     def price(self, unit: int, values: Ints, changes: Floats) -> None:
-        copy = self.copy[: len(values)]
         for part in range(self.parts):
             formula, amount = self.formulas[part], 0.0
             if len(values) and (formula.channel or not self.constraints_only):
-                copy_into(copy, values)
-                amount = formula.amount(unit, copy)
+                copy_into(formula.values[: len(values)], values)
+                amount = formula.amount(unit, len(values))
             self.pending[unit, part] = amount
             changes[formula.channel] += amount - self.amounts[unit, part]
 
