@@ -202,7 +202,7 @@ class Ledger:
     @compiled
     def review(self) -> None:
         """Move the penalties, and with them the costs that include them."""
-        self.penalties.review()
+        self.penalties.review(self.evaluations)
         self.reprice()
 
     def reprice(self) -> None:

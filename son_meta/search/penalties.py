@@ -1,8 +1,8 @@
 """The prices of breaking constraints, which the host sets so that no user has to.
 
 A price rises while its constraint is broken and falls while all are kept, which holds a search near
-the edge of the feasible region. Where rising prices stop helping, they are let down until the
-solution melts, and then raised again: strategic oscillation (Glover and Laguna, 1997).
+the edge of the feasible region. Where the search freezes outside it, prices are let down until the
+solution melts, and then raised more slowly: strategic oscillation (Glover and Laguna, 1997).
 """
 
 import math
@@ -11,13 +11,13 @@ import numpy as np
 
 from son_meta.native import Floats, compiled
 
-RISE, FALL, MELT = 1.02, 0.6, 0.9
-"""What one review multiplies a price by. The steep fall keeps most of the search just outside the
+RISE, FALL, MELT = 0.02, 0.4, 0.1
+"""The shares by which one review moves a price. The steep fall keeps most of the search just outside the
 feasible region, where tight problems have their paths between good solutions."""
-PATIENCE = 250
-"""Reviews without a smaller violation before prices are let down."""
-MELTED = 3.0
-"""They rise again once the violation is this many times the one at which the search stuck."""
+STILL_REVIEWS, STILL_SWEEPS = 40, 5
+"""A search is frozen if its violation stands still for so many reviews, and tries of each move."""
+MOST_MELTS = 4
+"""Up to here, each melt in a row doubles the violation once more, and slows the rise after it."""
 RANGE = 1e7
 """A price stays within this factor of its first value."""
 
@@ -34,10 +34,14 @@ class Penalties:
     """The prices that a search starts with."""
     recent: float
     """The least violation since the last review."""
-    least: float
-    """The least violation since prices began to rise."""
-    idle: int
-    """The reviews since then."""
+    moves: int
+    last: float
+    """The violation at the last review."""
+    still_reviews: int
+    still_since: int
+    melts: int
+    melted: float
+    """While prices are let down, the violation at which that ends; otherwise 0."""
 
     def __init__(self, constraints: int) -> None:
         self.amounts, self.weights = np.zeros(1 + constraints), np.ones(1 + constraints)
@@ -47,7 +51,7 @@ class Penalties:
     def reset(self) -> None:
         for k in range(len(self.weights)):
             self.weights[k] = self.first[k]
-        self.recent, self.least, self.idle = math.inf, math.inf, 0
+        self.recent, self.last, self.melts, self.melted = math.inf, math.inf, 0, 0.0
 
     def priced(self, amounts: Floats) -> float:
         total = amounts[0]
@@ -62,22 +66,29 @@ class Penalties:
         return total
 
     @compiled
-    def review(self) -> None:
-        recent, self.recent = min(self.recent, self.violation()), math.inf
-        melting = self.idle > PATIENCE
-        if recent == 0 or (melting and (recent > MELTED * self.least or self.idle > 2 * PATIENCE)):
-            self.least, self.idle, melting = math.inf, 0, False
-        elif recent < self.least:
-            self.least, self.idle, melting = recent, 0, False
-        else:
-            self.idle += 1
+    def review(self, evaluations: int) -> None:
+        violation = self.violation()
+        recent, self.recent = min(self.recent, violation), math.inf
+        self.still_reviews += 1
+        if not recent == violation == self.last or self.melted:
+            self.last, self.still_reviews, self.still_since = violation, 0, evaluations
+        long_still = evaluations - self.still_since > STILL_SWEEPS * self.moves
+        if recent == 0:
+            self.melts, self.melted = 0, 0.0
+        elif long_still and self.still_reviews > STILL_REVIEWS:
+            self.melts = min(self.melts + 1, MOST_MELTS)
+            self.melted = violation * 2**self.melts
+        room = False
         for k in range(1, len(self.weights)):
-            if melting or recent == 0:
-                factor = MELT if melting else FALL
+            if recent == 0 or self.melted:
+                factor = 1 - (MELT if self.melted else FALL)
             else:
-                factor = RISE if self.amounts[k] > 0 else 1.0
-            first = self.first[k]
-            self.weights[k] = min(max(self.weights[k] * factor, first / RANGE), first * RANGE)
+                factor = 1 + RISE / (1 + self.melts) * (self.amounts[k] > 0)
+            floor, ceiling = self.first[k] / RANGE, self.first[k] * RANGE
+            self.weights[k] = min(max(self.weights[k] * factor, floor), ceiling)
+            room |= self.weights[k] > floor
+        if recent >= self.melted or not room:
+            self.melted = 0.0
 
 
 def penalties_of(evaluator: object) -> Penalties:

@@ -60,7 +60,7 @@ class Probe:
         ledger.evaluator.load(start)
         columns = np.reshape(changes, (-1, len(penalties.amounts))).T
         scales = [np.median(c[c > 0]) if c.any() else 1.0 for c in columns]
-        penalties.first[:] = scales[0] / np.array(scales)
+        penalties.first[:], penalties.moves = scales[0] / np.array(scales), self.mix.moves
         penalties.reset()
         ledger.reprice()
 

@@ -98,7 +98,7 @@ class Gains:
     """The same, with its pairs added."""
     starts: Ints
     pairs: IntMatrix
-    """For each item's pairs: the partner, its row of `table`, and the first row of `amounts`."""
+    """For each item's pairs, by partner: the partner, its row of `table`, and the first row of `amounts`."""
     amounts: FloatMatrix
     """Square blocks, by the item's value and the partner's."""
 
@@ -115,7 +115,7 @@ class Gains:
                 entries.append(np.stack([own, other, layer * self.size + other, first], axis=1))
                 blocks.append(turned.reshape(-1, side))
         listed = np.concatenate(entries)
-        listed = listed[np.argsort(listed[:, 0], kind="stable")]
+        listed = listed[np.lexsort((listed[:, 1], listed[:, 0]))]
         self.starts = np.searchsorted(listed[:, 0], np.arange(self.size + 1))
         self.pairs, self.amounts = listed[:, 1:], np.concatenate(blocks)
         self.table = self.base.copy()
@@ -154,7 +154,14 @@ class Gains:
         values, trial = changes.values, changes.trial
         for k in range(changes.count):
             item = changes.items[k]
-            for j in range(self.starts[item], self.starts[item + 1]):
+            start, end = self.starts[item], self.starts[item + 1]
+            if changes.count == 2:
+                partner = changes.items[1 - k]
+                if partner > item:
+                    continue
+                start = self._first_with(start, end, partner)
+                end = self._first_with(start, end, partner + 1)
+            for j in range(start, end):
                 other = self.pairs[j, 0]
                 if other < item and trial[other] != values[other]:
                     old = self.amounts[self.pairs[j, 2] + values[item]]
@@ -162,6 +169,12 @@ class Gains:
                     gain = new[trial[other]] - new[values[other]]
                     channel = self.channels[self.pairs[j, 1] // self.size]
                     changes.amounts[channel] += gain - old[trial[other]] + old[values[other]]
+
+    def _first_with(self, start: int, end: int, partner: int) -> int:
+        while start < end:
+            middle = (start + end) >> 1
+            start, end = (middle + 1, end) if self.pairs[middle, 0] < partner else (start, middle)
+        return start
 
     @compiled
     def commit(self, changes: Changes) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from son_meta.model.engine.steps import Steps
 from son_meta.native import IntMatrix
 
-RANKS = (0, 1, 2, 3, 4, 5, 6, 7, 9, 12, 16, 24, 40, 80)
+RANKS = (0, 1, 2, 3, 4, 5, 6, 7, 9, 12, 16, 24, 40, 80, 200)
 """The nearest few, and then ever fewer, so that clusters are not cut off from each other."""
 FEW = 20
 """With no more items than this, all are kept."""

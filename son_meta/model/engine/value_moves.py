@@ -7,7 +7,7 @@ import numpy as np
 from son_meta.model.engine.planned import Own, Planned, Rebuilt
 from son_meta.model.engine.totals import NOBODY
 from son_meta.model.engine.values import ValuesEvaluator
-from son_meta.native import IntMatrix, Ints, compiled
+from son_meta.native import IntMatrix, compiled
 from son_meta.search.evaluator import Move
 from son_meta.search.ledger import copy_into
 from son_meta.search.random import Random
@@ -21,14 +21,12 @@ class Change(Planned):
     """One item takes another value."""
 
     evaluator: ValuesEvaluator
-    movable: Ints
     ranked: IntMatrix
     tabulated: bool
     """The table of gains holds the whole cost."""
 
     def __init__(self, evaluator: ValuesEvaluator) -> None:
         super().__init__(evaluator, len(evaluator.solution), evaluator.choices)
-        self.movable = _movable(evaluator)
         gains, self.ranked = evaluator.gains, np.zeros((0, 0), np.int64)
         others = len(evaluator.terms.terms) + evaluator.totals.parts + evaluator.wholes.parts
         self.tabulated = gains.channels.tolist() == [0] and not others
@@ -38,7 +36,7 @@ class Change(Planned):
                 self.ranked = np.argsort(own, axis=1, kind="stable")
 
     def sample(self, rng: Random) -> Move:
-        item, choices = self.movable[rng.below(len(self.movable))], self.columns
+        item, choices = self.evaluator.draw(rng), self.columns
         current = self.evaluator.solution[item]
         if choices == 2:
             return item, 1 - current
@@ -73,20 +71,18 @@ class Swap(Planned):
     """Two items exchange values. Half of those drawn share a term."""
 
     evaluator: ValuesEvaluator
-    movable: Ints
     has_terms: bool
 
     def __init__(self, evaluator: ValuesEvaluator) -> None:
         super().__init__(evaluator, len(evaluator.solution), len(evaluator.solution))
-        self.movable = _movable(evaluator)
         self.has_terms = len(evaluator.terms.terms) + len(evaluator.gains.pairs) > 0
 
     def sample(self, rng: Random) -> Move:
-        item = self.movable[rng.below(len(self.movable))]
+        item, movable = self.evaluator.draw(rng), self.evaluator.movable
         if self.has_terms and rng.below(2):
             other = self.evaluator.related(item, rng)
         else:
-            other = self.movable[rng.below(len(self.movable))]
+            other = movable[np.uint64(rng.below(len(movable)))]
         return min(item, other), max(item, other)
 
     def delta(self, move: Move) -> float:
@@ -133,8 +129,3 @@ class OwnChange(Own):
                 evaluator.changes.stage(item, moved[item])
                 allowed &= evaluator.pins[item] < 0
         return allowed and evaluator.changes.count > 0
-
-
-def _movable(evaluator: ValuesEvaluator) -> Ints:
-    """Return the items that are not pinned; or all, so that there is something to draw."""
-    return np.flatnonzero((evaluator.pins < 0) | (evaluator.pins >= 0).all())

@@ -11,6 +11,8 @@ from son_meta.native import Floats, Ints, compiled
 from son_meta.search.ledger import copy_into
 from son_meta.search.random import Random
 
+SUSPECTS = 8
+
 
 @compiled
 class ValuesEvaluator(Derived):
@@ -18,12 +20,18 @@ class ValuesEvaluator(Derived):
     """The last value of each item, since a part of the whole solution knows no free ones."""
     draft: Ints
     order: Ints
+    movable: Ints
+    """The items that are not pinned; or all, so that there is something to draw."""
+    blames: bool
+    """Some constraint is stated by items or terms."""
     quick: bool
     """Tables and totals hold every part, so small moves are priced with no plan."""
 
     def __init__(self, kit: Kit) -> None:
         super().__init__(kit, len(kit.shape._values))
         self.filled, self.draft, self.order = np.zeros((3, len(self.solution)), np.int64)
+        self.movable = np.flatnonzero((self.pins < 0) | (self.pins >= 0).all())
+        self.blames = any(part.channel for part in kit.of("item", "term"))
         self.quick = not (len(self.terms.terms) or self.wholes.parts)
 
     def load(self, solution: Ints) -> None:
@@ -98,6 +106,30 @@ class ValuesEvaluator(Derived):
             if partner != item:
                 return partner
         return rng.below(len(self.solution))
+
+    def culprit(self, item: int, rng: Random) -> int:
+        """Return an item of a broken term, if a few draws find one; or else the item given."""
+        gains, terms, size = self.gains, self.terms, len(self.solution)
+        for _ in range(SUSPECTS):
+            if len(terms.terms):
+                term = rng.below(len(terms.terms))
+                row = terms.terms[term]
+                if terms.amounts[term] > 0 and terms.formulas[row[0]].channel and row[3] > row[2]:
+                    return terms.scopes[row[2] + rng.below(row[3] - row[2])]
+            suspect = rng.below(size)
+            for layer in range(gains.layers):
+                own = gains.table[layer * size + suspect, self.changes.values[suspect]]
+                if own > 0 and gains.channels[layer]:
+                    return suspect
+        return item
+
+    @compiled(inline=True)
+    def draw(self, rng: Random) -> int:
+        """Return an item to move: while constraints are broken, often one that is to blame."""
+        item = self.movable[np.uint64(rng.below(len(self.movable)))]
+        if self.blames and self._penalties.violation() > 0 and rng.below(2):
+            return self.culprit(item, rng)
+        return item
 
     @compiled(inline=True)
     def trade(self, item: int, old: int, other: int, new: int) -> float:
