@@ -12,8 +12,8 @@ import numpy as np
 from son_meta.native import Floats, compiled
 
 RISE, FALL, MELT = 0.02, 0.4, 0.1
-"""The shares by which one review moves a price. The steep fall keeps most of the search just outside the
-feasible region, where tight problems have their paths between good solutions."""
+"""The shares by which one review moves a price. The steep fall keeps most of the search just
+outside the feasible region, where tight problems have their paths between good solutions."""
 STILL_REVIEWS, STILL_SWEEPS = 40, 5
 """A search is frozen if its violation stands still for so many reviews, and tries of each move."""
 MOST_MELTS = 4

@@ -98,7 +98,7 @@ class Gains:
     """The same, with its pairs added."""
     starts: Ints
     pairs: IntMatrix
-    """For each item's pairs, by partner: the partner, its row of `table`, and the first row of `amounts`."""
+    """Each item's pairs, by partner: the partner, its row of `table`, and a block of `amounts`."""
     amounts: FloatMatrix
     """Square blocks, by the item's value and the partner's."""
 
