@@ -51,6 +51,10 @@ class Model(Problem):
         violations = self._assess(solution)[1] if self._constraints else {}
         return f"it {breaches(violations)}" if any(violations.values()) else None
 
+    def quick_bound(self) -> float | None:
+        """With no objective, any feasible solution is optimal."""
+        return None if any(mark.role == "objective" for mark in marks(type(self)).values()) else 0.0
+
     def assignment(self, solution: Ints) -> Any:
         return self._shape._assignment(solution)
 

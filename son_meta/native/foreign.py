@@ -1,6 +1,6 @@
 """Compiling functions that were written with no thought of the compiler."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from types import CodeType
 from typing import Any
 
@@ -19,7 +19,7 @@ def names_in(code: CodeType) -> list[str]:
     return sorted({name for part in nested(code) for name in part.co_names})
 
 
-def identity(functions: dict[str, Callable[..., Any]]) -> str:
+def identity(functions: Mapping[str, Callable[..., Any]]) -> str:
     """Return a hash of some functions, and of all that they refer to now."""
     from son_meta.native.fingerprint import fingerprint
 

@@ -82,6 +82,7 @@ class Ledger:
     """How many more evaluations fit in it, at the recent rate."""
     penalties: Penalties
     constrained: bool
+    period: int
     next_review: int
     peak_violation: float
     best_violation: float
@@ -202,7 +203,9 @@ class Ledger:
     @compiled
     def review(self) -> None:
         """Move the penalties, and with them the costs that include them."""
-        self.penalties.review(self.evaluations)
+        self.penalties.review(
+            self.evaluations, 1 + (self.evaluations - self.next_review) / self.period
+        )
         self.reprice()
 
     def reprice(self) -> None:
@@ -211,7 +214,8 @@ class Ledger:
             self.cost = penalties.priced(penalties.amounts)
         if 0 < self.best_violation < math.inf:
             self.best_cost = penalties.priced(self.best_amounts)
-        self.next_review = self.evaluations + max(LEAST_REVIEW, int(REVIEW_SHARE * done))
+        self.period = max(LEAST_REVIEW, int(REVIEW_SHARE * done))
+        self.next_review = self.evaluations + self.period
 
     def reaches(self, cost: float) -> bool:
         return self.incumbent <= cost + noise(self.incumbent) and self.traced > 0

@@ -14,6 +14,10 @@ from son_meta.native import Floats, compiled
 RISE, FALL, MELT = 0.02, 0.4, 0.1
 """The shares by which one review moves a price. The steep fall keeps most of the search just
 outside the feasible region, where tight problems have their paths between good solutions."""
+HASTE = 3.0
+"""Prices rise this many times faster until the search is first feasible, or freezes."""
+MOST_MISSED = 10.0
+"""A review makes up for at most this many that long steps, such as scans, have skipped."""
 STILL_REVIEWS, STILL_SWEEPS = 40, 5
 """A search is frozen if its violation stands still for so many reviews, and tries of each move."""
 MOST_MELTS = 4
@@ -39,6 +43,7 @@ class Penalties:
     """The violation at the last review."""
     still_reviews: int
     still_since: int
+    pace: float
     melts: int
     melted: float
     """While prices are let down, the violation at which that ends; otherwise 0."""
@@ -52,6 +57,7 @@ class Penalties:
         for k in range(len(self.weights)):
             self.weights[k] = self.first[k]
         self.recent, self.last, self.melts, self.melted = math.inf, math.inf, 0, 0.0
+        self.pace = HASTE
 
     def priced(self, amounts: Floats) -> float:
         total = amounts[0]
@@ -66,7 +72,7 @@ class Penalties:
         return total
 
     @compiled
-    def review(self, evaluations: int) -> None:
+    def review(self, evaluations: int, periods: float) -> None:
         violation = self.violation()
         recent, self.recent = min(self.recent, violation), math.inf
         self.still_reviews += 1
@@ -74,16 +80,16 @@ class Penalties:
             self.last, self.still_reviews, self.still_since = violation, 0, evaluations
         long_still = evaluations - self.still_since > STILL_SWEEPS * self.moves
         if recent == 0:
-            self.melts, self.melted = 0, 0.0
+            self.melts, self.melted, self.pace = 0, 0.0, 1.0
         elif long_still and self.still_reviews > STILL_REVIEWS:
             self.melts = min(self.melts + 1, MOST_MELTS)
-            self.melted = violation * 2**self.melts
+            self.melted, self.pace = violation * 2**self.melts, 1 / (1 + self.melts)
         room = False
         for k in range(1, len(self.weights)):
             if recent == 0 or self.melted:
                 factor = 1 - (MELT if self.melted else FALL)
             else:
-                factor = 1 + RISE / (1 + self.melts) * (self.amounts[k] > 0)
+                factor = 1 + RISE * self.pace * min(periods, MOST_MISSED) * (self.amounts[k] > 0)
             floor, ceiling = self.first[k] / RANGE, self.first[k] * RANGE
             self.weights[k] = min(max(self.weights[k] * factor, floor), ceiling)
             room |= self.weights[k] > floor

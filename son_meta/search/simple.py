@@ -118,7 +118,7 @@ class _Neighbours(Neighbourhood):
 def _server(problem: SimpleProblem, evaluator: _FullCost) -> Callable[[int], None]:
     """Return the Python side of an evaluator. All that it needs is local, for speed."""
     solution, candidate, choices = evaluator.solution, evaluator.candidate, evaluator.choices
-    rng, scored = evaluator.stream, ctypes.c_double.from_buffer(evaluator.scored)
+    rng, scored = evaluator.stream, ctypes.c_double.from_buffer(evaluator.scored.data)
     state, shape, dtype = for_python(rng), solution.shape, solution.dtype
     neighbour, cost, array = problem.neighbour, problem.cost, np.ndarray
 

@@ -99,6 +99,14 @@ def test_with_no_feasible_solution_the_least_violating_is_shown(budget):
     assert sum(result.assignment.values()) == 4
 
 
+def test_with_no_objective_the_first_feasible_solution_ends_the_run():
+    class Feasible(Knapsack):
+        gain = None
+
+    result = son_meta.solve(Feasible(least=4), evaluations=10**9)
+    assert (result.stop, result.objective, sum(result.assignment.values())) == ("optimal", 0, 4)
+
+
 def test_a_plugin_that_compares_with_the_best_cost_becomes_feasible(fresh_registry):
     def record_to_record(search):
         while search.running():

@@ -21,6 +21,8 @@ GROWTH, LONGEST = 2.0, 8.0
 
 def auto(search: Search) -> None:
     """The best choice for most uses: the problem's own strategy, or else a race of the others."""
+    if (bound := search.problem.quick_bound()) is not None:
+        search.report_bound(bound)
     start, annealing = search.solution(), FittedAnnealing()
     annealing.survey(search, SURVEY)
     winner: Runner = annealing

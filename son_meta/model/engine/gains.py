@@ -57,7 +57,8 @@ class Tabulator:
         terms = terms[scopes[starts[terms]] != scopes[starts[terms] + 1]]
         if len(terms) and self._with_pairs and (found := self._tables(part, formula, terms)):
             self._layer(part.channel)
-            self.pairs.append(Pairs(part.channel, scopes[starts[terms, None] + [0, 1]], *found))
+            items = np.stack([scopes[starts[terms]], scopes[starts[terms] + 1]], axis=1)
+            self.pairs.append(Pairs(part.channel, items, *found))
             taken[terms] = True
         return taken
 

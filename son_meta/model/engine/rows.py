@@ -160,7 +160,8 @@ class Rows:
             solution[np.uint64(first)] = items[low + one]
             low, high = low + one, high - one
         # The middle, and the two ends, have followed items that were about to move.
-        self.index(self.r, np.int64(high), min(np.int64(low) + 2, self.b))
+        middle = (self.a + self.b - 1) // 2
+        self.index(self.r, middle, min(middle + 3, self.b))
         self._join(self.a)
         self._join(self.b)
 

@@ -37,7 +37,7 @@ class _Near(Planned):
     @compiled(inline=True)
     def split(self, column: int) -> tuple[int, int]:
         """Return a partner's rank and a way. Short unsigned numbers divide quickest."""
-        rank = np.int64(np.uint32(column) // np.uint32(self.ways))
+        rank = int(np.int64(np.uint32(column) // np.uint32(self.ways)))
         return rank, column - rank * self.ways
 
     @compiled(inline=True)

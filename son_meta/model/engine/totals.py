@@ -37,7 +37,7 @@ class Totals:
         self.stride = any(column.ndim == 2 for column in columns)
         self.width = choices if self.stride else 1
         spread = [np.broadcast_to(c.reshape(len(c), -1), (len(c), self.width)) for c in columns]
-        self.weights = np.array([column.ravel() for column in spread] or [[]], np.int64).T
+        self.weights = np.array([column.ravel() for column in spread], np.int64, ndmin=2).T
         self.sums, self.trial = np.zeros((2, choices, len(columns)), np.int64)
         self.amounts, self.pending = np.zeros((2, choices, self.parts))
         self.marked, self.touched = np.zeros(choices, bool), np.zeros(choices, np.int64)

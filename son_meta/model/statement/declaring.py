@@ -87,7 +87,7 @@ def _marker(role: str, per: str, of: Names, method: Any) -> Any:
         raise PluginError(f'@{role}(per="term") needs `of`: the attribute with each term\'s items')
     if names and per not in ("term", "total"):
         raise PluginError(f'@{role}: `of` goes with per="term" or per="total"')
-    mark = Mark(role, per, names)  # type: ignore[arg-type]
+    mark = Mark(role, per, names)
     return (lambda given: _marked(given, mark)) if method is None else _marked(method, mark)
 
 

@@ -27,7 +27,7 @@ class _Names:
         if not isinstance(things, Integral | Iterable) or isinstance(things, bool):
             raise InputError(f"a shape takes the number of {what}s or their names, not {things!r}")
         names = range(int(things)) if isinstance(things, Integral) else things
-        self.names = [_plain(name) for name in names]  # type: ignore[union-attr]
+        self.names = [_plain(name) for name in names]
         self.numbers = {str(name): number for number, name in enumerate(self.names)}
         if not self.names:
             raise InputError(f"a shape needs at least one {what}")
