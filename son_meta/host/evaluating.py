@@ -16,7 +16,7 @@ from son_meta.host.registry import registry
 from son_meta.native import Ints
 from son_meta.reading.text import read_text
 from son_meta.search.problem import Problem
-from son_meta.search.result import Result
+from son_meta.search.result import Result, broken
 
 FORMAT = "son-meta-score/1"
 
@@ -60,7 +60,7 @@ def evaluate(instance: Problem | StrPath, solution: Any) -> Score:
         cost=cost,
         objective=problem._sense * cost + 0.0,
         maximise=problem._sense < 0,
-        violations={name: amount for name, amount in amounts.items() if amount},
+        violations=broken(amounts),
         assignment=assignment,
     )
     if score.violations:

@@ -22,7 +22,7 @@ from son_meta.search.penalties import penalties_of
 from son_meta.search.probing import Probe
 from son_meta.search.problem import Problem
 from son_meta.search.random import Random
-from son_meta.search.result import Result, TracePoint
+from son_meta.search.result import Result, TracePoint, broken
 from son_meta.search.search import Search
 
 _USERS_FAULT = (InputError, InfeasibleError, MemoryError)
@@ -156,7 +156,7 @@ class Run:
                     "run with --check to find the move at fault"
                 )
             assignment, routes = problem.assignment(best), problem._chosen_routes(best)
-            violations = {name: amount for name, amount in amounts.items() if amount}
+            violations = broken(amounts)
             self._audit(cost)
         bound = None if violations else bound
         if bound is not None and bound > cost + 1e-7 * abs(cost):

@@ -78,8 +78,9 @@ def solve(
     if result.stop == "interrupted":
         raise Interrupted(result)
     if result.violations:
+        of = "" if problem.name == Problem.name else f" of {problem.name}"
         error = InfeasibleError(
-            f"no feasible solution of {problem.name} was found in {result.evaluations:,} "
+            f"no feasible solution{of} was found in {result.evaluations:,} "
             f"evaluations; the least violating one {breaches(result.violations)}"
         )
         error.result = result

@@ -1,6 +1,7 @@
 """What a run found, and its stored form."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, field, fields
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -98,6 +99,11 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__(result)
         self.result = result
+
+
+def broken(amounts: Mapping[str, float]) -> dict[str, float]:
+    """Return the violations that are above zero, without the specks that summing leaves."""
+    return {name: round(amount, 7) or amount for name, amount in amounts.items() if amount}
 
 
 def read_json(path: StrPath) -> Any:

@@ -16,7 +16,8 @@ from son_meta.search.random import Random
 
 _STALL_A_MOVE = 1000
 _LEAST_STALL = 50_000
-_MENDING_A_MOVE = 200
+_MENDING_A_MOVE, _STUCK_A_MOVE, _KICK = 200, 10, 5
+"""Mending tries each move so often in all, and so often in vain before some random ones."""
 
 
 @compiled(inline=True)
@@ -262,10 +263,14 @@ class Search:
     @compiled
     def _mend(self) -> None:
         """Descend, under rising penalties, until no constraint is broken or patience ends."""
-        end = self.evaluations + _LEAST_STALL + _MENDING_A_MOVE * self.moves
+        end, idle = self.evaluations + _LEAST_STALL + _MENDING_A_MOVE * self.moves, 0
         while self._ledger.penalties.violation() > 0 and self.evaluations < end and self.running():
             move = self.sample()
-            if self.delta(move) <= 0:
+            delta = self.delta(move)
+            idle = 0 if delta < 0 and idle >= 0 else idle + 1
+            if idle > _STUCK_A_MOVE * self.moves:
+                idle = -_KICK
+            if delta <= 0 or idle < 0:
                 self.apply(move)
 
     def _check(self, solution: Ints, lowest: int) -> None:

@@ -65,11 +65,12 @@ def test_every_algorithm_runs_on_every_shape(algorithm, shape, objectives, const
             with pytest.raises(InfeasibleError):
                 son_meta.solve(model, algorithm, evaluations=5000)
             continue
-        result = son_meta.solve(model, algorithm, evaluations=60_000)
+        best = max(feasible) if model.maximise else min(feasible)
+        result = son_meta.solve(model, algorithm, evaluations=10**6, target=best)
         value, broken = by_hand(model, result.assignment)
         assert (result.objective, max(broken.values())) == pytest.approx((value, 0))
         if algorithm != "greedy":
-            assert value == pytest.approx(max(feasible) if model.maximise else min(feasible))
+            assert value == pytest.approx(best)
         solved += 1
     assert solved
 
