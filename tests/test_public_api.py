@@ -1,9 +1,11 @@
 """Pins what users may rely on, against the files in tests/public_api.
 
-A line there may be added, or gain an optional argument, but never be changed or removed. After
-adding to the API, run this file with SON_META_UPDATE_API=1 and review the difference.
+Lines there are added, and never changed or removed. A signature that gains arguments stays, with
+its new form after it. After adding to the API, run this file with SON_META_UPDATE_API=1 and review
+the difference.
 """
 
+import ast
 import functools
 import inspect
 import json
@@ -59,10 +61,57 @@ PRIVATE_BASES = (OverlayData,)
 
 
 def assert_pinned(name, lines):
-    path, text = ROOT / "tests" / "public_api" / name, "\n".join(lines) + "\n"
+    path = ROOT / "tests" / "public_api" / name
+    pinned = path.read_text(encoding="utf-8").splitlines()
+    waiting, merged = pinned[::-1], []
+    for line in lines:
+        while waiting and extends(line, waiting[-1]):
+            merged.append(waiting.pop())
+        merged.append(waiting.pop() if waiting[-1:] == [line] else line)
+    assert not waiting, f"{waiting[-1]!r} is changed or gone"
     if os.environ.get("SON_META_UPDATE_API"):
-        path.write_text(text, encoding="utf-8")
-    assert text.splitlines() == path.read_text(encoding="utf-8").splitlines()
+        path.write_text("\n".join(merged) + "\n", encoding="utf-8")
+    else:
+        assert merged == pinned
+
+
+def extends(new, old):
+    """Whether every call that fits an old signature means the same under a different one."""
+    (name, _, before), (same, _, after) = old.partition("("), new.partition("(")
+    if name != same or new == old or not before or name.startswith("class "):
+        return False
+    if name.startswith("reader "):  # Options go by keyword.
+        return {*before[:-1].split(", ")} < {*after[:-1].split(", ")}
+    was, now = (parameters_of(text) for text in (before, after))
+    ordered = [[k for k, (keyword, _) in form.items() if not keyword] for form in (was, now)]
+    return (
+        ordered[0] == ordered[1][: len(ordered[0])]
+        and all(k in now and default in (None, now[k][1]) for k, (_, default) in was.items())
+        and all(now[k][1] is not None for k in now.keys() - was.keys())
+    )
+
+
+def parameters_of(text):
+    """Return, for each argument, whether it goes only by keyword, and its default."""
+    parsed = ast.parse(f"def f({text}: pass").body[0].args
+    defaults = [None] * (len(parsed.args) - len(parsed.defaults)) + parsed.defaults
+    arguments = zip([*parsed.args, *parsed.kwonlyargs], [*defaults, *parsed.kw_defaults])
+    return {a.arg: (a in parsed.kwonlyargs, d and ast.unparse(d)) for a, d in arguments}
+
+
+@pytest.mark.parametrize(
+    ("new", "fits"),
+    [
+        ("f(a, b=1, c=2, *, d=3)", True),
+        ("f(a=0, b=1, *, d=3, e=4)", True),
+        ("f(a, b=1, *, d=3, e)", False),
+        ("f(a, b=2, *, d=3)", False),
+        ("f(a, c=2, b=1, *, d=3)", False),
+        ("f(a, b=1)", False),
+    ],
+)
+def test_a_signature_may_only_gain_optional_arguments(new, fits):
+    assert extends(new, "f(a, b=1, *, d=3)") == fits
 
 
 def signature(function):
