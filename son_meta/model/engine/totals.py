@@ -74,25 +74,16 @@ class Totals:
                 change += amount - self.amounts[value, part]
             changes.amounts[self.formulas[part].channel] += change
 
-    def trade(self, item: int, old: int, other: int, new: int, prices: Floats) -> float:
-        """Return the delta if an item goes from one value to another, and any other comes back."""
-        delta, part = 0.0, 0
-        while part < self.parts:
-            change = self._swapped(part, old, item, other) + self._swapped(part, new, other, item)
-            delta, part = delta + prices[np.uint64(self.formulas[part].channel)] * change, part + 1
-        return delta
-
-    def _swapped(self, part: int, value: int, leaving: int, coming: int) -> float:
-        formula, row, k = self.formulas[part], np.uint64(value), 0
-        while k < len(formula.values):
-            column = np.uint64(self.firsts[part] + k)
-            total = self.sums[row, column]
-            if leaving != NOBODY:
-                total -= self._weights(leaving, value)[column]
-            if coming != NOBODY:
-                total += self._weights(coming, value)[column]
-            formula.values[k], k = total, k + 1
-        return formula.amount(value, k) - self.amounts[row, np.uint64(part)]
+    def swapped(self, part: int, value: int, leaving: int, coming: int) -> float:
+        """Return the change in a part of one total, if an item leaves a value and another comes."""
+        formula, row, column = self.formulas[part], np.uint64(value), np.uint64(part)
+        total = self.sums[row, column]
+        if leaving != NOBODY:
+            total -= self._weights(leaving, value)[column]
+        if coming != NOBODY:
+            total += self._weights(coming, value)[column]
+        formula.values[0] = total
+        return formula.amount(value, 1) - self.amounts[row, column]
 
     def commit(self) -> None:
         for k in range(self.count):

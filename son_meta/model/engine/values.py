@@ -25,14 +25,15 @@ class ValuesEvaluator(Derived):
     blames: bool
     """Some constraint is stated by items or terms."""
     quick: bool
-    """Tables and totals hold every part, so small moves are priced with no plan."""
+    """Tables and single totals hold every part, so small moves are priced with no plan."""
 
     def __init__(self, kit: Kit) -> None:
         super().__init__(kit, len(kit.shape._values))
         self.filled, self.draft, self.order = np.zeros((3, len(self.solution)), np.int64)
         self.movable = np.flatnonzero((self.pins < 0) | (self.pins >= 0).all())
         self.blames = any(part.channel for part in kit.of("item", "term"))
-        self.quick = not (len(self.terms.terms) or self.wholes.parts)
+        several = any(len(part.weights) > 1 for part in kit.of("total"))
+        self.quick = not (len(self.terms.terms) or self.wholes.parts or several)
 
     def load(self, solution: Ints) -> None:
         self._take(solution)
@@ -134,16 +135,38 @@ class ValuesEvaluator(Derived):
     @compiled(inline=True)
     def trade(self, item: int, old: int, other: int, new: int) -> float:
         """Return the delta if an item goes from one value to another, and any other comes back."""
-        gains, weights, delta = self.gains, self._penalties.weights, 0.0
-        here, there, layer = np.uint64(old), np.uint64(new), 0
-        while layer < gains.layers:
-            row = gains.table[np.uint64(layer * gains.size + item)]
-            change = row[there] - row[here]
-            if other != NOBODY:
-                row = gains.table[np.uint64(layer * gains.size + other)]
-                change += row[here] - row[there]
-            delta, layer = delta + weights[np.uint64(gains.channels[layer])] * change, layer + 1
-        return delta + self.totals.trade(item, old, other, new, weights)
+        # The first of each goes by itself, since the compiler readies any loop for many rounds.
+        delta = self._by_table(0, item, old, other, new) if self.gains.layers else 0.0
+        if self.totals.parts:
+            delta += self._by_total(0, item, old, other, new)
+        if max(self.gains.layers, self.totals.parts) > 1:
+            delta += self._by_the_rest(item, old, other, new)
+        return delta
+
+    def _by_the_rest(self, item: int, old: int, other: int, new: int) -> float:
+        delta = 0.0
+        for k in range(1, max(self.gains.layers, self.totals.parts)):
+            if k < self.gains.layers:
+                delta += self._by_table(k, item, old, other, new)
+            if k < self.totals.parts:
+                delta += self._by_total(k, item, old, other, new)
+        return delta
+
+    @compiled(inline=True)
+    def _by_table(self, layer: int, item: int, old: int, other: int, new: int) -> float:
+        gains, here, there = self.gains, np.uint64(old), np.uint64(new)
+        row = gains.table[np.uint64(layer * gains.size + item)]
+        change = row[there] - row[here]
+        if other != NOBODY:
+            row = gains.table[np.uint64(layer * gains.size + other)]
+            change += row[here] - row[there]
+        return self._penalties.weights[np.uint64(gains.channels[layer])] * change
+
+    @compiled(inline=True)
+    def _by_total(self, part: int, item: int, old: int, other: int, new: int) -> float:
+        totals = self.totals
+        change = totals.swapped(part, old, item, other) + totals.swapped(part, new, other, item)
+        return self._penalties.weights[np.uint64(totals.formulas[part].channel)] * change
 
     @compiled(inline=True)
     def plan(self, item: int, value: int) -> None:
