@@ -20,6 +20,8 @@ MOST_MISSED = 10.0
 """A review makes up for at most this many that long steps, such as scans, have skipped."""
 STILL_REVIEWS, STILL_SWEEPS = 40, 5
 """A search is frozen if its violation stands still for so many reviews, and tries of each move."""
+TRUST = 4
+"""One that has just been feasible gets this many times the reviews."""
 MOST_MELTS = 4
 """Up to here, each melt in a row doubles the violation once more, and slows the rise after it."""
 RANGE = 1e7
@@ -81,7 +83,7 @@ class Penalties:
         long_still = evaluations - self.still_since > STILL_SWEEPS * self.moves
         if recent == 0:
             self.melts, self.melted, self.pace = 0, 0.0, 1.0
-        elif long_still and self.still_reviews > STILL_REVIEWS:
+        elif long_still and self.still_reviews > STILL_REVIEWS * (TRUST if self.pace == 1 else 1):
             self.melts = min(self.melts + 1, MOST_MELTS)
             self.melted, self.pace = violation * 2**self.melts, 1 / (1 + self.melts)
         room = False
