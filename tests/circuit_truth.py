@@ -79,12 +79,14 @@ def stated_cost(instance, design):
 
 def simple_paths(instance, p, q):
     sold = {frozenset(offer.link) for offer in instance.transport_offers}
-    others = set(range(len(instance.providers))) - {p, q}
-    for count in range(len(others) + 1):
-        for between in itertools.permutations(sorted(others), count):
-            hops = itertools.pairwise([p, *between, q])
-            if all(instance.transport[hop] < math.inf or frozenset(hop) in sold for hop in hops):
-                yield [p, *between, q]
+    paths = [[p]]
+    for path in paths:
+        if path[-1] == q:
+            yield path
+            continue
+        for hop in ((path[-1], r) for r in range(len(instance.providers)) if r not in path):
+            if instance.transport[hop] < math.inf or frozenset(hop) in sold:
+                paths.append([*path, hop[1]])
 
 
 def best_along_any_routes(instance, u):

@@ -10,6 +10,7 @@ from son_meta.overlay.circuits.arrays import CircuitArrays
 from son_meta.overlay.circuits.backbone import Backbone
 from son_meta.overlay.circuits.deadlines import timely_options
 from son_meta.overlay.circuits.layout import Layout
+from son_meta.overlay.circuits.room import check_room
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.search.feasibility import arrays_of as linear_arrays_of
 from son_meta.search.random import Random
@@ -69,6 +70,7 @@ def _arrays_within(data: OverlayData, usable: Bools) -> CircuitArrays:
     if np.isinf(backbone.least_price[np.ix_(ends, ends)]).any():
         usable = np.isfinite(_unrouted(data, backbone, usable)[0])
     usable = timely_options(data, backbone, usable)
+    check_room(data, usable)
     arrays = CircuitArrays(data, backbone, layout, np.where(usable, data.attachment_cost, np.inf))
     annealer, rng = Annealer(arrays), Random(0)
     trial, builder, router = annealer.trial, annealer.builder, annealer.router

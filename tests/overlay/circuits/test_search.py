@@ -134,5 +134,28 @@ def test_a_first_design_is_found_where_largest_first_strands_traffic():
     )
     result = son_meta.solve(instance, "nearest")
     assert result.cost == stated_cost(instance, result) == 31
-    with pytest.raises(InfeasibleError, match="room on the links"):
+    with pytest.raises(InfeasibleError, match=r"20\.2 must cross the links of 'P9'.* for 20"):
         son_meta.solve(instance.replace(demand=instance.demand * 1.01))
+
+
+def test_pairs_share_rows_where_demands_are_far_fewer_than_pairs():
+    ring = [Offer((p, (p + 1) % 9), fee=10 + p, size=4) for p in range(9)]
+    instance = Instance(
+        endsystems=["A", "B", "C"],
+        providers=[f"P{p}" for p in range(9)],
+        access=np.random.default_rng(0).integers(1, 9, (3, 9)),
+        demand=[[0, 5, 0], [0, 0, 3], [2, 0, 0]],
+        transport_offers=ring,
+    )
+    evaluator, rng = instance.evaluator(), Random(0)
+    assert len(evaluator.solution) == 3 + 4 * 3 * 9
+    evaluator.randomise(rng)
+    kinds = [make(evaluator) for make in instance.neighbourhoods().values()]
+    for step in range(300):
+        moves = kinds[step % len(kinds)]
+        if moves.delta(move := moves.sample(rng)) < math.inf:
+            moves.apply(move)
+        if step % 7 == 0:
+            evaluator.load(evaluator.solution.copy())
+        assert evaluator.cost() == truth(instance, evaluator.solution)
+    assert son_meta.solve(instance, evaluations=100_000).cost == optimum(instance)
