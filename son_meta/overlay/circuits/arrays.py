@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from son_meta.native import FloatMatrix, Floats, IntMatrix, Ints, compiled
+from son_meta.native import Bools, FloatMatrix, Floats, IntMatrix, Ints, compiled
 from son_meta.overlay.circuits.backbone import ENDLESS, Backbone
 from son_meta.overlay.circuits.layout import Layout
 from son_meta.overlay.data import CAPACITY_SLACK, OverlayData
@@ -23,7 +23,7 @@ class CircuitArrays:
     """The endsystems that have a choice."""
     starts: Ints
     partner: Ints
-    sends: Ints
+    sends: Bools
     """Each endsystem's demands with others, and whether it is the sender of each."""
     volume: Ints
     limit: Floats
@@ -70,7 +70,7 @@ class CircuitArrays:
         room = np.minimum(
             data.provider_capacity * (1 + CAPACITY_SLACK / 2), ENDLESS * backbone.grain
         )
-        self.capacity = room / backbone.grain
+        self.capacity = (room / backbone.grain).astype(np.int64)
         self.fee, self.relay_fee = data.provider_fee, data.relay_fee
         self.most_providers = min(data.max_providers or providers, providers)
         self.rows, self.hops, self.home = layout.rows, layout.hops, layout.home

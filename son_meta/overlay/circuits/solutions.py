@@ -53,7 +53,7 @@ def routes_for(data: OverlayData, u: Ints, named: Any) -> Routes:
     if not data.chooses_routes:
         return least_cost_routes(data, u)
     if cause := data._bad_attachment(u):
-        raise InfeasibleError(cause)
+        raise InfeasibleError(f"with these attachments, {cause}")
     try:
         return decoded(data, with_good_routes(data, u))[1]
     except InfeasibleError as error:

@@ -120,7 +120,8 @@ def with_good_routes(data: OverlayData, attachments: Ints) -> Ints:
     """Return a design with these attachments and good routes; the same one every time."""
     search = CircuitSearch.__new__(CircuitSearch)
     search._begin(pinned_arrays(data, attachments), Random(0), None)
-    left = min(_ROUTING_A_ROUTE * np.count_nonzero(search._annealer.trial.kept.hops), _MOST_ROUTING)
+    routes = int(np.count_nonzero(search._annealer.trial.kept.hops))
+    left = min(_ROUTING_A_ROUTE * routes, _MOST_ROUTING)
     while left > 0:
         left -= search.improve(left)
     return search.solution()

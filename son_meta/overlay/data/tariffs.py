@@ -53,9 +53,8 @@ class Tariffs:
         most, size = np.where(size == np.inf, np.minimum(most, 1), most), size.clip(max=UNLIMITED)
         order = np.lexsort((-size, fee / size, price, links))
         self.order = order[most[order] > 0]
-        self.fee, self.size, self.price, self.most = (
-            column[self.order] for column in (fee, size, price, most)
-        )
+        self.fee, self.size = fee[self.order], size[self.order]
+        self.price, self.most = price[self.order], most[self.order]
         self.starts = np.searchsorted(links[self.order], np.arange(len(unit) + 1))
         self.unit, self.shared = unit, shared
         self.later_rate, self.later_room = np.zeros((2, len(self.order)))

@@ -87,7 +87,7 @@ def check_attachable(
     endsystems: Names, access: FloatMatrix, egress: FloatMatrix, sold: Sequence[tuple[int, int]]
 ) -> None:
     """`sold` lists the links that have offers."""
-    linked = (np.isfinite(access) & np.isfinite(egress)).any(axis=1)
+    linked = np.any(np.isfinite(access) & np.isfinite(egress), axis=1).ravel()
     linked[[i for i, _ in sold]] = True
     stranded = np.flatnonzero(~linked)
     if len(stranded):

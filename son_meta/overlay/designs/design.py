@@ -223,12 +223,10 @@ def _priced(instance: OverlayData, solution: Ints) -> Design:
 
 
 def _priced_along(instance: OverlayData, u: Ints, named: Any) -> Design:
+    routes = routes_for(instance, u, named)
     try:
-        routes = routes_for(instance, u, named)
         bill = routing.bill(instance, u, routes)
     except InfeasibleError as error:
-        if str(error).startswith("with these attachments"):
-            raise
         raise InfeasibleError(f"the design is infeasible: {error}") from error
     carried = np.zeros_like(instance.transport)
     for hop, load in bill.loads.items():
