@@ -44,6 +44,8 @@ class Run:
         self._problem, self._algorithm, self._budget = problem, algorithm, budget
         self._seed, self._observers = seed, observers
         self._announced = False
+        known_as = problem.kind if problem.name == Problem.name else problem.name
+        self._culprit = f"problem {known_as or type(problem).__name__!r}"
 
     def execute(
         self,
@@ -54,7 +56,7 @@ class Run:
     ) -> Result:
         problem, algorithm = self._problem, self._algorithm
         with clock.announcing(self._announce):
-            with blaming(f"problem {problem.name!r}", passing=_USERS_FAULT):
+            with blaming(self._culprit, passing=_USERS_FAULT):
                 spent = problem._find_first_solution(start, self._budget.time_limit)
                 # Deriving routes and tables is part of reading an instance: it is done once.
                 bound, evaluator = problem.quick_bound(), problem.evaluator()
@@ -148,7 +150,7 @@ class Run:
         problem, ledger = self._problem, self._ledger
         seconds, trace = self._supervisor.seconds, self._supervisor.trace()
         best = (ledger.evaluator.solution if ledger.unsaved else ledger.best).copy()
-        with blaming(f"problem {problem.name!r}"):
+        with blaming(self._culprit):
             cost, amounts = problem._assess(best)
             if not math.isfinite(cost):
                 raise PluginError(

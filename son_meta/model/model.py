@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from son_meta.errors import InputError, PluginError
 from son_meta.model.statement.declaring import marks
 from son_meta.model.statement.parts import Part, parts_of
-from son_meta.model.statement.scoring import amounts
+from son_meta.model.statement.scoring import amounts, total
 from son_meta.model.statement.shapes import Shape, Values
 from son_meta.native import Ints, clock
 from son_meta.search.evaluator import Evaluator, Neighbourhood
@@ -61,6 +61,15 @@ class Model(Problem):
     def solution(self, assignment: Any) -> Ints:
         return self._shape._solution(assignment)
 
+    def breakdown(self, assignment: Any) -> dict[str, float]:
+        """Return what each objective's method adds up to, and each constraint's violation."""
+        decoded = self._shape._decode(self.solution(assignment))
+        return {
+            part.name: total(part, self._shape, decoded) * (1 if part.channel else part.sign) + 0.0
+            for part in self._parts()
+            if part.per != "move"
+        }
+
     def evaluator(self) -> Evaluator:
         return _engine().evaluator(self._shape, self._parts())
 
@@ -89,6 +98,8 @@ class Model(Problem):
         parts, name = parts_of(self, self._shape), type(self).__name__
         if all(part.per == "move" for part in parts):
             raise PluginError(f"{name} has no method marked @son_meta.objective or constraint")
+        if getattr(self, "maximize", False) and not self.maximise:
+            raise PluginError(f"{name}.maximize has no effect; it is spelt `maximise`")
         for hidden in _OWN_NAMES:
             if not callable(getattr(self, hidden)):
                 raise PluginError(f"{name}.{hidden} hides a method of every Model; rename it")

@@ -1,17 +1,19 @@
 """Compiling functions that were written with no thought of the compiler."""
 
 from collections.abc import Callable, Mapping
-from types import CodeType
+from types import CodeType, FunctionType
 from typing import Any
 
 from son_meta.native import structs
 from son_meta.native.decorators import CompiledFunction
+from son_meta.native.generators import without_generators
 from son_meta.native.source import nested
 
 
-def checked(function: Callable[..., Any]) -> Any:
+def checked(function: FunctionType) -> Any:
     """Return a function for compiled callers, in which an index outside an array is an error."""
-    return CompiledFunction(function, {"inline": True, "reorder": False, "checked": True})
+    options = {"inline": True, "reorder": False, "checked": True}
+    return CompiledFunction(without_generators(function), options)
 
 
 def names_in(code: CodeType) -> list[str]:

@@ -203,9 +203,10 @@ class Ledger:
     @compiled
     def review(self) -> None:
         """Move the penalties, and with them the costs that include them."""
-        self.penalties.review(
-            self.evaluations, 1 + (self.evaluations - self.next_review) / self.period
-        )
+        if self.cost < math.inf:  # In a construction, the amounts are of a part of a solution.
+            self.penalties.review(
+                self.evaluations, 1 + (self.evaluations - self.next_review) / self.period
+            )
         self.reprice()
 
     def reprice(self) -> None:

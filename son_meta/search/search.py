@@ -190,6 +190,7 @@ class Search:
         """Begin a construction. It ends with `repair(solution())`."""
         self._ledger.leave()
         self._evaluator.clear()
+        self._ledger.penalties.tighten()
         self._mix.forget()
         self._ledger.cost, self._constructing = math.inf, True
 

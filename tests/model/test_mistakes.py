@@ -47,12 +47,18 @@ def test_a_method_that_is_wrong(method, message, caplog):
         (Values(3), {"per": "total", "of": "w"}, {"w": np.ones((2, 3))}, r"needs \(3,\) or \(3, 2"),
         (Values(3), {"per": "total", "of": "w"}, {"w": [1, 2, math.nan]}, "finite numbers"),
         (Values(3), {"per": "item"}, {"cost": [1, 2]}, "Mine.cost hides a method"),
+        (Values(3), {"per": "item"}, {"maximize": True}, "it is spelt `maximise`"),
         (Values(3), {"per": "item"}, {"part": 5}, "an attribute of the same name"),
     ],
 )
 def test_a_statement_that_is_wrong(shape, options, data, message):
     with pytest.raises(PluginError, match=message):
         solve(shape, lambda self, a, b: 0, data=data, **options)
+
+
+def test_choices_cannot_be_numbers_that_methods_would_not_get():
+    with pytest.raises(InputError, match=r"not \[10, 20\]; give the count, 2"):
+        Values(3, [10, 20])
 
 
 def test_a_method_cannot_be_called_cost():

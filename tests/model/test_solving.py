@@ -79,6 +79,7 @@ def test_a_maximum_is_in_the_users_sense():
     result = son_meta.solve(Knapsack(), "sa", target=28, evaluations=10_000)
     assert (result.objective, result.cost, result.stop) == (28, -28, "target")
     assert [item for item, taken in result.assignment.items() if taken] == ["a", "b", "c"]
+    assert Knapsack().breakdown(result.assignment) == {"gain": 28, "capacity": 0, "variety": 0}
     assert son_meta.Result.from_dict(result.to_dict()) == result
 
 
@@ -106,6 +107,33 @@ def test_with_no_objective_the_first_feasible_solution_ends_the_run():
 
     result = son_meta.solve(Feasible(least=4), evaluations=10**9)
     assert (result.stop, result.objective, sum(result.assignment.values())) == ("optimal", 0, 4)
+
+
+class Queens(Model):
+    """Colour a queen's graph. The slope is a thousand times less than a colour's cost."""
+
+    def __init__(self, side, colours):
+        squares = itertools.combinations(range(side**2), 2)
+        steps = {(a, b): (abs(a // side - b // side), abs(a % side - b % side)) for a, b in squares}
+        self.edges = [edge for edge, (x, y) in steps.items() if x == y or not x * y]
+        self.shape = Values(side**2, colours)
+
+    @constraint(per="term", of="edges")
+    def clash(self, edge, colours):
+        return all(colour == colours[0] for colour in colours)
+
+    @objective(per="total")
+    def used(self, colour, count):
+        return min(count, 1) - 1e-4 * sum(2 * k + 1 for k in range(count))
+
+
+@pytest.mark.parametrize(("algorithm", "most"), [("greedy", 8), ("tabu", 7), ("auto", 5)])
+def test_prices_that_start_far_too_low_catch_up(algorithm, most, caplog):
+    problem = Queens(5, 9)
+    result = son_meta.solve(problem, algorithm, evaluations=300_000)
+    assert len(set(result.assignment)) <= most and not caplog.text
+    parts = problem.breakdown(result.assignment)
+    assert parts == {"clash": 0, "used": pytest.approx(result.objective)}
 
 
 def test_a_plugin_that_compares_with_the_best_cost_becomes_feasible(fresh_registry):

@@ -66,6 +66,7 @@ def _made(part: Part, reach: _Reach, fields: dict[str, Any], form: str) -> tuple
     except PluginError as error:
         cause = str(error).partition("does not compile: ")[2] or str(error)
         cause = cause.removesuffix(". Without @compiled it runs as plain Python")
+        cause = cause.replace("The use of yield in a closure", "A generator expression here")
         for name in reach.foreign:
             if f"'{name}'" in cause.partition(";")[0]:
                 kind = type(getattr(part.model, name)).__name__

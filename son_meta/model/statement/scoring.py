@@ -16,10 +16,14 @@ DEPOT = -1
 
 def amounts(parts: list[Part], shape: Shape, decoded: Any) -> list[float]:
     """Return the objective as a cost, and then the violation of each constraint."""
-    terms: list[list[float]] = [[] for _ in range(1 + max(part.channel for part in parts))]
+    totals: list[list[float]] = [[] for _ in range(1 + max(part.channel for part in parts))]
     for part in parts:
-        terms[part.channel] += itertools.starmap(part.amount, _calls(part, shape, decoded))
-    return [math.fsum(channel) + 0.0 for channel in terms]
+        totals[part.channel].append(total(part, shape, decoded))
+    return [math.fsum(channel) + 0.0 for channel in totals]
+
+
+def total(part: Part, shape: Shape, decoded: Any) -> float:
+    return math.fsum(itertools.starmap(part.amount, _calls(part, shape, decoded)))
 
 
 def _calls(part: Part, shape: Shape, decoded: Any) -> Iterator[tuple[Any, ...]]:

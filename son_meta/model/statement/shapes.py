@@ -101,6 +101,12 @@ class Values(Shape):
         self, items: Things, choices: Things = 2, *, pinned: Mapping[Any, Any] | None = None
     ) -> None:
         super().__init__(items, _Names("value", choices), pinned)
+        names = self._values.names
+        if any(isinstance(name, int | float) and name != k for k, name in enumerate(names)):
+            raise InputError(
+                f"methods get a value's number from 0, and not {reprlib.repr(names)}; give the "
+                f"count, {len(names)}, and look the numbers up in an attribute of your own"
+            )
 
     def _decode(self, solution: Ints) -> Ints:
         return self._pinned(self._vector(solution, len(self._values)))
