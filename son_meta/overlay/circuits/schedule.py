@@ -11,8 +11,8 @@ from son_meta.search.random import Random
 _HOT, _HOT_WITH_CHOICES, _COLD = 0.45, 1.2, 0.025
 """Temperatures, over `typical_change`."""
 _SLOPE, _LAST_SLOPE = 0.45, 0.05
-_SPREAD = 2.2
-"""A schedule's first temperature and slope lie within this factor of the usual ones."""
+_SPREAD, _WIDEST_SPREAD, _WIDENING = 2.0, 6.0, 0.25
+"""A schedule's numbers lie within a factor of the usual ones, which grows while none gains."""
 _SHORT_RAMP, _LAST_RAMP = 0.15, 0.012
 _BLEND_ENDS = 0.25
 _SHORT, _BLENDED = 0.15, 0.75
@@ -28,9 +28,10 @@ class Schedule(NamedTuple):
     blended: bool
 
     @classmethod
-    def drawn(cls, choices: bool, rng: Random) -> Self:
-        """`choices` is whether endsystems can move, which takes more heat than routes do."""
-        hot, slope = (_SPREAD ** (2 * rng.uniform() - 1) for _ in range(2))
+    def drawn(cls, choices: bool, idle: int, rng: Random) -> Self:
+        """Draw one, after `idle` anneals in vain. `choices` of provider take more heat."""
+        spread = min(_SPREAD + _WIDENING * idle, _WIDEST_SPREAD)
+        hot, slope = (spread ** (2 * rng.uniform() - 1) for _ in range(2))
         hot *= _HOT_WITH_CHOICES if choices else _HOT
         ramp = _SHORT_RAMP if rng.uniform() < _SHORT else 1.0
         return cls(hot, _SLOPE * slope, ramp, choices and rng.uniform() < _BLENDED)
@@ -41,7 +42,7 @@ class Schedule(NamedTuple):
     def guide(self, warmth: float) -> tuple[float, float, float]:
         """Return the slope, blend and ramp, as `Pricer` describes them."""
         blend = self.blended * max(0.0, warmth - _BLEND_ENDS) / (1 - _BLEND_ENDS)
-        slope = _between(_LAST_SLOPE, self.slope, warmth)
+        slope = self.slope * _between(_LAST_SLOPE / _SLOPE, 1.0, warmth)
         return slope * (1 - blend / 2), blend, _between(_LAST_RAMP, self.ramp, warmth)
 
 

@@ -66,7 +66,7 @@ class CircuitSearch:
 
     def _search(self, resumed: bool) -> Iterator[None]:
         """Anneal ever longer, up to a length that suits the instance; then also reheat the best."""
-        annealer, rng = self._annealer, self._rng
+        annealer, rng, idle = self._annealer, self._rng, 0
         if resumed:
             self._admit()
         while True:
@@ -74,8 +74,10 @@ class CircuitSearch:
             warmth = 1.0 if fresh else _REHEAT[0] + (_REHEAT[1] - _REHEAT[0]) * rng.uniform()
             if self._pool:
                 annealer.load(self._pool[int(len(self._pool) * rng.uniform() ** 2)].design)
-            schedule = Schedule.drawn(len(annealer.trial.arrays.movable) > 0, rng)
+            schedule = Schedule.drawn(len(annealer.trial.arrays.movable) > 0, idle, rng)
+            before = self.cost
             yield from self._anneal(schedule, warmth, work * warmth)
+            idle = 0 if self.cost < before else idle + 1
             self._admit()
 
     def _next_length(self) -> tuple[float, bool]:
