@@ -34,7 +34,9 @@ class Schedule(NamedTuple):
         hot, slope = (spread ** (2 * rng.uniform() - 1) for _ in range(2))
         hot *= _HOT_WITH_CHOICES if choices else _HOT
         ramp = _SHORT_RAMP if rng.uniform() < _SHORT else 1.0
-        return cls(hot, _SLOPE * slope, ramp, choices and rng.uniform() < _BLENDED)
+        # The trend hides designs that fill small circuits to the brim, so it too gives way.
+        blended = choices and rng.uniform() < _BLENDED * _SPREAD / spread
+        return cls(hot, _SLOPE * slope, ramp, blended)
 
     def temperature(self, warmth: float) -> float:
         return _between(_COLD, self.hot, warmth)

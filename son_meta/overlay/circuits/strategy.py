@@ -25,7 +25,9 @@ _GROWTH, _RUNS_A_DOUBLING = 3, 10
 """An anneal's length over all the work before it: times the first, and later over the second."""
 _FRESH, _REHEAT = 0.4, (0.35, 0.85)
 """The chance that an anneal starts hot, and otherwise the range of its first warmth."""
-_POOL = 6
+_POOL = 8
+_IDLE_BEFORE_RESTARTS, _RESTART = 3, 0.45
+"""After so many anneals in vain, the chance that one starts from the first design instead."""
 _ROUTING_A_ROUTE, _MOST_ROUTING = 20_000, 30_000_000
 """The evaluations that go into the routes for given attachments."""
 
@@ -72,8 +74,10 @@ class CircuitSearch:
         while True:
             work, fresh = self._next_length()
             warmth = 1.0 if fresh else _REHEAT[0] + (_REHEAT[1] - _REHEAT[0]) * rng.uniform()
-            if self._pool:
-                annealer.load(self._pool[int(len(self._pool) * rng.uniform() ** 2)].design)
+            if idle >= _IDLE_BEFORE_RESTARTS and work < math.inf and rng.uniform() < _RESTART:
+                annealer.load(annealer.trial.arrays.feasible_fallback)
+            elif self._pool:
+                annealer.load(self._pool[int(len(self._pool) * rng.uniform() ** 1.5)].design)
             schedule = Schedule.drawn(len(annealer.trial.arrays.movable) > 0, idle, rng)
             before = self.cost
             yield from self._anneal(schedule, warmth, work * warmth)
