@@ -54,7 +54,7 @@ class Tariffs:
         order = np.lexsort((-size, fee / size, price, links))
         self.order = order[most[order] > 0]
         self.fee, self.size = fee[self.order], size[self.order]
-        self.price, self.most = price[self.order], most[self.order]
+        self.price, self.most = price[self.order], most[self.order].astype(float)
         self.starts = np.searchsorted(links[self.order], np.arange(len(unit) + 1))
         self.unit, self.shared = unit, shared
         self.later_rate, self.later_room = np.zeros((2, len(self.order)))
