@@ -36,6 +36,6 @@ def default_mix(arrays: InstanceArrays) -> dict[str, float]:
         mix |= {"swap": mix["reassign"] / 2} | _CAPACITY_MOVES
     if arrays.constrained:
         mix |= _LOCATION_MOVES
-    if arrays.missing_routes:
+    if arrays.badly_scaled:
         mix |= _MISSING_ROUTE_MOVES
     return mix
