@@ -80,7 +80,7 @@ def extends(new, old):
     (name, _, before), (same, _, after) = old.partition("("), new.partition("(")
     if name != same or new == old or not before or name.startswith("class "):
         return False
-    if name.startswith("reader "):  # Options go by keyword.
+    if name.startswith(("reader ", "algorithm ")):  # Options and parameters go by keyword.
         return {*before[:-1].split(", ")} < {*after[:-1].split(", ")}
     was, now = (parameters_of(text) for text in (before, after))
     ordered = [[k for k, (keyword, _) in form.items() if not keyword] for form in (was, now)]

@@ -94,12 +94,12 @@ def algorithm_options(command: Command) -> Command:
     def gathered(
         algorithm: str | None, param: tuple[str, ...], params: str | None, **arguments: Any
     ) -> Any:
-        values: dict[str, Any] = pairs("--param", param)
+        values: Any = pairs("--param", param)
         if params is not None:
             from son_meta.host.parameter_file import read_params
 
             stored = read_params(params, algorithm)
-            algorithm, values = stored.algorithm, stored.params | values
+            algorithm, values = stored.algorithm, stored._replace(params=stored.params | values)
         return command(algorithm=algorithm, params=values, **arguments)
 
     return gathered

@@ -1,4 +1,4 @@
-"""Parameter files: TOML that names an algorithm and values for its parameters."""
+"""Parameter files: TOML that names an algorithm, values for its parameters, and perhaps a mix."""
 
 import codecs
 import tomllib
@@ -13,7 +13,8 @@ from son_meta.files import StrPath, write_text
 from son_meta.host.parameters import Value, checked
 from son_meta.host.registry import registry
 
-FORMAT = "son-meta-params/1"
+FORMAT, FORMAT_WITH_MIX = "son-meta-params/1", "son-meta-params/2"
+"""A file is written in the first that can hold it."""
 MOST_BYTES = 16 * 2**20
 _HEADING = """\
 # For `son-meta solve --params FILE` and `son-meta compare --algorithms FILE`.
@@ -21,12 +22,13 @@ _HEADING = """\
 # [tuning] says where the values came from, and is not read. Its gaps are in percent.
 
 """
-_KEYS = ("format", "algorithm", "params", "tuning")
+_KEYS = ("format", "algorithm", "params", "neighbourhoods", "tuning")
 
 
 class ParameterFile(NamedTuple):
     algorithm: str
     params: dict[str, Value]
+    neighbourhoods: dict[str, float] | None = None
 
 
 def read_params(path: StrPath, algorithm: str | None = None) -> ParameterFile:
@@ -45,12 +47,17 @@ def read_params(path: StrPath, algorithm: str | None = None) -> ParameterFile:
 
 
 def write_params(
-    path: StrPath, algorithm: str, params: Mapping[str, Value], tuning: Mapping[str, Any]
+    path: StrPath,
+    algorithm: str,
+    params: Mapping[str, Value],
+    tuning: Mapping[str, Any],
+    neighbourhoods: Mapping[str, float] | None = None,
 ) -> None:
     """Write a parameter file. `tuning` says where the values came from; reading ignores it."""
     values = {name: value for name, value in params.items() if value is not None}
-    text = _HEADING + tomli_w.dumps(dict(zip(_KEYS, (FORMAT, algorithm, values, tuning))))
-    write_text(path, text)
+    version = FORMAT_WITH_MIX if neighbourhoods else FORMAT
+    parts = zip(_KEYS, (version, algorithm, values, neighbourhoods, tuning))
+    write_text(path, _HEADING + tomli_w.dumps({k: part for k, part in parts if part is not None}))
 
 
 def _text(path: StrPath) -> str:
@@ -67,8 +74,9 @@ def _text(path: StrPath) -> str:
 def _parsed(document: dict[str, Any]) -> ParameterFile:
     if "format" not in document:
         raise InputError(f'a parameter file begins with format = "{FORMAT}"')
-    if document["format"] != FORMAT:
-        raise InputError(f"format is {document['format']!r}, but this version reads {FORMAT!r}")
+    if (version := document["format"]) not in (FORMAT, FORMAT_WITH_MIX):
+        known = f"{FORMAT!r} and {FORMAT_WITH_MIX!r}"
+        raise InputError(f"format is {version!r}, but this version reads {known}")
     for key in document:
         if key not in _KEYS:
             raise unknown("key", key, _KEYS)
@@ -76,4 +84,12 @@ def _parsed(document: dict[str, Any]) -> ParameterFile:
     if not isinstance(algorithm, str) or not isinstance(params, dict):
         raise InputError('it needs algorithm = "NAME" and a [params] table')
     values = checked(registry().algorithm(algorithm).parameters, params)
-    return ParameterFile(algorithm, {name: values[name] for name in params})
+    mix = document.get("neighbourhoods")
+    if mix is not None and version == FORMAT:
+        raise InputError(f'[neighbourhoods] needs format = "{FORMAT_WITH_MIX}"')
+    if mix is not None and not (isinstance(mix, dict) and mix):
+        raise InputError("[neighbourhoods] must be a table with at least one NAME = WEIGHT")
+    for name, weight in (mix or {}).items():
+        if type(weight) not in (int, float) or not 0 < weight < 1e100:
+            raise InputError(f"the weight of neighbourhood {name} must be above 0, not {weight!r}")
+    return ParameterFile(algorithm, {name: values[name] for name in params}, mix)

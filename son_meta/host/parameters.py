@@ -38,6 +38,8 @@ class Param:
     """The range to tune in, in multiples of `unit` if there is one. True: `low` to `high`."""
     unit: Literal["delta", "moves"] | None = None
     """What the value scales with: the size of a typical delta, or the number of moves."""
+    with_tuned: str | None = None
+    """For a switch: `tune` turns it on in settings for which it chose the parameter so named."""
 
 
 @dataclass(frozen=True)
@@ -117,15 +119,27 @@ def declared(function: Callable[..., Any]) -> dict[str, Parameter]:
         raise PluginError("a search function must take the search as its first argument")
     if inspect.isgeneratorfunction(source) or inspect.iscoroutinefunction(source):
         raise PluginError("a search function must not yield or be async; its body would never run")
-    return {argument.name: _declare(argument, source.__globals__) for argument in arguments[1:]}
+    found = {argument.name: _declare(argument, source.__globals__) for argument in arguments[1:]}
+    for name, parameter in found.items():
+        other = parameter.param.with_tuned
+        if other and (parameter.type is not bool or other not in found.keys() - {name}):
+            raise PluginError(f"parameter {name}: with_tuned is for a bool, and names another")
+    return found
 
 
 def checked(parameters: Mapping[str, Parameter], given: Mapping[str, object]) -> dict[str, Value]:
-    """Return every parameter's value: the one given, made valid, or else its default."""
+    """Return every parameter's value: the one given, made valid, or else its default.
+
+    A switch that is for `tune` to turn on is left out unless given, so untuned runs never show it.
+    """
     for name in given:
         if name not in parameters:
             raise unknown("parameter", name, parameters)
-    return {name: p.parse(given.get(name, p.default)) for name, p in parameters.items()}
+    return {
+        name: parameter.parse(given.get(name, parameter.default))
+        for name, parameter in parameters.items()
+        if name in given or not parameter.param.with_tuned
+    }
 
 
 def _declare(argument: inspect.Parameter, namespace: dict[str, Any]) -> Parameter:

@@ -130,8 +130,8 @@ class Run:
             ):
                 if self._ledger.constrained:
                     Probe(self._ledger, search._mix, search.rng).set_penalties()
-                for name, parameter in algorithm.parameters.items():
-                    used[name] = parameter.absolute(values[name], unit_size)
+                for name, value in values.items():
+                    used[name] = algorithm.parameters[name].absolute(value, unit_size)
                 chosen = algorithm.function(search, **used)
                 if isinstance(chosen, Mapping):
                     for name in used.keys() & chosen.keys():

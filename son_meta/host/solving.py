@@ -10,7 +10,7 @@ from son_meta.errors import InfeasibleError, InputError
 from son_meta.files import StrPath
 from son_meta.host.evaluating import starting_solution
 from son_meta.host.loading import as_problem
-from son_meta.host.parameter_file import read_params
+from son_meta.host.parameter_file import ParameterFile, read_params
 from son_meta.host.parameters import checked
 from son_meta.host.registry import registry
 from son_meta.host.run import Run
@@ -25,7 +25,7 @@ def solve(
     instance: Problem | StrPath,
     algorithm: str | None = None,
     *,
-    params: Mapping[str, Any] | StrPath | None = None,
+    params: Mapping[str, Any] | StrPath | ParameterFile | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     evaluations: int | None = None,
@@ -48,7 +48,8 @@ def solve(
         target: Stop at this cost; where the problem maximises, at this objective.
         stall: Stop after this many evaluations without a better solution.
         start: A result, an assignment, or a file that `evaluate` reads, to continue from.
-        neighbourhoods: Names with optional weights, such as "reassign=9,swap".
+        neighbourhoods: Names with optional weights, such as "reassign=9,swap". The default is
+            the parameter file's mix, or else the problem's.
         check: Verify every delta against the full cost. This is slow.
         observers: Told of the run's progress, beside those of plugins.
 
@@ -59,7 +60,10 @@ def solve(
     budget = Budget(time_limit=time_limit, evaluations=evaluations, target=target, stall=stall)
     check_seed(seed)
     if isinstance(params, str | os.PathLike):
-        algorithm, params = read_params(params, algorithm)
+        params = read_params(params, algorithm)
+    if isinstance(params, ParameterFile):
+        neighbourhoods = params.neighbourhoods if neighbourhoods is None else neighbourhoods
+        algorithm, params = params.algorithm, params.params
     chosen = registry().algorithm("auto" if algorithm is None else algorithm)
     if params and algorithm is None:
         raise InputError(

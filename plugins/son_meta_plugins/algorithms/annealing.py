@@ -1,5 +1,6 @@
 """Simulated annealing with a geometric schedule, as in section 4.1 of the paper."""
 
+import logging
 import math
 from typing import Annotated, Any
 
@@ -13,6 +14,11 @@ REPETITIONS_A_MOVE = 2
 """rep_max over the number of moves: the paper's 2·M·N."""
 RESUMED_HEAT = 0.05
 """The share of t_0 at which a user's design is refined rather than melted."""
+HOT = 10
+"""A schedule that is cut off at this many times t_f is said not to fit."""
+RESTART_SHARE = 1 / 3
+"""With `fit`, a restart is stretched to this share of the evaluations before it. So a budget far
+above the one tuned for goes to a few long schedules, and not to thousands of short ones."""
 
 
 @compiled
@@ -75,6 +81,9 @@ def anneal(
             log=True,
         ),
     ] = None,
+    fit: Annotated[
+        bool, Param("shorten or stretch rep_max to suit the budget", with_tuned="rep_max")
+    ] = False,
 ) -> dict[str, float]:
     """Simulated annealing: accept a worse move with probability exp(-delta / t)."""
     heat = RESUMED_HEAT if search.resumed and t_0 is None and t_f is None else 1.0
@@ -85,11 +94,15 @@ def anneal(
     if t_f > t_0:
         raise InputError(f"parameter t_f ({t_f:g}) must not be above t_0 ({t_0:g})")
     # What the user left unset gives way to the budget.
-    fit: Any = "shorten" if rep_max is None else "skip" if r_c is None else "keep"
-    plan = t_0, t_f, r_c or COOLING, rep_max or REPETITIONS_A_MOVE * search.moves
-    schedule = Schedule(*plan, fit=fit, heat=heat)
+    fitting: Any = "shorten" if fit or rep_max is None else "skip" if r_c is None else "keep"
+    temperatures, level = (t_0, t_f, r_c or COOLING), rep_max or REPETITIONS_A_MOVE * search.moves
+    schedule = Schedule(*temperatures, level, fit=fitting, heat=heat)
     cool(search, schedule)
+    cut_off = fitting == "keep" and search.progress() >= 1
+    if cut_off and schedule.temperature * temperatures[2] > HOT * t_f:
+        _warn_of_heat(schedule.temperature, t_f)
 
+    first_length = max(1, search.evaluations)
     if search.budget.limits_effort or search.budget.target is not None:
         while search.running() and search.progress() < 1:
             # Descent finishes what a short schedule leaves. A fresh start reaches other basins
@@ -97,9 +110,18 @@ def anneal(
             descend(search)
             if not search.resumed and search.running():
                 search.randomise()
-            cool(search, Schedule(*plan, start=search.progress()))
+            stretch = max(1, RESTART_SHARE * search.evaluations / first_length) if fit else 1
+            cool(search, Schedule(*temperatures, round(level * stretch), start=search.progress()))
     r_c, rep_max = schedule.fitted()
     return {"t_0": t_0, "t_f": t_f, "r_c": r_c, "rep_max": rep_max}
+
+
+def _warn_of_heat(temperature: float, t_f: float) -> None:
+    logging.getLogger("son_meta").warning(
+        "Warning: the schedule of sa does not fit the budget, which ended at temperature %.3g, "
+        "far above t_f (%.3g); the parameter fit=true shortens its levels so that it ends cold",
+        *(temperature, t_f),
+    )
 
 
 @hookimpl

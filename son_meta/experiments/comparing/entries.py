@@ -64,11 +64,11 @@ def _parsed(item: StrPath) -> Entry:
         raise InputError(f"cannot read the entry {text!r}; write {SYNTAX}")
     params: dict[str, Any] = {key.strip(): value for key, _, value in settings}
     neighbourhoods = params.pop("neighbourhoods", None)
+    mix = neighbourhoods and neighbourhoods.replace("+", ",")
     is_file = name.lower().endswith(".toml") or os.path.isfile(name)
     if is_file and name not in registry().algorithms:
-        name, stored = read_params(name)
-        params = stored | params
-    mix = neighbourhoods and neighbourhoods.replace("+", ",")
+        name, stored, weights = read_params(name)
+        params, mix = stored | params, weights if mix is None else mix
     return Entry(name, params=params, neighbourhoods=mix, label=label.strip() or text)
 
 

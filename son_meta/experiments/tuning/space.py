@@ -13,7 +13,7 @@ from optuna.distributions import (
 
 from son_meta.errors import InputError, PluginError, unknown
 from son_meta.host.hooks import Algorithm
-from son_meta.host.parameters import Parameter, Value
+from son_meta.host.parameters import Parameter, Value, checked
 
 DIGITS = 4
 """Tuned numbers are rounded before they are run, so that what is printed is what was measured."""
@@ -73,7 +73,7 @@ def dimensions(
 
 
 def nothing_to_tune(algorithm: Algorithm, fixed: Mapping[str, Any]) -> InputError:
-    free = [name for name in algorithm.parameters if name not in fixed]
+    free = [name for name in checked(algorithm.parameters, {}) if name not in fixed]
     if free:
         cause = f"no range is declared for {', '.join(free)}; give one: --range {free[0]}=LOW:HIGH"
     else:
@@ -83,6 +83,8 @@ def nothing_to_tune(algorithm: Algorithm, fixed: Mapping[str, Any]) -> InputErro
 
 def _declared(parameter: Parameter) -> Dimension | None:
     param = parameter.param
+    if param.with_tuned:
+        return None
     if _is_categorical(parameter):
         choices = parameter.choices or (False, True)
         return Dimension(parameter.name, choices=choices) if param.tune and choices[1:] else None
