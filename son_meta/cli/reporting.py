@@ -9,7 +9,7 @@ import click
 
 from son_meta.cli.options import Command, json_option
 from son_meta.cli.outputs import check_outputs, deliver, print_json
-from son_meta.errors import InfeasibleError
+from son_meta.errors import InfeasibleError, InputError
 from son_meta.files import json_text, write_text
 from son_meta.host.signals import handling_stops
 from son_meta.images import check_image
@@ -35,8 +35,13 @@ class Report:
     everything: bool
     as_json: bool
 
-    def prepared(self, problem: "Problem", reading: dict[str, Any], *inputs: str) -> Self:
-        """Refuse, before any long work, what could not be delivered after it."""
+    def prepared(
+        self, problem: "Problem", reading: dict[str, Any], *inputs: str, outdated: bool = False
+    ) -> Self:
+        """Refuse, before any long work, what could not be delivered after it.
+
+        An `outdated` current design that cannot be priced is dropped instead.
+        """
         from son_meta.overlay.designs.design import price_current
         from son_meta.overlay.instance import as_overlay
 
@@ -48,8 +53,13 @@ class Report:
             check_image(self.figure)
         if not self.current:
             return self
-        current = read_design(self.current, problem, reading)
-        return replace(self, current=price_current(as_overlay(problem), current))
+        try:
+            current = read_design(self.current, problem, reading)
+            return replace(self, current=price_current(as_overlay(problem), current))
+        except InputError:
+            if not outdated:
+                raise
+            return replace(self, current=None)
 
     def deliver(
         self,
@@ -64,10 +74,12 @@ class Report:
             saving = self._saving(design, result, progress) if design else None
         finally:
             document = design.to_dict() if design else {}
+            read = document.get("notes", ())
             document |= result.to_dict() if result else {}
             document |= {"saving": saving and saving.to_dict()} if design else {}
             notes = design._notes_on(self.current) if design and self.current else []
-            document |= {"notes": [*document["notes"], *notes]} if notes else {}
+            notes += getattr(result, "notes", ())
+            document |= {"notes": [*read, *notes]} if design else {}
 
             def show() -> None:
                 if self.as_json:
@@ -98,8 +110,12 @@ class Report:
     def _saving(
         self, design: "Design", result: "Result | None", progress: "Observer"
     ) -> "Saving | None":
+        from son_meta.overlay.designs.replan import Replan
+
         if self.current:
             return design.saving(self.current)
+        if isinstance(result, Replan):
+            return None
         if result and (result.algorithm == "nearest" or result.stop == "interrupted"):
             return None
         try:
@@ -121,11 +137,13 @@ class Report:
             yield functools.partial(design.save_figure, self.figure)
 
 
-def read_design(path: str, problem: "Problem", reading: dict[str, Any]) -> dict[str, Any]:
+def read_design(
+    path: str, problem: "Problem", reading: dict[str, Any], outdated: bool = False
+) -> dict[str, Any]:
     from son_meta.overlay.formats import design_file
     from son_meta.overlay.instance import as_overlay
 
-    naming = getattr(reading, "design", {})
+    naming = getattr(reading, "design", {}) | {"outdated": outdated}
     return design_file.read(path, as_overlay(problem), encoding=reading.get("encoding"), **naming)
 
 

@@ -1,5 +1,7 @@
 """`son-meta solve`."""
 
+import functools
+from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
@@ -7,6 +9,7 @@ import click
 
 from son_meta.cli import options
 from son_meta.cli.reporting import Report, read_design, report_options
+from son_meta.errors import InputError
 from son_meta.host.signals import deferring_stops
 
 
@@ -20,31 +23,49 @@ from son_meta.host.signals import deferring_stops
 @click.option("--start", metavar="FILE", help="Continue from a saved result or a solution.")
 @click.option("--neighbourhoods", metavar="MIX", help="Moves and weights, as reassign=8,swap.")
 @click.option("--check", is_flag=True, help="Verify every delta against the full cost (slow).")
+@click.option("--keep", multiple=True, metavar="ENDSYSTEM", help="Leave it as in --current.")
+@click.option("--move-cost", type=float, metavar="COST", help="Charge each move from --current.")
 @report_options
 @options.reader_options
 @options.plugin_option
 def command(
-    instance: str, start: Any, report: Report, reading: dict[str, Any], **settings: Any
+    instance: str,
+    start: Any,
+    keep: tuple[str, ...],
+    move_cost: float | None,
+    report: Report,
+    reading: dict[str, Any],
+    **settings: Any,
 ) -> int:
     """Find a low-cost design, or a good solution of another problem, for INSTANCE.
 
     INSTANCE is a file, a folder of tables, or a name such as sndlib/germany50. Ctrl-C prints and
     saves the best design so far.
     """
-    from son_meta import InfeasibleError, Interrupted, load, solve
+    replanning = bool(keep) or move_cost is not None
+    if replanning and not report.current:
+        flag = "--keep" if keep else "--move-cost"
+        raise InputError(f"{flag} needs today's design: give it as --current FILE")
+
+    from son_meta import InfeasibleError, Interrupted, Result, load, solve
     from son_meta.display.progress import LiveProgress
     from son_meta.host.loading import log_warnings
-    from son_meta.overlay import Instance, evaluate
+    from son_meta.overlay import Instance, evaluate, replan
 
     problem = load(instance, **reading)
-    report = report.prepared(problem, reading, instance)
+    today = read_design(report.current, problem, reading, outdated=True) if replanning else None
+    report = report.prepared(problem, reading, instance, outdated=replanning)
+    run: Callable[..., Result] = solve
+    if today:
+        current = report.current or today
+        run = functools.partial(replan, current=current, keep=keep, move_cost=move_cost or 0.0)
     if start and isinstance(problem, Instance):
         start = read_design(start, problem, reading)
     failure = None
     with ExitStack() as stack:
         with LiveProgress() as progress:
             try:
-                result = solve(problem, start=start, observers=[progress], **settings)
+                result = run(problem, start=start, observers=[progress], **settings)
             except Interrupted as interruption:
                 result = interruption.result
             except InfeasibleError as error:

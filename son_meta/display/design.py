@@ -10,12 +10,14 @@ from rich.table import Table
 
 from son_meta.display.circuits import Row, circuit_row, delay_line, delay_row, route_rows
 from son_meta.display.console import out, plain
-from son_meta.display.result import run_line, value_line
+from son_meta.display.result import quality, run_line, value_line
 from son_meta.overlay.designs.circuits import by_link
 from son_meta.overlay.designs.design import ROUTES_FOUND, Design
 from son_meta.overlay.designs.orders import Link, ProviderLoad
+from son_meta.overlay.designs.replan import Replan
 from son_meta.overlay.designs.saving import Saving
 from son_meta.overlay.instance import Instance
+from son_meta.reading.tables.sheet import listing
 from son_meta.search.problem import Problem
 from son_meta.search.result import Result
 from son_meta.wording import counted, noted, rounded
@@ -56,7 +58,8 @@ def print_report(
     """Print the details first and the cost last, where it stays on the screen."""
     print_instance(problem)
     if design:
-        for part in _details(design, saving, everything):
+        moved = result if isinstance(result, Replan) else saving
+        for part in _details(design, moved, everything):
             out.print()
             out.print(part)
     out.print()
@@ -89,7 +92,9 @@ def _cell(value: str | float | None) -> str:
 def _summary(
     result: Result | None, design: Design | None, saving: Saving | None, notes: Sequence[str]
 ) -> Iterator[RenderableType]:
-    if result:
+    if isinstance(result, Replan) and result.scope:
+        yield value_line(result) + plain(f" {result.scope}", "not bold")
+    elif result:
         yield value_line(result)
     elif design:
         yield plain(f"Cost {rounded(design.cost)}", "bold")
@@ -105,9 +110,25 @@ def _summary(
         yield plain(f"Note: {ROUTES_FOUND}", "yellow")
     if saving:
         yield plain(_saving_line(saving, bool(design and design.instance.chooses_routes)))
+    if isinstance(result, Replan):
+        yield from map(plain, _replan_lines(result, priced=saving is not None))
     yield from (plain(noted(note), "yellow") for note in notes)
     if result:
         yield run_line(result)
+
+
+def _replan_lines(result: Replan, priced: bool) -> Iterator[str]:
+    if not priced:
+        yield "The current design does not fit this instance, so no saving can be stated."
+    if result.kept:
+        yield f"Kept in place: {listing(result.kept)}."
+    if result.move_cost:
+        yield (
+            f"Moving {counted(len(result.moves), 'endsystem')} at {rounded(result.move_cost)} each "
+            f"adds {rounded(result.move_charge)}: {rounded(result.total_cost)} in all, "
+            f"{quality(result.total_cost, result.total_lower_bound, result.optimal)}"
+            f"{' with those kept' * bool(result.kept)}."
+        )
 
 
 def _saving_line(saving: Saving, chooses_routes: bool) -> str:
@@ -121,7 +142,9 @@ def _saving_line(saving: Saving, chooses_routes: bool) -> str:
     return f"{change} {baseline}, by {means}."
 
 
-def _details(design: Design, saving: Saving | None, everything: bool) -> Iterator[RenderableType]:
+def _details(
+    design: Design, moved: Saving | Replan | None, everything: bool
+) -> Iterator[RenderableType]:
     def head(items: Sequence[Item]) -> Sequence[Item]:
         return items if everything or len(items) <= MOST_ROWS else items[: MOST_ROWS // 2]
 
@@ -170,10 +193,10 @@ def _details(design: Design, saving: Saving | None, everything: bool) -> Iterato
         rest = design.instance.demand.nnz - len(worst)
         caption = f"and {rest:,} more; --all lists them" if rest else None
         yield table("Worst delays (ms, one way)", [*map(delay_row, worst)], caption)
-    if saving:
+    if moved:
         yield from section(
-            f"Endsystems that move from {saving.over}",
-            saving.moves,
+            f"Endsystems that move from {moved.over if isinstance(moved, Saving) else 'current'}",
+            moved.moves,
             lambda move: {"endsystem": move.endsystem, "from": move.before, "to": move.after},
         )
 

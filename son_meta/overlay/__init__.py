@@ -8,11 +8,13 @@ from son_meta.overlay.designs.circuits import Circuit
 from son_meta.overlay.designs.delays import DemandDelay, RouteLoad
 from son_meta.overlay.designs.design import Design
 from son_meta.overlay.designs.orders import Link, ProviderLoad
+from son_meta.overlay.designs.replan import Replan
 from son_meta.overlay.designs.saving import Reattachment, Saving
 from son_meta.overlay.formats.named import network_names
 from son_meta.overlay.formats.tables.template import write_template
 from son_meta.overlay.generate import generate
 from son_meta.overlay.instance import Instance
+from son_meta.overlay.replanning import replan
 from son_meta.overlay.search.evaluator import OverlayEvaluator
 from son_meta.overlay.studies.delay_sweep import DelayPoint, sweep_delay
 from son_meta.overlay.studies.description import Description, describe
@@ -33,6 +35,7 @@ __all__ = [
     "OverlayEvaluator",
     "ProviderLoad",
     "Reattachment",
+    "Replan",
     "RouteLoad",
     "Saving",
     "SweepPoint",
@@ -42,6 +45,7 @@ __all__ = [
     "generate",
     "lower_bound",
     "network_names",
+    "replan",
     "save_sweep_figure",
     "sweep",
     "sweep_delay",

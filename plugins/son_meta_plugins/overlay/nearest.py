@@ -12,10 +12,10 @@ def nearest(search: Search) -> None:
     from son_meta.overlay import Instance
 
     instance = cast(Instance, search.problem)
-    linear = np.isfinite(instance.access + instance.egress).any(axis=1)
-    idle = (instance.sent + instance.received == 0) & linear
+    idle = instance.sent + instance.received == 0
     cheapest = instance.attachment_cost.argmin(axis=1)
-    cheapest[idle] = (instance.access[idle] + instance.egress[idle]).argmin(axis=1)
+    prices = instance.access[idle] + instance.egress[idle]
+    cheapest[idle] = np.lexsort((prices, instance.attachment_cost[idle]))[:, 0]
     search.repair(np.pad(cheapest, (0, search.size - len(cheapest)), constant_values=-1))
 
 

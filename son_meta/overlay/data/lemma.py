@@ -16,7 +16,7 @@ def lemma_design(instance: OverlayData) -> Ints | None:
     Prices may be directed, so it is checked each way. Fees void the lemma; limits do if it breaks
     them. It says nothing of circuits or delay limits.
     """
-    if instance.access_offers or instance.chooses_routes:
+    if not instance._access_is_linear or instance.chooses_routes:
         return None
     rows, route = np.arange(len(instance.endsystems)), instance.route_cost
     prices = instance.access + instance.egress

@@ -233,6 +233,11 @@ class OverlayData:
             validation.check_room(self.endsystems, cost, self.sent, self.received)
         return cost
 
+    @property
+    def _access_is_linear(self) -> bool:
+        """Whether `attachment_cost` is no more than prices times traffic."""
+        return not self.access_offers
+
     def _cached(self, derive: Callable[[Self], _Derived]) -> _Derived:
         """Return `derive(self)`, worked out once: `cached_property` for the packages above."""
         known = vars(self).setdefault("_derived", {})
@@ -245,10 +250,10 @@ class OverlayData:
         if self.violation(u):
             return np.inf
         rows, flows = np.arange(len(u)), self.demand.tocoo()
-        if self.access_offers:
-            access = self.attachment_cost[rows, u].sum()
-        else:
+        if self._access_is_linear:
             access = self.sent @ self.access[rows, u] + self.received @ self.egress[rows, u]
+        else:
+            access = self.attachment_cost[rows, u].sum()
         transport = flows.data @ self.route_cost[u[flows.row], u[flows.col]]
         return float(access + transport + self.provider_fee[np.unique(u)].sum())
 

@@ -171,17 +171,22 @@ def price(instance: OverlayData, design: DesignSource) -> Design:
     """Price a design in any of its forms, or raise InfeasibleError with the rule that it breaks."""
     if isinstance(design, str | os.PathLike):
         design = design_file.read(design, instance)
-    assignment, routes = design, None
-    if isinstance(design, Result | Design):
-        assignment, routes = design.assignment, design.routes
-    elif isinstance(design, Mapping) and isinstance(design.get("assignment"), Mapping):
-        assignment, routes = design["assignment"], design.get("routes")
+    assignment, routes = parts_of(design)
     solution = instance._attachments(assignment)
     if instance.lists_routes:
         return _priced_along(instance, solution, routes)
     if violation := instance.violation(solution):
         raise InfeasibleError(f"the design is infeasible: {violation}")
     return _priced(instance, solution)
+
+
+def parts_of(design: Any) -> tuple[Any, Any]:
+    """Return the assignment and the routes of a design in any form but a file, unchecked."""
+    if isinstance(design, Result | Design):
+        return design.assignment, design.routes
+    if isinstance(design, Mapping) and isinstance(design.get("assignment"), Mapping):
+        return design["assignment"], design.get("routes")
+    return design, None
 
 
 def price_current(instance: OverlayData, current: DesignSource) -> Design:

@@ -1,6 +1,7 @@
 """A design in a file: a saved result or design, a bare assignment, or a table."""
 
 import os
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from son_meta.errors import InputError
@@ -9,10 +10,12 @@ from son_meta.overlay.data import OverlayData
 from son_meta.overlay.data.routing import indexed_routes, named_routes
 from son_meta.overlay.formats import json_file
 from son_meta.overlay.formats.tables.schemas import ACCESS
-from son_meta.reading.tables.names import site_indices
+from son_meta.reading.spelling import folded
+from son_meta.reading.tables.names import read_names, site_indices
 from son_meta.reading.tables.naming import Given, Naming
 from son_meta.reading.tables.schema import Schema
 from son_meta.reading.tables.sources import read_one
+from son_meta.reading.tables.table import Column
 from son_meta.reading.text import read_text
 from son_meta.search import result
 
@@ -28,10 +31,12 @@ def read(
     encoding: str | None = None,
     columns: Given = None,
     sheets: Given = None,
+    outdated: bool = False,
 ) -> dict[str, Any]:
     """Return the assignment in a file, checked to give each endsystem a known provider.
 
     If the file has routes and the instance lists them, return {"assignment": ..., "routes": ...}.
+    An `outdated` design may lack endsystems and name sites that the instance does not have.
     """
     name = os.fspath(path)
     try:
@@ -39,7 +44,10 @@ def read(
             assignment, routes = _from_json(json_file.parse(read_text(name, encoding=encoding)))
         else:
             naming = Naming([_TABLE], columns, sheets)
-            assignment, routes = _from_table(name, instance, encoding, naming), None
+            assignment, routes = _from_table(name, instance, encoding, naming, outdated), None
+        if outdated:
+            check_related(assignment, instance)
+            return {"assignment": assignment, "routes": routes}
         attachments = instance._attachments(assignment)
         if routes is None or not instance.lists_routes:
             return instance.assignment(attachments)
@@ -49,6 +57,16 @@ def read(
         raise InputError(f"{name}: cannot read: {error.strerror}") from error
     except InputError as error:
         raise InputError(error if name in str(error) else f"{name}: {error}") from error
+
+
+def check_related(assignment: Any, instance: OverlayData) -> None:
+    """Refuse an outdated design that is malformed, or is plainly of some other network."""
+    if not isinstance(assignment, Mapping) or not all(
+        isinstance(name, str) for pair in assignment.items() for name in pair
+    ):
+        raise InputError("the assignment must map each endsystem's name to a provider's")
+    if assignment.keys().isdisjoint(instance.endsystems):
+        raise InputError(f"the current design attaches no endsystem of {instance.name}")
 
 
 def _from_json(document: Any) -> tuple[Any, Any]:
@@ -64,16 +82,24 @@ def _from_json(document: Any) -> tuple[Any, Any]:
 
 
 def _from_table(
-    path: str, instance: OverlayData, encoding: str | None, naming: Naming
+    path: str, instance: OverlayData, encoding: str | None, naming: Naming, outdated: bool
 ) -> dict[str, str]:
     table = read_one(path, naming.schemas[_TABLE.name], encoding, notes=[])
     naming.check_used([table])
-    sites = site_indices(table["endsystem"], instance.endsystems)
-    providers = site_indices(table["provider"], instance.providers)
+    sites = _names(table["endsystem"], instance.endsystems, outdated)
+    providers = _names(table["provider"], instance.providers, outdated)
     assignment: dict[str, str] = {}
-    for entry, (i, p) in enumerate(zip(sites, providers)):
-        site, provider = instance.endsystems[i], instance.providers[p]
+    for entry, (site, provider) in enumerate(zip(sites, providers)):
         if assignment.setdefault(site, provider) != provider:
             cause = f"{site!r} is attached to {assignment[site]!r} in an earlier row"
             raise table["provider"].error(entry, cause)
     return assignment
+
+
+def _names(column: Column, known: Sequence[str], others: bool) -> list[str]:
+    """Return a column's names as the instance spells them."""
+    if others:
+        keys = set(map(folded, known))
+        written = read_names([column], notes=[])[0].first
+        known = [*known, *(name for name in written if folded(name) not in keys)]
+    return [known[place] for place in site_indices(column, known)]
