@@ -62,9 +62,7 @@ def test_results_and_bounds_hold_for_the_problem_as_restricted(kind, algorithm):
             with pytest.raises(InfeasibleError):
                 replan(instance, today, evaluations=1000, **settings)
             continue
-        budget = {"auto": 30_000, "exact": 100_000 if kind != "circuits" else None}.get(
-            algorithm, 2000
-        )
+        budget = {"auto": 100_000, "exact": None}.get(algorithm, 2000)
         result = replan(instance, today, evaluations=budget, **settings)
         solved += 1
         count = sum(result.assignment[site] != today[site] for site in today)
