@@ -22,7 +22,7 @@ import son_meta
 import son_meta.overlay
 import son_meta.testing
 from son_meta.cli.main import cli, main
-from son_meta.experiments.comparing import record, standings
+from son_meta.experiments.comparing import duels, record, standings
 from son_meta.experiments.reproducing import parts, reproduce, runner
 from son_meta.experiments.tuning import plan, trials, validation
 from son_meta.experiments.tuning.result import Snapshot
@@ -40,7 +40,7 @@ RECORDS = (
     *(Budget, TracePoint, Network, Spread, record.RunRecord, standings.Standing, standings.Pair),
     *(Snapshot, trials.Trial, plan.Setting, validation.Finalist, validation.Validation),
     *(validation.Duel, runner.Step, parts.Table1, parts.SmallRow, parts.Table2, parts.LargeRow),
-    *(parts.Figure, parts.Curve, Circuits),
+    *(parts.Figure, parts.Curve, Circuits, duels.Lead),
 )
 """Users read these from what they are given, but never import them."""
 CONSTRUCTED = {

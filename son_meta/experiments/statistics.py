@@ -1,22 +1,23 @@
 """Rank tests and intervals. Lower values are better, and infinity stands for a failed run."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 
+from son_meta.experiments.permutations import Samples, rank_sum, signed_rank
 from son_meta.native import Floats
 
 LEAST_INSTANCES = 10
 """With fewer instances, a test over instances has next to no power."""
-MOST_PERMUTATIONS = 5000
+BEYOND_DOUBT = 1e-6
+DISSENT = 0.05
+"""Instances speak against a lead if chance would give their losses less often than this."""
 _EFFECT_SIZES = ((0.21, "large"), (0.14, "medium"), (0.06, "small"), (0.0, "negligible"))
 
 Interval = tuple[float, float]
-Samples = Sequence[tuple[Floats, Floats]]
-"""For each instance, the values of two algorithms' runs."""
 
 
 class RankTest(NamedTuple):
@@ -25,32 +26,49 @@ class RankTest(NamedTuple):
     """Two-sided."""
     effect: float
     """Vargha and Delaney's A: the chance that a run of the first wins, with a tie as half."""
+    least_p_value: float
+    """No dealing of the same runs to the two gives less, so it says nothing of who is ahead."""
 
 
-def rank_test(samples: Samples, over_instances: bool) -> RankTest:
-    """Test whether one algorithm tends to beat another. Runs only meet on the same instance."""
+def rank_test(samples: Samples, level: float) -> RankTest:
+    """Test whether one algorithm tends to beat another. Runs only meet on the same instance.
+
+    Where they differ on enough instances for a test over instances to reach `level`, that must
+    pass too, lest many runs on a few instances outvote the rest. As it only ever raises the
+    p-value, the data may decide whether it applies.
+    """
     wins = np.array([_wins(first, second) for first, second in samples])
     meetings = np.array([len(first) * len(second) for first, second in samples])
     margins = wins - meetings / 2
-    if over_instances:
-        shares = margins / meetings
-        return RankTest("Wilcoxon signed-rank", _signed_rank(shares), float(0.5 + shares.mean()))
+    name = "Mann-Whitney U" if len(samples) == 1 else "stratified Mann-Whitney U"
+    ahead, behind, least = rank_sum(samples)
+    differing = int(np.count_nonzero(margins))
+    if differing >= LEAST_INSTANCES and 2.0 ** (1 - differing) <= level:
+        plain = 2 * min(ahead, behind) <= BEYOND_DOUBT and not _is_contested(samples, margins)
+        if not plain:
+            name, over = "Wilcoxon signed-rank", signed_rank(margins / meetings)
+            ahead, behind = max(ahead, over.upper), max(behind, over.lower)
     effect = float(wins.sum() / meetings.sum())
-    if len(samples) == 1:
-        return RankTest("Mann-Whitney U", _rank_sum(*samples[0]), effect)
-    return RankTest("stratified Mann-Whitney U", _stratified(samples, margins.sum()), effect)
+    return RankTest(name, min(1.0, 2 * min(ahead, behind)), effect, min(1.0, 2 * least))
 
 
-def suits_instances(instances: int, tests: int, alpha: float) -> bool:
-    """Return whether a test over this many instances could pass Holm's correction."""
-    return instances >= LEAST_INSTANCES and 2.0 ** (1 - instances) * tests <= alpha
+def holm(
+    p_values: Sequence[float], weigh: Callable[[int, set[int]], float] = lambda test, left: 1.0
+) -> list[float]:
+    """Return p-values adjusted so that the chance of any false finding stays within the level.
 
-
-def holm(p_values: Sequence[float]) -> list[float]:
-    """Return p-values adjusted so that the chance of any false finding stays within the level."""
-    order = np.argsort(p_values, kind="stable")
-    stepped = np.maximum.accumulate(np.asarray(p_values)[order] * np.arange(len(order), 0, -1))
-    return [float(p) for p in np.minimum(1, stepped)[np.argsort(order)]]
+    `weigh` gives a test's weight while those in `left` have not passed. No test's share of the
+    total may fall as others pass. Tests of no weight wait for all the others.
+    """
+    adjusted, left, reached = [1.0] * len(p_values), set(range(len(p_values))), 0.0
+    while left and reached < 1:
+        weights = {test: weight for test in left if (weight := weigh(test, left))}
+        weights = weights or dict.fromkeys(left, 1.0)
+        needed, passing = min((p_values[test] / weight, test) for test, weight in weights.items())
+        reached = max(reached, needed * sum(weights.values()))
+        adjusted[passing] = min(1.0, reached)
+        left.remove(passing)
+    return adjusted
 
 
 def effect_size(effect: float) -> str:
@@ -80,36 +98,11 @@ def _wins(first: Floats, second: Floats) -> float:
     return float(len(first) * len(second) - below.sum() / 2)
 
 
-def _rank_sum(first: Floats, second: Floats) -> float:
-    ranks = stats.rankdata(np.concatenate([first, second]))
-    distinct = len(set(ranks))
-    if distinct == 1:
-        return 1.0
-    # SciPy's exact tables assume no ties, and its approximation is too bold for a few runs.
-    few = min(len(first), len(second)) > 1 and math.comb(len(ranks), len(first)) < MOST_PERMUTATIONS
-    samples = ranks[: len(first)], ranks[len(first) :]
-    if few and distinct < len(ranks):
-        return float(stats.permutation_test(samples, lambda a, b, axis: a.sum(axis)).pvalue)
-    return float(stats.mannwhitneyu(*samples).pvalue)
-
-
-def _stratified(samples: Samples, margin: float) -> float:
-    """Van Elteren's test: the sum of each instance's U, corrected for ties and continuity."""
-    variance = 0.0
-    for first, second in samples:
-        ranks = stats.rankdata(np.concatenate([first, second]))
-        variance += len(first) * len(second) * ranks.var() / (len(ranks) - 1)
-    if not variance:
-        return 1.0
-    return min(1.0, float(2 * stats.norm.sf((abs(margin) - 0.5) / math.sqrt(variance))))
-
-
-def _signed_rank(differences: Floats) -> float:
-    differences = differences[differences != 0]
-    if len(differences) < 2:
-        return 1.0
-    if 2 ** len(differences) > MOST_PERMUTATIONS:
-        return float(stats.wilcoxon(differences).pvalue)
-    # The same test, exact under ties, many times sooner than through `wilcoxon`.
-    signed = np.sign(differences) * stats.rankdata(np.abs(differences))
-    return float(stats.permutation_test([signed], np.sum, permutation_type="samples").pvalue)
+def _is_contested(samples: Samples, margins: Floats) -> bool:
+    """Return whether the overall leader loses some instances by more than chance would have it."""
+    squares = []
+    for (first, second), margin in zip(samples, margins):
+        if margin * margins.sum() < 0:
+            ranks = stats.rankdata(np.concatenate([first, second]))
+            squares.append(margin**2 * (len(ranks) - 1) / (len(first) * len(second) * ranks.var()))
+    return bool(squares and stats.chi2.sf(sum(squares), len(squares)) < DISSENT)

@@ -30,6 +30,16 @@ _DRIFT, _SPECK = 1e-7, 1e-9
 """A booked cost may differ from the true one by this share, or by this amount."""
 
 
+def misfit(algorithm: Algorithm, problem: Problem, evaluator: Evaluator) -> str | None:
+    """Return why an algorithm cannot run on a problem, if it cannot."""
+    name, kind = algorithm.name, problem.kind or type(problem).__name__
+    if algorithm.problem not in (None, kind) and kind not in algorithm.also:
+        return f"{name} solves only {algorithm.problem} problems, not {kind}"
+    if lacking := [op for op in algorithm.needs if not implements(type(evaluator), op)]:
+        return f"{name} needs operations that {kind} lacks: {', '.join(lacking)}"
+    return None
+
+
 class Run:
     """One algorithm on one problem, from one seed."""
 
@@ -60,7 +70,8 @@ class Run:
                 spent = problem._find_first_solution(start, self._budget.time_limit)
                 # Deriving routes and tables is part of reading an instance: it is done once.
                 bound, evaluator = problem.quick_bound(), problem.evaluator()
-                self._check_fit(evaluator)
+                if reason := misfit(algorithm, problem, evaluator):
+                    raise InputError(reason)
                 self._tell("started", problem, algorithm.name, self._seed)
                 self._ledger = Ledger(evaluator, penalties_of(evaluator), self._budget)
                 report = functools.partial(self._tell, "progressed")
@@ -79,14 +90,6 @@ class Run:
                 del self._supervisor
         self._tell("finished", result)
         return result
-
-    def _check_fit(self, evaluator: Evaluator) -> None:
-        name, kind = self._algorithm.name, self._problem.kind or type(self._problem).__name__
-        if self._algorithm.problem not in (None, kind) and kind not in self._algorithm.also:
-            raise InputError(f"{name} solves only {self._algorithm.problem} problems, not {kind}")
-        lacking = [op for op in self._algorithm.needs if not implements(type(evaluator), op)]
-        if lacking:
-            raise InputError(f"{name} needs operations that {kind} lacks: {', '.join(lacking)}")
 
     def _makers(self, check: bool) -> dict[str, Callable[[Any], Neighbourhood]]:
         problem = self._problem

@@ -1,8 +1,7 @@
 """Comparisons made from given costs, and plugins that misbehave."""
 
 import time
-
-import numpy as np
+from dataclasses import replace
 
 from son_meta import Comparison, Entry
 from son_meta.experiments.comparing.plan import Case, Plan
@@ -52,7 +51,8 @@ def comparison_of(
 ):
     """Each instance maps labels to their runs' costs: None for a failure, or a dict of violations.
 
-    A run takes 1000 evaluations and 1 s, and finds its cost after a tenth of that.
+    A run takes 1000 evaluations and 1 s, and finds its cost after a tenth of that. A tuple gives
+    its trace instead, as evaluations and cost in turn.
     """
     cases = [Case(f"{name}{k or ''}", None, str(k), None, maximise) for k in range(len(instances))]
     entries = [Entry("sa", label=label) for label in instances[0]]
@@ -65,11 +65,20 @@ def comparison_of(
         if isinstance(cost, dict):
             fields = {"stop": "infeasible", "violations": cost, "evaluations": 1000, "seconds": 1.0}
         elif cost is not None:
-            trace = np.array([[1, 0.001, cost + abs(cost) + 1], [100, 0.1, cost]])
-            fields = {"stop": "evaluations", "cost": float(cost), "trace": trace}
+            steps = cost if isinstance(cost, tuple) else (1, cost + abs(cost) + 1, 100, cost)
+            trace = [[spent, spent / 1000, best] for spent, best in zip(steps[::2], steps[1::2])]
+            fields = {"stop": "evaluations", "cost": float(steps[-1]), "trace": trace}
             fields |= {"evaluations": 1000, "seconds": 1.0, "lower_bound": bound}
         comparison.add([RunRecord.from_dict(slot, fields)])
     return comparison
+
+
+def by_instance(comparison):
+    """Each name of an instance has seeds of its own, so it makes a comparison of its own."""
+    for case in comparison.plan.cases:
+        part = Comparison(replace(comparison.plan, cases=[case]), None, comparison.within, 0.05)
+        part.add(comparison.scores.by_instance[case.name])
+        yield part
 
 
 def essence(runs):

@@ -11,7 +11,8 @@ import pytest
 import son_meta
 from son_meta import Comparison, InputError, compare
 from son_meta.overlay import generate
-from tests.experiments.fakes import comparison_of, essence, wait_until
+from tests.dial import Dial
+from tests.experiments.fakes import by_instance, essence, wait_until
 from tests.truth import plain_cost
 
 PROBLEMS = [generate(12, 8, seed=seed) for seed in range(2)]
@@ -116,8 +117,15 @@ def test_a_stopped_command_resumes_to_the_same_runs(serial, unruly, tmp_path, en
 
 def test_an_algorithm_seldom_beats_itself():
     problems = {str(seed): PROBLEMS[0] for seed in range(60)}
-    runs = compare(problems, "sa,sa", runs=10, evaluations=100).scores.by_instance
-    costs = [[run.cost for run in own] for own in runs.values()]
-    winners = [comparison_of({"a": own[:10], "b": own[10:]}).winner for own in costs]
-    assert all(own[:10] != own[10:] for own in costs)
-    assert winners.count(None) >= 54
+    parts = list(by_instance(compare(problems, "sa,sa", runs=10, evaluations=300)))
+    assert all(len({run.trace[:, ::2].tobytes() for run in part.runs}) > 10 for part in parts)
+    assert sum(bool(part.winner or part.soonest) for part in parts) <= 6
+
+
+def test_default_entries_that_cannot_run_are_left_out_but_named_ones_fail(tmp_path):
+    found = compare(Dial(), runs=1, evaluations=50, store=tmp_path / "runs.sqlite")
+    assert [run.algorithm for run in found.runs if not run.error] == ["sa", "tabu"]
+    document = Comparison.load(tmp_path / "runs.sqlite").to_dict()
+    assert document["complete"] and list(document["left_out"]) == ["ga", "greedy"]
+    assert any(note.startswith("Left out: ga needs") for note in document["notes"])
+    assert compare(Dial(), ("ga",), runs=1, evaluations=50).runs[0].stop == "refused"

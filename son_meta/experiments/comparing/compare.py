@@ -19,6 +19,7 @@ from son_meta.files import StrPath
 from son_meta.host.blame import blaming
 from son_meta.host.loading import Instances, as_list, load, log_warnings, takes
 from son_meta.host.registry import registry
+from son_meta.host.run import misfit
 from son_meta.host.solving import check_seed
 from son_meta.search.budget import Budget
 from son_meta.search.mix import Catalogue
@@ -54,7 +55,8 @@ def compare(
 
     Args:
         instances: Problems or what `load` reads: one, several, or a mapping from their names.
-        algorithms: Entries, or text such as "sa", "slow=sa:r_c=0.99" or "tuned.toml".
+        algorithms: Entries, or text such as "sa", "slow=sa:r_c=0.99" or "tuned.toml". The
+            default leaves out those that cannot run on one of the instances.
         runs: For each entry on each instance.
         seed: Every run's own seed is derived from it.
         time_limit: Seconds for each run; 0.25 if `evaluations` is not given either.
@@ -83,7 +85,9 @@ def compare(
     problems = _problems(instances, reading or {}, TABLE_OPTIONS if is_table(reference) else ())
     with left_to_workers():
         _check_neighbourhoods(entries, problems.values())
-    plan = Plan(list(problems), entries, int(runs), int(seed), budget)
+        left_out = _misfits(entries, problems.values()) if algorithms is ALGORITHMS else {}
+    entries = [entry for entry in entries if entry.label not in left_out]
+    plan = Plan(list(problems), entries, int(runs), int(seed), budget, left_out)
     comparison = Comparison(plan, resolve(reference, plan.cases, reading), within, alpha)
     with (
         open_executor(jobs=jobs, scheduler=scheduler, patience=patience) as executor,
@@ -142,6 +146,20 @@ def _load(source: StrPath, reading: Mapping[str, Any], shared: Iterable[str]) ->
     """The `shared` options have another use, so a reader that lacks them need not refuse them."""
     spare = [k for k in shared if k in reading and not takes(source, reading.get("format"), k)]
     return load(source, **{name: value for name, value in reading.items() if name not in spare})
+
+
+def _misfits(entries: list[Entry], problems: Iterable[Problem]) -> dict[str, str]:
+    """Return, by label, why entries cannot run. One instance speaks for those of its sort."""
+    sorts = {(type(p), p.kind, type(getattr(p, "shape", None))): p for p in problems}
+    found: dict[str, str] = {}
+    for problem in sorts.values():
+        # A problem that cannot even be set up fails in its runs, which say why.
+        with contextlib.suppress(Exception):
+            evaluator = problem.evaluator()
+            for entry in entries:
+                if reason := misfit(registry().algorithm(entry.algorithm), problem, evaluator):
+                    found.setdefault(entry.label, reason)
+    return found
 
 
 def _check_neighbourhoods(entries: list[Entry], problems: Iterable[Problem]) -> None:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from son_meta.errors import InputError
 from son_meta.experiments import statistics
-from son_meta.experiments.comparing import exports, verdict
+from son_meta.experiments.comparing import duels, exports, verdict
 from son_meta.experiments.comparing.plan import Plan
 from son_meta.experiments.comparing.record import RunRecord
 from son_meta.experiments.comparing.references import Reference, resolve
@@ -17,7 +17,7 @@ from son_meta.files import StrPath
 
 FORMAT = "son-meta-comparison/1"
 ALPHA = 0.05
-_DERIVED = ("runs", "scores", "standings", "pairs")
+_DERIVED = ("runs", "scores", "standings", "_duels", "early_lead")
 
 
 class Comparison:
@@ -89,8 +89,27 @@ class Comparison:
         return self.scores.standings(self.timed)
 
     @cached_property
+    def _duels(self) -> tuple[list[Pair], list[Pair]]:
+        order = [standing.algorithm for standing in self.standings]
+        return duels.pairs(self.scores, order, self.timed, self.alpha)
+
+    @property
     def pairs(self) -> list[Pair]:
-        return self.scores.pairs([standing.algorithm for standing in self.standings], self.alpha)
+        """The tests of the final costs."""
+        return self._duels[0]
+
+    @property
+    def speed_pairs(self) -> list[Pair]:
+        """The tests of the time, or the evaluations, to the target."""
+        return self._duels[1]
+
+    @cached_property
+    def early_lead(self) -> duels.Lead | None:
+        """The last point of the runs at which an entry that is overtaken later is clearly ahead."""
+        leader = self.winner or self.soonest or self.standings[0].algorithm
+        overtaken = duels.beaten_by(leader, [*self.pairs, *self.speed_pairs])
+        limit = self.plan.budget.time_limit if self.timed else self.plan.budget.evaluations
+        return duels.early_lead(self.scores, leader, overtaken, limit or 0, self.timed, self.alpha)
 
     @property
     def timed(self) -> bool:
@@ -100,8 +119,12 @@ class Comparison:
     @property
     def winner(self) -> str | None:
         """The entry that is significantly better than each of the others, if there is one."""
-        beaten = [pair.first for pair in self.pairs if pair.significant]
-        return next((a for a in beaten if beaten.count(a) == len(self.plan.entries) - 1), None)
+        return duels.champion(self.pairs, len(self.plan.entries))
+
+    @property
+    def soonest(self) -> str | None:
+        """The entry that reaches the target significantly sooner than each of the others."""
+        return duels.champion(self.speed_pairs, len(self.plan.entries))
 
     @property
     def verdict(self) -> str:
@@ -125,11 +148,14 @@ class Comparison:
             "complete": len(self) == len(self.plan),
             "verdict": self.verdict,
             "winner": self.winner,
+            "soonest": self.soonest,
+            "early_lead": self.early_lead and self.early_lead._asdict(),
             "notes": verdict.notes(self),
             "alpha": self.alpha,
             "seed": plan["seed"],
             "budget": plan["budget"],
             "entries": plan["entries"],
+            "left_out": self.plan.left_out,
             "instances": [case._asdict() | measures.get(case.name, {}) for case in self.plan.cases],
             "standings": [
                 standing._asdict()
@@ -138,6 +164,7 @@ class Comparison:
                 for standing in self.standings
             ],
             "pairs": [pair._asdict() for pair in self.pairs],
+            "speed_pairs": [pair._asdict() for pair in self.speed_pairs],
             "runs": [
                 run.to_dict() | {"gap": gap, "hit": scores.is_hit(run)}
                 for run, gap in zip(self.runs, scores.gaps(self.runs).tolist())

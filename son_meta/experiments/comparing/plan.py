@@ -2,9 +2,10 @@
 
 import hashlib
 import json
+import random
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -48,18 +49,25 @@ class Plan:
     """For each entry on each instance."""
     seed: int
     budget: Budget
+    left_out: dict[str, str] = field(default_factory=dict)
+    """Why each default entry that is missing cannot run."""
 
     def __len__(self) -> int:
         return len(self.cases) * len(self.entries) * self.runs
 
     def __iter__(self) -> Iterator[Slot]:
-        """Entries take turns, so that a change in the machine's load falls on all alike."""
         for case in self.cases:
-            for repeat in range(self.runs):
-                for entry in self.entries:
-                    # No place in a list enters the seed, so a larger plan holds the same runs.
-                    text = hashed(self.seed, case.name, self.settings[entry.label], repeat)
-                    yield Slot(case, entry, repeat, int(text[:SEED_DIGITS], 16))
+            turns, repeats = self.entries * self.runs, Counter[str]()
+            if self.budget.time_limit is not None:
+                # In any fixed order, a cold cache or a drift in the machine's speed could favour
+                # one entry. In a random one they are part of the chance that the tests allow for.
+                random.Random(hashed(self.seed, case.name)).shuffle(turns)
+            for entry in turns:
+                repeat = repeats[entry.label]
+                repeats[entry.label] += 1
+                # No place in a list enters the seed, so a larger plan holds the same runs.
+                text = hashed(self.seed, case.name, self.settings[entry.label], repeat)
+                yield Slot(case, entry, repeat, int(text[:SEED_DIGITS], 16))
 
     @cached_property
     def settings(self) -> dict[str, str]:
@@ -79,13 +87,15 @@ class Plan:
             "runs": self.runs,
             "seed": self.seed,
             "budget": asdict(self.budget),
+            "left_out": self.left_out,
         }
 
     @classmethod
     def from_dict(cls, document: dict[str, Any]) -> Self:
         cases = [Case(**case) for case in document["cases"]]
         entries = [Entry(**entry) for entry in document["entries"]]
-        return cls(cases, entries, document["runs"], document["seed"], Budget(**document["budget"]))
+        budget, left_out = Budget(**document["budget"]), document.get("left_out", {})
+        return cls(cases, entries, document["runs"], document["seed"], budget, left_out)
 
 
 def hashed(*values: Any) -> str:

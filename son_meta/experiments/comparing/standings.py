@@ -2,18 +2,22 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 
-from son_meta.experiments import statistics
 from son_meta.experiments.comparing.record import RunRecord
 from son_meta.experiments.comparing.references import TIE, Resolved, Yardstick, yardstick
 from son_meta.native import Floats
 
 CURVE_POINTS = 64
+TARGETS = (10, 5, 2, 1, 0.5, 0.2, 0.1, 0)
+"""In percent short of a hit: the steps by which progress on unlike instances is added up."""
+
+ByInstance = list[dict[str, Floats]]
+"""For each instance, a value for each run of each entry. Lower is better."""
 
 
 class Standing(NamedTuple):
@@ -72,7 +76,8 @@ class Scores:
             name: yardstick(own, reference if reference == "bound" else reference.get(name), within)
             for name, own in self.by_instance.items()
         }
-        self._levels = [_levels(own, self.yardsticks[k]) for k, own in self.by_instance.items()]
+        self.levels = [_levels(own, self.yardsticks[k]) for k, own in self.by_instance.items()]
+        """The places of the runs, by their final results."""
 
     def gaps(self, runs: Iterable[RunRecord]) -> Floats:
         return np.array([self.gap(run.instance, run.score) for run in runs])
@@ -89,7 +94,7 @@ class Scores:
 
     def standings(self, timed: bool) -> list[Standing]:
         """Return the entries, best first. Of equals, the sooner at the target leads."""
-        ranks = self._ranks()
+        ranks = mean_ranks(self.levels)
 
         def merit(standing: Standing) -> tuple[float, float]:
             effort = standing.seconds_to_target if timed else standing.evaluations_to_target
@@ -98,38 +103,60 @@ class Scores:
         found = [self._standing(label, ranks.get(label, math.inf)) for label in self.runs]
         return sorted(found, key=merit)
 
-    def pairs(self, order: Sequence[str], alpha: float) -> list[Pair]:
-        """Test every two entries that have met on an instance."""
-        meetings = {
-            (a, b): samples
-            for place, a in enumerate(order)
-            for b in order[place + 1 :]
-            if (samples := [(own[a], own[b]) for own in self._levels if a in own and b in own])
-        }
-        over_instances = statistics.suits_instances(len(self._levels), len(meetings), alpha)
-        tests = [statistics.rank_test(samples, over_instances) for samples in meetings.values()]
-        adjusted = statistics.holm([test.p_value for test in tests])
-        pairs = []
-        for (a, b), (name, p_value, effect), p in zip(meetings, tests, adjusted):
-            first, second = (a, b) if effect >= 0.5 else (b, a)
-            pairs.append(Pair(first, second, name, max(effect, 1 - effect), p_value, p, p <= alpha))
-        return pairs
+    def effort(self, run: RunRecord, timed: bool) -> float:
+        """Return the seconds or evaluations until the target; infinity for a miss."""
+        return float(self._spent(run)[timed]) if self.is_hit(run) else math.inf
+
+    def efforts(self, timed: bool) -> ByInstance:
+        return self._table(lambda run: self.effort(run, timed))
+
+    def gaps_after(self, spent: float, timed: bool) -> ByInstance:
+        """Return each run's gap after so many seconds or evaluations."""
+        point = np.array([spent])
+        return self._table(lambda run: round(self._gaps_at(run, point, int(timed))[0], 7))
+
+    def _table(self, measure: Callable[[RunRecord], float]) -> ByInstance:
+        table = []
+        for runs in self.by_instance.values():
+            values = defaultdict(list)
+            for run in runs:
+                values[run.algorithm].append(measure(run))
+            table.append({label: np.array(own) for label, own in values.items()})
+        return table
 
     def curves(self, timed: bool) -> tuple[Floats, dict[str, Curve]]:
         """Return points of the budget, in seconds or evaluations, and each entry's gap at them."""
-        column = 1 if timed else 0
-        traced = [run for runs in self.runs.values() for run in runs if len(run.trace)]
-        if not traced:
-            return np.empty(0), {}
-        end = max(max(run.seconds if timed else run.evaluations for run in traced), 1e-6)
-        start = float(np.quantile([run.trace[0, column] for run in traced], 0.25))
-        grid = np.geomspace(min(max(start, 1e-6 if timed else 1), end / 10), end, CURVE_POINTS)
-        curves = {}
+        grid, curves = self._grid(timed), {}
         for label, runs in self.runs.items():
-            if runs:
-                gaps = [self._gaps_at(run, grid, column) for run in runs]
+            if runs and len(grid):
+                gaps = [self._gaps_at(run, grid, int(timed)) for run in runs]
                 curves[label] = Curve(*quartiles(np.array(gaps)))
         return grid, curves
+
+    def attainment(self, timed: bool) -> tuple[Floats, dict[str, Floats]]:
+        """Return points of the budget, and the percentage of targets each entry has reached."""
+        grid, shares = self._grid(timed), {}
+        for label, runs in self.runs.items():
+            if runs and len(grid):
+                times = np.sort(np.concatenate([self._passes(run, int(timed)) for run in runs]))
+                shares[label] = 100 * np.searchsorted(times, grid, "right") / len(times)
+        return grid, shares
+
+    def _passes(self, run: RunRecord, column: int) -> Floats:
+        """Return when the run reached each of the `TARGETS`; infinity where it never did."""
+        measure = self.yardsticks[run.instance]
+        targets = measure.target + np.array(TARGETS) / 100 * measure.scale
+        rows = (run.trace[:, 2, None] > targets).sum(axis=0)
+        passes: Floats = np.append(run.trace[:, column], math.inf)[rows]
+        return passes
+
+    def _grid(self, timed: bool) -> Floats:
+        traced = [run for runs in self.runs.values() for run in runs if len(run.trace)]
+        if not traced:
+            return np.empty(0)
+        end = max(max(run.seconds if timed else run.evaluations for run in traced), 1e-6)
+        start = float(np.quantile([run.trace[0, int(timed)] for run in traced], 0.25))
+        return np.geomspace(min(max(start, 1e-6 if timed else 1), end / 10), end, CURVE_POINTS)
 
     def _gaps_at(self, run: RunRecord, grid: Floats, column: int) -> Floats:
         if not len(run.trace):
@@ -138,15 +165,6 @@ class Scores:
         excess = np.append(math.inf, run.trace[:, 2]) - measure.reference
         excess[np.abs(excess) <= measure.slack] = 0
         return 100 / measure.scale * excess[np.searchsorted(run.trace[:, column], grid, "right")]
-
-    def _ranks(self) -> dict[str, float]:
-        ranks = defaultdict(list)
-        for own in self._levels:
-            places = stats.rankdata(np.concatenate(list(own.values())))
-            edges = np.cumsum([len(levels) for levels in own.values()])[:-1]
-            for label, part in zip(own, np.split(places, edges)):
-                ranks[label].append(0.5 + (part.mean() - 0.5) * len(own) / len(places))
-        return {label: math.fsum(found) / len(found) for label, found in ranks.items()}
 
     def _standing(self, label: str, rank: float) -> Standing:
         runs = self.runs[label]
@@ -178,6 +196,16 @@ class Scores:
         """Return the evaluations and seconds until the target, or until the end of the run."""
         reached = run.trace[run.trace[:, 2] <= self.yardsticks[run.instance].target]
         return (reached[0, 0], reached[0, 1]) if len(reached) else (run.evaluations, run.seconds)
+
+
+def mean_ranks(table: ByInstance) -> dict[str, float]:
+    ranks = defaultdict(list)
+    for own in table:
+        places = stats.rankdata(np.concatenate(list(own.values())))
+        edges = np.cumsum([len(values) for values in own.values()])[:-1]
+        for label, part in zip(own, np.split(places, edges)):
+            ranks[label].append(0.5 + (part.mean() - 0.5) * len(own) / len(places))
+    return {label: math.fsum(found) / len(found) for label, found in ranks.items()}
 
 
 def quartiles(values: np.ndarray) -> list[Floats]:

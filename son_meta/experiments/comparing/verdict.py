@@ -3,10 +3,11 @@
 import math
 from collections import Counter
 
+from son_meta.experiments.comparing.duels import beaten_by
 from son_meta.experiments.comparing.findings import Findings
 from son_meta.experiments.comparing.record import RunRecord
-from son_meta.experiments.comparing.standings import Pair
-from son_meta.wording import breaches, counted, listed
+from son_meta.experiments.comparing.standings import Pair, quartiles
+from son_meta.wording import breaches, counted, duration, listed
 
 MOST_NAMED = 3
 
@@ -39,6 +40,7 @@ def sentences(comparison: Findings) -> list[str]:
 def notes(comparison: Findings) -> list[str]:
     """Return what a reader must know to take the figures rightly."""
     found, scores = _reference_notes(comparison), comparison.scores
+    found += [f"Left out: {reason}." for reason in comparison.plan.left_out.values()]
     unsolved = [k for k, runs in scores.by_instance.items() if _is_unsolved(runs)]
     if 0 < len(unsolved) < len(scores.by_instance):
         found.append(f"No run found a feasible solution of {_some(unsolved)}.")
@@ -61,22 +63,62 @@ def _is_unsolved(runs: list[RunRecord]) -> bool:
 
 def _findings(comparison: Findings) -> list[str]:
     pairs, instances = comparison.pairs, len(comparison.scores.yardsticks)
-    leader = comparison.winner or comparison.standings[0].algorithm
+    leader = comparison.winner or comparison.soonest or comparison.standings[0].algorithm
     if not pairs:
         return [f"Only {leader} ran, so there is nothing to compare it with."]
     scope = "" if instances == 1 else f" over these {instances:,} instances"
     level = f"at the {100 * comparison.alpha:g}% level"
-    own = [pair for pair in pairs if leader in (pair.first, pair.second)]
-    beaten = [pair.second for pair in own if pair.significant and pair.first == leader]
-    if comparison.winner:
-        return [f"{leader} wins: it is better than {listed(beaten)}{scope}, {level}."]
-    unclear = [pair for pair in own if not pair.significant]
-    found = ["No winner."]
-    if unclear:
-        rivals = [pair.second if pair.first == leader else pair.first for pair in unclear]
-        found.append(f"These runs cannot tell {leader} apart from {listed(rivals, 'or')} {level}.")
-        found.append(_advice(comparison, [leader, *rivals]))
-    return found + _differences(pairs, scope)
+    winner, soonest = comparison.winner, comparison.soonest
+    if winner:
+        beaten = listed(beaten_by(winner, pairs))
+        found = [f"{winner} wins: it is better than {beaten}{scope}, {level}."]
+        if soonest:
+            who = "It is also" if soonest == winner else f"But {soonest} is"
+            found.append(f"{who} soonest at the target{_medians(comparison, soonest)}.")
+        return found + _change_of_lead(comparison)
+    unclear = [p for p in pairs if leader in (p.first, p.second) and not p.significant]
+    rivals = [pair.second if pair.first == leader else pair.first for pair in unclear]
+    doubt = f"cannot tell {leader} apart from {listed(rivals, 'or')}" if rivals else ""
+    ordered = {(pair.first, pair.second) for pair in pairs if pair.significant}
+    sooner = [pair for pair in comparison.speed_pairs if (pair.first, pair.second) not in ordered]
+    if soonest:
+        others = listed(beaten_by(soonest, comparison.speed_pairs))
+        claim = f"it reaches the target before {others}{scope}, {level}"
+        found = [f"{soonest} is soonest: {claim}{_medians(comparison, soonest)}."]
+        found.append(f"No winner on cost: these runs {doubt}." if doubt else "No winner on cost.")
+        sooner = [pair for pair in sooner if pair.first != soonest]
+    elif not doubt:
+        found = ["No winner."]
+    elif any(pair.significant for pair in sooner):
+        found = [f"No winner. On cost, these runs {doubt} {level}."]
+    else:
+        found = [f"No winner. These runs {doubt} {level}.", _advice(comparison, [leader, *rivals])]
+    found += _differences(pairs, "better", scope)
+    found += _differences(sooner, "sooner at the target", scope)
+    return found + _change_of_lead(comparison)
+
+
+def _medians(comparison: Findings, soonest: str) -> str:
+    """Return the median effort of the soonest entry and of the next, on a single instance."""
+    first, *others = comparison.scores.efforts(comparison.timed)
+    medians = {label: float(quartiles(efforts)[1]) for label, efforts in first.items()}
+    if others or (own := medians.pop(soonest)) == math.inf:
+        return ""
+    rival = min(medians, key=medians.__getitem__)
+    written = duration if comparison.timed else "{:,.0f}".format
+    against = f", against {written(medians[rival])} for {rival}" * (medians[rival] < math.inf)
+    return f" (median {_spent(comparison, own)}{against})"
+
+
+def _change_of_lead(comparison: Findings) -> list[str]:
+    if (lead := comparison.early_lead) is None:
+        return []
+    when = f"{_spent(comparison, lead.after)} into these runs"
+    return [f"The leader changes with the budget: {when}, {lead.algorithm} is ahead."]
+
+
+def _spent(comparison: Findings, effort: float) -> str:
+    return duration(effort) if comparison.timed else counted(round(effort), "evaluation")
 
 
 def _advice(comparison: Findings, labels: list[str]) -> str:
@@ -94,7 +136,7 @@ def _advice(comparison: Findings, labels: list[str]) -> str:
     return "That does not make them equal: more runs or instances may separate them."
 
 
-def _differences(pairs: list[Pair], scope: str) -> list[str]:
+def _differences(pairs: list[Pair], how: str, scope: str) -> list[str]:
     """Return the significant pairs, with entries that beat the same others in one sentence."""
     beaten: dict[str, list[str]] = {}
     for pair in pairs:
@@ -104,7 +146,7 @@ def _differences(pairs: list[Pair], scope: str) -> list[str]:
     for label, losers in beaten.items():
         groups.setdefault(listed(losers), []).append(label)
     return [
-        f"{listed(labels)} {'is' if len(labels) == 1 else 'are'} better than {losers}{scope}."
+        f"{listed(labels)} {'is' if len(labels) == 1 else 'are'} {how} than {losers}{scope}."
         for losers, labels in groups.items()
     ]
 
