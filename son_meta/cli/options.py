@@ -29,6 +29,8 @@ _READER_FLAGS: dict[str, dict[str, Any]] = {
     "delays": {"metavar": "FILE", "help": "A table of delays or round-trip times between sites."},
     "access_per_km": {"type": float, "metavar": "PRICE", "help": "Access price a unit and km."},
     "transport_per_km": {"type": float, "metavar": "PRICE", "help": "Transport price, likewise."},
+    "currency": {"metavar": "NAME", "help": "Such as EUR, if the file does not say."},
+    "period": {"metavar": "NAME", "help": "What prices are paid for, such as month, likewise."},
 }
 
 

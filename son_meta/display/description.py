@@ -75,7 +75,8 @@ def _network_rows(network: Network) -> Iterator[tuple[str, str]]:
     yield from _delay_rows(network)
     if network.isps:
         yield "ISPs", _names(network.isps)
-    yield "Lemma 1", "gives the optimum" if network.lemma_applies else "does not apply"
+    if network.lemma_applies:
+        yield "Best design", "each endsystem takes its cheapest access"
 
 
 def _circuits(circuits: Circuits, ways: str = "") -> str:

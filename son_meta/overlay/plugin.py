@@ -7,6 +7,7 @@ from typing import Any
 from son_meta.host.hooks import ProblemType, Reader, hookimpl
 from son_meta.overlay.formats import ap, cab, gml, graphml, json_file, named, sndlib, tables
 from son_meta.overlay.formats.degenerate import with_warnings
+from son_meta.overlay.formats.labelling import label
 from son_meta.overlay.generate import generate
 from son_meta.overlay.instance import CIRCUITS, Instance
 from son_meta.overlay.samples import circuit_samples, samples
@@ -52,6 +53,8 @@ def _reader(name: str, module: ModuleType) -> Reader:
         max_providers: int | str | None = None,
         max_delay: float | str | None = None,
         shared_circuits: bool | str | None = None,
+        currency: str | None = None,
+        period: str | None = None,
         **options: Any,
     ) -> Instance:
         changes: dict[str, Any] = {}
@@ -67,6 +70,7 @@ def _reader(name: str, module: ModuleType) -> Reader:
         if shared_circuits is not None:
             changes["shared_circuits"] = switch("shared_circuits", shared_circuits)
         data = module.read(source, **options)
+        label(data, currency, period)
         return Instance._of(with_warnings(data.replace(**changes) if changes else data))
 
     # `load` learns the known options from the signature.

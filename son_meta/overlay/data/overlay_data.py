@@ -15,6 +15,7 @@ from son_meta.errors import InputError, suggestion
 from son_meta.native import FloatMatrix, Floats, IntMatrix, Ints
 from son_meta.overlay.data import tariffs, validation
 from son_meta.overlay.data.offers import Offer, amount, checked_limits, checked_offers
+from son_meta.overlay.data.units import checked_units
 
 _Derived = TypeVar("_Derived")
 
@@ -55,6 +56,8 @@ class OverlayData:
     """The ISP that sells the link from provider to provider, where known."""
     positions: Mapping[str, tuple[float, float]]
     """Where to draw a site: (x, y), or (longitude, latitude)."""
+    units: Mapping[str, str]
+    """Those known of: currency, multiple, period, bandwidth and positions."""
     access_offers: tuple[Offer, ...]
     transport_offers: tuple[Offer, ...]
     shared_circuits: bool
@@ -96,6 +99,7 @@ class OverlayData:
         max_delay: float | None = None,
         delay_limits: Mapping[tuple[int, int], float] | Sequence[Sequence[float]] = (),
         lists_routes: bool = False,
+        units: Mapping[str, str | None] | None = None,
     ) -> None:
         rows = validation.names("endsystems", endsystems)
         columns = validation.names("providers", providers)
@@ -130,6 +134,7 @@ class OverlayData:
             access_isp=dict(access_isp or {}),
             transport_isp=dict(transport_isp or {}),
             positions=dict(positions or {}),
+            units={} if units is None else checked_units(units),
         )
         total, ends = float(self.demand.sum()), (columns, columns)
         vars(self).update(

@@ -70,7 +70,7 @@ def read(
         name=os.path.basename(source),
         notes=[
             f"Prices are modelled from distance: access {collection:g}, transport {transfer:g} "
-            f"and egress {distribution:g} for each {DISTANCE_UNIT:,} units.",
+            f"and the way back {distribution:g} for each {DISTANCE_UNIT:,} units.",
             *notes,
         ],
         positions={name: (x, y) for name, (x, y) in zip(names, points.tolist())},

@@ -18,7 +18,10 @@ def with_warnings(data: OverlayData) -> OverlayData:
         (limited and not timed, "no link has a delay, so a limit on delay has no effect"),
         (not data.demand.nnz, "there is no demand, so no design carries any traffic"),
         (not (_is_priced(data.access) or data.access_offers), "every access price is 0"),
-        (free_egress and not data.access_offers, "every egress price is 0"),
+        (
+            free_egress and not data.access_offers,
+            "every price from a provider back to an endsystem is 0",
+        ),
         (several and not unlinked and free_transport, "every transport price is 0"),
         (unlinked, "there are no links between providers, so partners must share one provider"),
     )

@@ -27,7 +27,7 @@ _STRING = r'"(?:[^"\\]++|\\.)*+"'
 _REQUIRED = ("endsystems", "providers", "access", "transport", "demand")
 _OPTIONAL = (
     *("name", "egress", "provider_fee", "provider_capacity", "max_providers"),
-    *("notes", "access_isp", "transport_isp", "positions"),
+    *("notes", "access_isp", "transport_isp", "positions", "units"),
 )
 
 
@@ -86,7 +86,7 @@ def to_json(instance: OverlayData) -> str:
         parts["provider_fee"] = _dump(instance.provider_fee.tolist())
     if np.isfinite(instance.provider_capacity).any():
         parts["provider_capacity"] = _dump(_with_nulls(instance.provider_capacity))
-    for key in ("max_providers", "notes", "positions"):
+    for key in ("max_providers", "notes", "positions", "units"):
         if value := getattr(instance, key):
             parts[key] = _dump(value)
     for key in ("access_isp", "transport_isp"):

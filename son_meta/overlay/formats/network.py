@@ -103,6 +103,7 @@ def from_networkx(
         name=str(graph.name or Problem.name),
         notes=notes,
         positions=dict(zip(names, map(tuple, geography.points.tolist()))) if geography else None,
+        units={"positions": geography and ("degrees" if geography.degrees else "plane")},
     )
     return with_warnings(data)
 

@@ -21,6 +21,7 @@ from son_meta.wording import WARNING
 _OTHER_QUANTITY = re.compile(r"(distance|length|latency|delay|rtt|km|ms)s?\b", re.IGNORECASE)
 _UNSCALED = Scale("", 1, "")
 _MEGABITS = Scale("rate", 1e6, "Mbit/s")
+_MULTIPLES = {1e3: "thousands", 1e6: "millions", 0.01: "cents"}
 _CONVERTED = (Measure.BANDWIDTH, Measure.PRICE, Measure.FEE)
 
 
@@ -63,7 +64,7 @@ class Conversion:
         self.unit = self._align_bandwidths()
         self._cells_noted = False
         self.period = self._align("period", [a for a in self._all if a.recurs])
-        self._multiply(money)
+        self.multiple = self._multiply(money)
         for amounts in self._all:
             column = amounts.column
             if amounts.factor != 1:
@@ -77,6 +78,11 @@ class Conversion:
                     f"{WARNING}{column.sheet.place} is headed {column.headings[0]!r:.60}, but is "
                     f"read as {column.name}."
                 )
+
+    @property
+    def bandwidth(self) -> str | None:
+        """The name of the unit that bandwidths have after conversion."""
+        return self.unit.name if self.unit else _MEGABITS.name if self._cells_noted else None
 
     def factor(self, column: Column) -> float:
         return next((a.factor for a in self._all if a.column is column), 1.0)
@@ -161,14 +167,16 @@ class Conversion:
             )
         return base
 
-    def _multiply(self, money: list[_Amounts]) -> None:
-        """Apply "thousands" and "per 100 Mbit/s". Money that is all in thousands stays so."""
-        alike = len({a.scales.get("multiple", _UNSCALED).size for a in money}) == 1
+    def _multiply(self, money: list[_Amounts]) -> str | None:
+        """Apply "thousands" and "per 100 Mbit/s". Return the multiple that all money keeps."""
+        sizes = {a.scales.get("multiple", _UNSCALED).size for a in money}
+        alike = len(sizes) == 1
         for amounts in self._all:
             if not (alike and amounts in money):
                 amounts.factor *= amounts.scales.get("multiple", _UNSCALED).size
             count = amounts.scales.get("count", _UNSCALED).size
             amounts.factor *= 1 / count if amounts.measure is Measure.PRICE else count
+        return _MULTIPLES.get(sizes.pop()) if alike else None
 
 
 def _phrase(amounts: _Amounts, scale: Scale) -> str:

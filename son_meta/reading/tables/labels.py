@@ -69,7 +69,8 @@ def _first_filled(cells: list[Cell]) -> int:
 def _is_heading(label: Cell, schema: Schema) -> bool:
     """Tell a list that lacks a column from a matrix, whose sites may be named "Hub" or "Target"."""
     fit, column = schema.match(text_of(label)) or (0, "")
-    return fit >= Fit.EXACT or (fit == Fit.SYNONYM and column in schema.numbers)
+    sure = fit >= Fit.EXACT or (fit == Fit.SYNONYM and column in schema.numbers)
+    return sure and column not in schema.margins
 
 
 def _could_be_value(cell: Cell) -> bool:

@@ -84,6 +84,16 @@ class Numbers:
         self._marks = cache(self._shown_marks)
         self._mark = cache(self._settle_mark)
 
+    def units(self) -> dict[str, str | None]:
+        """Return what the numbers read so far are in."""
+        conversion = self.conversion
+        return {
+            "currency": self._currency,
+            "multiple": conversion.multiple,
+            "period": conversion.period and conversion.period.name.removeprefix("per "),
+            "bandwidth": conversion.bandwidth,
+        }
+
     def read(self, column: Column, words: Mapping[str, float]) -> NDArray[np.float64]:
         """Return a column's numbers. `words` are the other cells it may hold, with their values."""
         measure = self._tables[column.sheet].schema.numbers[column.name]

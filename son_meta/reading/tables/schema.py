@@ -51,6 +51,8 @@ class Schema:
     """The columns that a mere mention does not name, as tables often have others like them."""
     stand_ins: tuple[str, ...] = ()
     """Beside any of these columns, the last of the required may be absent."""
+    margins: tuple[str, ...] = ()
+    """The columns that a matrix may have too, so that they are no sign of a list."""
     incidental: bool = False
     """Whether a file of its name may well hold something else, and is then passed over."""
     matrix: bool = False

@@ -9,6 +9,7 @@ from son_meta.overlay.data import OverlayData
 from son_meta.overlay.formats.tables.assembly import Assembly
 from son_meta.overlay.formats.tables.demand import demand_table
 from son_meta.overlay.formats.tables.matrices import only_sites
+from son_meta.overlay.formats.tables.positions import take_positions
 from son_meta.overlay.formats.tables.schemas import SCHEMAS, TRANSPORT
 from son_meta.overlay.formats.tables.terms import predate_circuits, terms_in_use
 from son_meta.reading.tables import sources
@@ -47,6 +48,7 @@ def read(
         read_file = demand_table if name == "demand" else sources.read_one
         tables[name] = read_file(file, naming.schemas[name], encoding, notes)
     naming.check_used(tables.values())
+    located = take_positions(tables, notes)
     # These name no site that the others lack. The template comes with empty ones.
     aside = {name: tables.pop(name) for name in list(tables) if SCHEMAS[name].incidental}
     aside = {name: table for name, table in aside.items() if len(table) or name in given}
@@ -69,7 +71,8 @@ def read(
     tables = {name: table for name, table in tables.items() if len(table) or name == "demand"}
     path = Path(os.path.abspath(source))
     title = path.name if path.is_dir() else path.stem
-    instance = Assembly(tables, aside, decimal, notes).instance(title)
+    located = [aside["sites"], *located] if "sites" in aside else located
+    instance = Assembly(tables, aside, decimal, notes).instance(title, located)
     if not stated and len(instance.providers) > 1:
         raise InputError(
             "there is no transport or isps table to link the providers; if they have no links, "

@@ -1,6 +1,6 @@
 """From tables to an instance."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -44,7 +44,8 @@ class Assembly:
         if alike:
             notes.append(f"These ISPs are spelt alike, but kept apart: {listing(sorted(alike))}.")
 
-    def instance(self, name: str) -> OverlayData:
+    def instance(self, name: str, located: Sequence[Table]) -> OverlayData:
+        """`located` are the tables of positions."""
         endsystems, providers = self._sites.endsystems, self._sites.providers
         m, n = len(endsystems), len(providers)
         if not m or not n:
@@ -85,11 +86,12 @@ class Assembly:
             access_delay=access_delays.matrix(access.linked(), measured),
             transport_delay=transport_delays.matrix(links, measured),
             delay_limits=delay_limits(self._tables["demand"], ends, self._numbers, self._notes),
-            positions=positions(aside["sites"], names, self._notes) if "sites" in aside else None,
+            positions=positions(located, names, self._notes),
             name=name,
             notes=self._notes,
             access_isp=access.isps(list(self._isps)),
             transport_isp=transport.isps(list(self._isps)),
+            units=self._numbers.units() | {"positions": "degrees" if located else None},
         )
 
     def _ends(

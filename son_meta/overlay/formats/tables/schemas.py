@@ -36,6 +36,13 @@ _LINK_NUMBERS = {
     "most": Measure.PLAIN,
     "delay": Measure.DELAY,
 }
+POSITION = {
+    "latitude": Term("lat( deg(rees)?)?"),
+    "longitude": Term("(lon|lng|long)( deg(rees)?)?"),
+}
+"""Columns that a table about something else may have too."""
+_DEGREES = dict.fromkeys(POSITION, Measure.PLAIN)
+_POSITION_COLUMNS = dict.fromkeys(POSITION, "")
 _LINK_COLUMNS = {"price": _PRICE, "isp": _ISP} | dict.fromkeys(_LINK_TERMS, "")
 
 
@@ -67,10 +74,12 @@ ACCESS = Schema(
         "endsystem": f"endsystems site customer client from {_FROM}",
         "provider": f"providers region pop hub to {_TO}",
         **_LINK_COLUMNS,
+        **_POSITION_COLUMNS,
     },
     required=3,
-    numbers=_LINK_NUMBERS,
-    terms=_LINK_TERMS,
+    numbers=_LINK_NUMBERS | _DEGREES,
+    terms=_LINK_TERMS | POSITION,
+    margins=tuple(POSITION),
     stand_ins=("fee", "most"),
     matrix=True,
     check_counts=lambda counts: validation.check_size(counts["endsystem"], counts["provider"]),
@@ -93,18 +102,22 @@ PROVIDERS = Schema(
         "fee": "fees rent cost price",
         "capacity": "capacities cap limit",
         "relay fee": "",
+        **_POSITION_COLUMNS,
     },
     required=1,
-    numbers={"fee": Measure.FEE, "capacity": Measure.BANDWIDTH, "relay fee": Measure.FEE},
-    terms={"relay fee": Term("relay(ing)? ?(fees?|rent|cost|price)")},
+    numbers={"fee": Measure.FEE, "capacity": Measure.BANDWIDTH, "relay fee": Measure.FEE}
+    | _DEGREES,
+    terms={"relay fee": Term("relay(ing)? ?(fees?|rent|cost|price)")} | POSITION,
     titles=("provider",),
     check_counts=lambda counts: validation.check_size(1, counts["provider"]),
 )
 ISPS = Schema(
     "isps",
-    {"isp": _ISP, "site": "sites sitename siteid node location member", "price": _PRICE},
+    {"isp": _ISP, "site": "sites sitename siteid node location member", "price": _PRICE}
+    | _POSITION_COLUMNS,
     required=3,
-    numbers={"price": Measure.PRICE},
+    numbers={"price": Measure.PRICE} | _DEGREES,
+    terms=POSITION,
     titles=("isp",),
     check_counts=_check_members,
 )
@@ -116,9 +129,9 @@ SITES = Schema(
         "longitude": "lon lng long",
     },
     required=3,
-    numbers={"latitude": Measure.PLAIN, "longitude": Measure.PLAIN},
+    numbers=_DEGREES,
     incidental=True,
-    titles=("site",),
+    titles=("site", "endsystems", "locations", "positions", "coordinates"),
 )
 DELAYS = Schema(
     "delays",

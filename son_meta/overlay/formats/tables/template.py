@@ -5,7 +5,7 @@ from pathlib import Path
 
 from son_meta.errors import InputError
 from son_meta.files import StrPath, csv_text, make_folder, replacing, write_text
-from son_meta.overlay.formats.tables.schemas import SCHEMAS
+from son_meta.overlay.formats.tables.schemas import POSITION, SCHEMAS
 from son_meta.reading.tables import sources
 
 _ROWS: dict[str, list[tuple[object, ...]]] = {
@@ -64,6 +64,11 @@ def write_template(path: StrPath) -> None:
         _write_folder(target)
 
 
+def _header(name: str) -> list[str]:
+    """One place for positions is enough."""
+    return [column for column in SCHEMAS[name].columns if name == "sites" or column not in POSITION]
+
+
 def _check_new(paths: list[Path]) -> None:
     for path in filter(os.path.lexists, paths):
         raise InputError(f"{path} exists already; name a new place for the template")
@@ -72,8 +77,7 @@ def _check_new(paths: list[Path]) -> None:
 def _write_folder(folder: Path) -> None:
     guide = "".join(f"- `{name}.csv`: {text}\n" for name, text in _HELP.items())
     files = {
-        folder / f"{name}.csv": csv_text([list(SCHEMAS[name].columns), *rows])
-        for name, rows in _ROWS.items()
+        folder / f"{name}.csv": csv_text([_header(name), *rows]) for name, rows in _ROWS.items()
     }
     files[folder / _GUIDE] = f"Replace the example rows with your own.\n\n{guide}"
     _check_new(list(files) if folder.is_dir() else [folder])
@@ -91,7 +95,7 @@ def _write_workbook(path: Path) -> None:
     book.remove(book.active)
     for name, rows in _ROWS.items():
         sheet = book.create_sheet(name)
-        for row in (list(SCHEMAS[name].columns), *rows):
+        for row in (_header(name), *rows):
             sheet.append(row)
         sheet.freeze_panes = "A2"
         sheet["A1"].comment = Comment(_HELP[name], "son-meta", height=160, width=320)
