@@ -129,7 +129,8 @@ def signature(function):
 def members(cls):
     """Yield a class's own fields in order, and then its other attributes and its methods."""
     parts = [cls, *(base for base in cls.__bases__ if base in PRIVATE_BASES)]
-    fields = [name for part in parts for name in inspect.get_annotations(part)]
+    fields = [*getattr(cls, "_fields", ())]
+    fields += [name for part in parts for name in inspect.get_annotations(part)]
     source = "".join(map(inspect.getsource, parts))
     assignments = re.findall(r"^ +(self\.[^=(\n]*)=", source, re.MULTILINE)
     assigned = re.findall(r"self\.(\w+)(?=[,: ])", "".join(assignments))
@@ -144,6 +145,7 @@ def members(cls):
 def described(name, thing):
     if inspect.isclass(thing) and thing.__module__.startswith("son_meta"):
         bases = [base.__name__ for base in thing.__bases__ if base not in (object, *PRIVATE_BASES)]
+        bases = ["tuple"] if issubclass(thing, tuple) else bases
         yield f"class {name}" + (f"({', '.join(bases)})" if bases else "")
         if name in CONSTRUCTED:
             yield f"    __init__{signature(thing.__init__)}"
@@ -178,6 +180,12 @@ def test_python_names_and_signatures():
     for cls in RECORDS:
         lines += described(cls.__name__, cls)
     assert_pinned("python.txt", lines)
+
+
+def test_tuples_keep_their_length():
+    classes = [*RECORDS, *(getattr(module, name) for module in MODULES for name in module.__all__)]
+    tuples = {cls.__name__: len(cls._fields) for cls in classes if hasattr(cls, "_fields")}
+    assert_pinned("tuples.txt", [f"{name} {length}" for name, length in sorted(tuples.items())])
 
 
 def test_the_manual_lists_every_name():

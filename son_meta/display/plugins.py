@@ -110,10 +110,14 @@ def print_verdicts(verdicts: list["Verdict"]) -> None:
         out.print(plain(subject, "bold"))
         for verdict in group:
             mark, style = _MARKS[verdict.status]
+            if verdict.status == "passed" and verdict.message:
+                mark, style = "warning", "yellow"
             note = " (not tried)" if verdict.status == "skipped" else ""
             out.print(Text.assemble((f"  {mark:8}", style), verdict.rule, (note, "dim")))
             if verdict.message:
                 out.print(plain(f"{'':10}{verdict.message}"), soft_wrap=True)
     failed = sum(verdict.status == "failed" for verdict in verdicts)
     passed = sum(verdict.status == "passed" for verdict in verdicts)
-    out.print(f"\n{passed} passed, {failed} failed", style="bold red" if failed else "bold green")
+    warned = sum(verdict.status == "passed" and bool(verdict.message) for verdict in verdicts)
+    total = f"{passed} passed{f' ({warned} with a warning)' * bool(warned)}, {failed} failed"
+    out.print(f"\n{total}", style="bold red" if failed else "bold green")

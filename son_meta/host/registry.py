@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from importlib import metadata
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import pluggy
 
@@ -103,8 +103,33 @@ class Registry:
         return makers
 
     def added_neighbourhoods(self, problem: Problem) -> dict[str, Callable[[Any], Neighbourhood]]:
-        records = self._records(NeighbourhoodType)
-        return {added.name: added.make for added in records if added.problem == problem.kind}
+        return {
+            added.name: added.make
+            for plugin, added in self.in_force()
+            if isinstance(added, NeighbourhoodType) and added.problem == problem.kind
+            if self._means(plugin, problem)
+        }
+
+    def is_namesake(self, problem: Problem, algorithm: Algorithm) -> bool:
+        """Whether a built-in algorithm was written for another problem of this one's kind."""
+        owners = {(r.name, r.problem): p for p, r in self.in_force() if isinstance(r, Algorithm)}
+        plugin = owners.get((algorithm.name, algorithm.problem))
+        return plugin is not None and plugin.built_in and not self._means(plugin, problem)
+
+    def _means(self, plugin: Plugin, problem: Problem) -> bool:
+        """Whether a plugin that names a problem's kind means it, where two may have that name."""
+        types = [
+            (owner, record)
+            for owner in self.plugins.values()
+            for record in owner.records
+            if isinstance(record, ProblemType) and record.name == problem.kind
+        ]
+        newer = [record for owner, record in types if owner.yields(record)]
+        if not newer:
+            return True
+        if self.problem_type(problem) is newer[0]:
+            return plugin.built_in or len(types) == 1
+        return not plugin.built_in
 
     def algorithm(self, name: str, problem: Problem | None = None) -> Algorithm:
         """Return what runs under a name, which for `auto` depends on the problem."""
@@ -119,7 +144,11 @@ class Registry:
             error = unknown("algorithm", name, algorithms)
             raise InputError(f"{error}{broken}") if self.failures else error
         if name == "auto" and problem is not None:
-            return self.strategies.get(problem.kind or type(problem).__name__, algorithms[name])
+            kind = problem.kind or type(problem).__name__
+            for plugin, record in reversed(self.in_force()):
+                is_for_kind = isinstance(record, Algorithm) and record.problem == kind
+                if is_for_kind and record.name == name and self._means(plugin, problem):
+                    return cast("Algorithm", record)
         return algorithms[name]
 
     def observers(self) -> list[Observer]:

@@ -35,6 +35,8 @@ def misfit(algorithm: Algorithm, problem: Problem, evaluator: Evaluator) -> str 
     name, kind = algorithm.name, problem.kind or type(problem).__name__
     if algorithm.problem not in (None, kind) and kind not in algorithm.also:
         return f"{name} solves only {algorithm.problem} problems, not {kind}"
+    if algorithm.problem and registry().is_namesake(problem, algorithm):
+        return f"{name} solves the built-in {kind} problem, not another of that name"
     if lacking := [op for op in algorithm.needs if not implements(type(evaluator), op)]:
         return f"{name} needs operations that {kind} lacks: {', '.join(lacking)}"
     return None

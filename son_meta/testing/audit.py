@@ -6,6 +6,7 @@ The host clamps budgets and re-scores answers, so a result alone hides most faul
 import dataclasses
 import functools
 import math
+import warnings
 from typing import Any, NamedTuple
 
 from son_meta.host.hooks import Algorithm
@@ -29,6 +30,7 @@ LEEWAY = 20
 LATENESS = 1.0
 """The seconds by which a time limit may be passed; generous, as the machine may be busy."""
 _ADVICE = "loop on `while search.running():`"
+_WATCHED = "the conformance suite is watching it"
 
 
 class Footprint(NamedTuple):
@@ -101,7 +103,9 @@ def audited_run(
         return chosen
 
     run = Run(problem, dataclasses.replace(algorithm, function=watched), budget, SEED, [])
-    result = run.execute(checked(algorithm.parameters, {}), None, neighbourhood, False)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", f".*{_WATCHED}")
+        result = run.execute(checked(algorithm.parameters, {}), None, neighbourhood, False)
     if result.seconds > (budget.time_limit or math.inf) + LATENESS:
         late = f"it took {result.seconds:.1f} s under a limit of {budget.time_limit} s"
         raise Violation(Rule.BUDGET, f"{late}; {_ADVICE}")
@@ -117,7 +121,7 @@ def audited_run(
 def _keep_from_machine_code(*objects: Any) -> None:
     """Make every compiled function that takes one of these run as Python, with no warning."""
     for held in objects:
-        held._block.refusal = "the conformance suite is watching it"
+        held._block.refusal = _WATCHED
         held._block.settle()
     for held in objects:
         held._block.reported = True

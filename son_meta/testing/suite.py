@@ -17,6 +17,7 @@ from son_meta.host.children import cause_of_exit, kill, was_told_to_stop
 from son_meta.host.processes import export_plugins, start_python
 from son_meta.testing.rules import Rule
 from son_meta.testing.subjects import Subject, subjects_named
+from son_meta.wording import WARNING
 
 START_SECONDS = 300.0
 """The time that a worker has to import its plugins."""
@@ -33,6 +34,7 @@ class Verdict:
     status: Literal["passed", "failed", "skipped"]
     """Skipped: the rule does not apply, or another failure kept it from being tried."""
     message: str = ""
+    """Why it failed. On any other verdict, a warning."""
 
 
 def check(
@@ -126,29 +128,36 @@ def _started(subjects: list[Subject], timeout: float) -> Iterator[_Worker]:
 def _judge(subject: Subject, worker: _Worker, progress: Callable[[str], None]) -> list[Verdict]:
     kept: set[str] = set()
     broken: dict[str, str] = {}
-    place = "before any sample"
+    doubted: dict[str, str] = {}
+    place, faults, newer = "before any sample", broken, False
     while worker.alive and (event := worker.event()) != ["done"]:
         match event:
             case ["trying", place]:
                 progress(f"{subject}, {place}")
+            case ["newer"] if not newer:
+                # What passed before these problems were built in must go on passing.
+                newer, faults = True, doubted if kept else broken
             case ["compiling"]:
                 progress(f"{subject}, compiling")
             case ["kept", rule]:
                 kept.add(rule)
             case ["broken", rule, message]:
-                broken.setdefault(rule, message)
+                faults.setdefault(rule, message)
             case ["hung" | "crashed" as end, message]:
                 overran = end == "hung" and Rule.BUDGET in subject.rules
-                broken[Rule.BUDGET if overran else Rule.SURVIVES] = f"{place}: {message}"
-                kept.clear()
+                faults[Rule.BUDGET if overran else Rule.SURVIVES] = f"{place}: {message}"
+                if faults is broken:
+                    kept.clear()
     if not kept and not broken:
         broken[Rule.SURVIVES] = "for want of a sample: no registered problem has one that it takes"
     elif Rule.DELTAS in subject.rules and Rule.DELTAS not in kept and not broken:
         broken[Rule.DELTAS] = "on every sample: no sampled move has a finite delta"
     verdicts = []
-    for rule in dict.fromkeys([*map(str, subject.rules), *map(str, broken)]):
+    for rule in dict.fromkeys([*map(str, subject.rules), *map(str, broken | doubted)]):
         if rule in broken:
             verdicts.append(Verdict(str(subject), rule, "failed", broken[rule]))
+        elif rule in doubted:
+            verdicts.append(Verdict(str(subject), rule, "passed", WARNING + doubted[rule]))
         else:
             verdicts.append(Verdict(str(subject), rule, "passed" if rule in kept else "skipped"))
     return verdicts

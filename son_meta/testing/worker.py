@@ -14,6 +14,7 @@ from collections.abc import Callable
 from son_meta.errors import InfeasibleError, PluginError
 from son_meta.host.blame import blaming
 from son_meta.host.processes import import_plugins
+from son_meta.host.registry import registry
 from son_meta.native import clock
 from son_meta.testing.rules import Rule, Violation
 from son_meta.testing.subjects import Subject
@@ -55,6 +56,8 @@ def _try(subject: Subject, tell: Callable[..., None]) -> None:
     violations = 0
     for sample in subject.samples():
         place = f"on the {sample.kind} sample {sample.name!r}"
+        if subject.problem is None and sample.kind in registry().newer_kinds:
+            tell("newer")
         tell("trying", place)
         try:
             with blaming("it", passing=(PluginError, InfeasibleError)):

@@ -7,6 +7,7 @@ from importlib import metadata
 import pytest
 
 import son_meta
+import son_meta.overlay
 from son_meta import Algorithm, NeighbourhoodType, PluginError, Reader
 from son_meta.cli.main import main
 from son_meta.host.registry import registry
@@ -129,3 +130,17 @@ def test_a_new_plugin_may_take_a_newer_name(name, problem, tmp_path):
 def test_every_built_in_entry_point_can_be_checked_by_its_name():
     names = [p.name for p in metadata.entry_points(group="son_meta") if p.dist.name == "son-meta"]
     assert "classics" in names and all(map(subjects_named, names))
+
+
+@pytest.mark.parametrize("registered", [False, True])
+def test_what_is_built_in_for_circuits_does_not_run_on_a_namesake(registered):
+    exec(OLD.replace('"tsp"', '"circuits"'), vars(module := types.ModuleType("old")))
+    if registered:
+        son_meta.register(module)
+    assert son_meta.solve(module.Mine(), evaluations=200).cost == 40
+    for name in ("nearest", "exact"):
+        with pytest.raises(son_meta.InputError, match="not another of that name"):
+            son_meta.solve(module.Mine(), name)
+    built_in = son_meta.overlay.generate(3, 2, circuits=True)
+    assert registry().algorithm("auto", built_in).problem == "circuits"
+    assert not registry().added_neighbourhoods(built_in)

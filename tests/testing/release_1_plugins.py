@@ -57,9 +57,17 @@ def one_construction(search):
     search.repair(search.solution())
 
 
+def root_of_cost(search):
+    """No cost was negative."""
+    while search.running():
+        move = search.sample()
+        if search.delta(move) < math.sqrt(search.cost):
+            search.apply(move)
+
+
 @hookimpl
 def son_meta_algorithms():
-    plain = (one_scan, random_walk, steepest_restarts, raw_vectors)
+    plain = (one_scan, random_walk, steepest_restarts, raw_vectors, root_of_cost)
     return [
         *(Algorithm(function.__name__, function) for function in plain),
         Algorithm("breeding", breeding, needs=["recombine", "repair"]),

@@ -86,7 +86,7 @@ def test_every_built_in_conforms(fresh_registry):
     plugins = registry().plugins.values()
     names = [plugin.name for plugin in plugins if plugin.origin.startswith("son-meta ")]
     verdicts = check(*names)
-    assert [verdict for verdict in verdicts if verdict.status == "failed"] == []
+    assert [verdict for verdict in verdicts if verdict.message] == []
     expected = {f"algorithm {name}" for name in ("sa", "tabu", "ga", "greedy", "exact", "auto")}
     expected |= {"problem qap", "problem overlay", "neighbourhood swap of qap"}
     assert expected <= {verdict.subject for verdict in verdicts}
@@ -99,7 +99,10 @@ def test_an_unknown_name_gets_a_suggestion():
 
 def test_algorithms_that_passed_in_release_1_still_do(fresh_registry):
     son_meta.register(path := BROKEN.with_name("release_1_plugins.py"))
-    assert {verdict.status for verdict in check(str(path))} == {"passed"}
+    verdicts = check(str(path))
+    assert {verdict.status for verdict in verdicts} == {"passed"}
+    (warned,) = (verdict for verdict in verdicts if verdict.message)
+    assert warned.subject == "algorithm root_of_cost" and "on the maxcut sample" in warned.message
 
 
 def test_with_no_feasible_solution_penalties_are_audited_and_no_rule_is_broken(fresh_registry):

@@ -159,6 +159,7 @@ class Comparison:
             "instances": [case._asdict() | measures.get(case.name, {}) for case in self.plan.cases],
             "standings": [
                 standing._asdict()
+                | {"infeasible": standing.infeasible}
                 | {"hit_rate": standing.hits / (standing.runs or math.nan)}
                 | dict(zip(intervals, self.intervals(standing)))
                 for standing in self.standings

@@ -20,9 +20,7 @@ ByInstance = list[dict[str, Floats]]
 """For each instance, a value for each run of each entry. Lower is better."""
 
 
-class Standing(NamedTuple):
-    """One entry's summary. Gaps are in percent, infinite where a run without a cost decides."""
-
+class _Standing(NamedTuple):
     algorithm: str
     runs: int
     failed: int
@@ -37,6 +35,14 @@ class Standing(NamedTuple):
     """The expected time with restarts: all time spent short of the target, over the hits."""
     evaluations_to_target: float
     evaluations_per_second: float
+
+
+class Standing(_Standing):
+    """One entry's summary. Gaps are in percent, infinite where a run without a cost decides.
+
+    Programs unpack the tuple, so its length is fixed, and what is added is an attribute.
+    """
+
     infeasible: int = 0
     """The runs that found no feasible solution. They are not among the `failed`."""
 
@@ -176,7 +182,7 @@ class Scores:
             spent += [(max(r.evaluations for r in runs), max(r.seconds for r in runs))] * lost
         to_target = np.sum(spent, axis=0) / hits if hits else (math.inf, math.inf)
         seconds = sum(run.seconds for run in runs)
-        return Standing(
+        standing = Standing(
             algorithm=label,
             runs=len(runs),
             failed=failed,
@@ -189,8 +195,9 @@ class Scores:
             seconds_to_target=float(to_target[1]),
             evaluations_to_target=float(to_target[0]),
             evaluations_per_second=sum(run.evaluations for run in runs) / (seconds or math.inf),
-            infeasible=sum(run.infeasible for run in runs),
         )
+        standing.infeasible = sum(run.infeasible for run in runs)
+        return standing
 
     def _spent(self, run: RunRecord) -> tuple[float, float]:
         """Return the evaluations and seconds until the target, or until the end of the run."""

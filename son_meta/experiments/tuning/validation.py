@@ -28,16 +28,22 @@ DUEL_TRIALS, FEWEST_DUEL_RUNS = 2, 16
 """Each side of a duel runs as much as this many trials do."""
 
 
-class Finalist(NamedTuple):
-    """A trial, measured again on fresh seeds."""
-
+class _Finalist(NamedTuple):
     trial: Trial
     gap: float
     evaluations: float
     """The mean that a run used."""
     runs: int
+
+
+class Finalist(_Finalist):
+    """A trial, measured again on fresh seeds.
+
+    Programs unpack the tuple, so its length is fixed, and what is added is an attribute.
+    """
+
     infeasible: int = 0
-    """How many of those runs found no feasible solution."""
+    """How many of its runs found no feasible solution."""
 
     def reaches(self, gap: float) -> bool:
         """Return whether every run was feasible, with a mean gap of at most this."""
@@ -176,7 +182,8 @@ class Judge:
         for trial, evaluations in ended:
             own = ends[trial.number]
             gap = statistics.fmean(self._references.gaps(cases, own))
-            finalists.append(Finalist(trial, gap, evaluations, len(cases), count_infeasible(own)))
+            finalists.append(Finalist(trial, gap, evaluations, len(cases)))
+            finalists[-1].infeasible = count_infeasible(own)
         return finalists
 
     def _measure(self, setting: Setting, cases: Sequence[Case]) -> Measurement:
