@@ -1,10 +1,12 @@
 """Finding one feasible design with routes before any search, or the reason why there is none."""
 
+import math
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from son_meta.errors import InfeasibleError
-from son_meta.native import Bools, FloatMatrix, Ints
+from son_meta.native import Bools, FloatMatrix, Ints, clock
 from son_meta.overlay.circuits.annealer import Annealer
 from son_meta.overlay.circuits.arrays import CircuitArrays
 from son_meta.overlay.circuits.backbone import Backbone
@@ -13,6 +15,7 @@ from son_meta.overlay.circuits.layout import Layout
 from son_meta.overlay.circuits.room import check_room
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.search.feasibility import arrays_of as linear_arrays_of
+from son_meta.overlay.search.feasibility import find_first_design
 from son_meta.search.random import Random
 
 _THRIFT = 0.1
@@ -21,15 +24,24 @@ _PARSIMONY = 1e12
 _ROUNDS = 8
 _MENDING_A_POSITION, _MOST_MENDING = 3000, 200_000_000
 """The steps of each round."""
+_SLICE = 1_000_000
+"""The steps between looks at the clock, and for Ctrl-C."""
 
 
 def layout_of(data: OverlayData) -> Layout:
     return data._cached(_build_layout)
 
 
-def arrays_of(data: OverlayData) -> CircuitArrays:
-    """Return the instance's arrays, with a feasible design in them. They are built once."""
-    return data._cached(_build_arrays)
+def arrays_of(
+    data: OverlayData, known: Ints | None = None, seconds: float | None = None
+) -> CircuitArrays:
+    """Return the instance's arrays, with a feasible design in them. They are built once.
+
+    A `known` feasible design spares all but the quickest search, and `seconds` limits the rest.
+    """
+    if not (built := data._cached(_built)):
+        built.append(_arrays_within(data, np.isfinite(data.attachment_cost), known, seconds))
+    return built[0]
 
 
 def pinned_arrays(data: OverlayData, attachments: Ints) -> CircuitArrays:
@@ -44,10 +56,10 @@ def adopt(data: OverlayData, design: Ints) -> None:
     attachment = np.where(usable, data.attachment_cost, np.inf)
     arrays = CircuitArrays(data, backbone, layout_of(data), attachment)
     arrays.feasible_fallback[:] = design
-    data._cached(_adopted).append(arrays)
+    data._cached(_built).append(arrays)
 
 
-def _adopted(data: OverlayData) -> list[CircuitArrays]:
+def _built(data: OverlayData) -> list[CircuitArrays]:
     return []
 
 
@@ -58,17 +70,13 @@ def _build_layout(data: OverlayData) -> Layout:
     return Layout(len(data.endsystems), pairs, data.demand.nnz, data._cached(Backbone).longest)
 
 
-def _build_arrays(data: OverlayData) -> CircuitArrays:
-    if adopted := data._cached(_adopted):
-        return adopted[0]
-    return _arrays_within(data, np.isfinite(data.attachment_cost))
-
-
-def _arrays_within(data: OverlayData, usable: Bools) -> CircuitArrays:
+def _arrays_within(
+    data: OverlayData, usable: Bools, known: Ints | None = None, seconds: float | None = None
+) -> CircuitArrays:
     backbone, layout = data._cached(Backbone), layout_of(data)
     ends = np.flatnonzero(usable.any(axis=0))
     if np.isinf(backbone.least_price[np.ix_(ends, ends)]).any():
-        usable = np.isfinite(_unrouted(data, backbone, usable)[0])
+        usable = np.isfinite(_unrouted(data, backbone, usable, known, seconds)[0])
     usable = timely_options(data, backbone, usable)
     check_room(data, usable)
     arrays = CircuitArrays(data, backbone, layout, np.where(usable, data.attachment_cost, np.inf))
@@ -76,32 +84,44 @@ def _arrays_within(data: OverlayData, usable: Bools) -> CircuitArrays:
     trial, builder, router = annealer.trial, annealer.builder, annealer.router
     cheapest = arrays.attachment.argmin(axis=1)
     fastest = np.lexsort((arrays.attachment, arrays.access_delay, ~usable))[:, 0]
-    attached = None
-    for attempt in range(-1, _ROUNDS):
+    attached, deadline = None, clock.now() + (seconds or math.inf)
+    for attempt in range(-1, _ROUNDS if known is None else 0):
+        if attempt > 0 and clock.now() > deadline:
+            break
         annealer.ruins.forget()
         trial.smooth(_THRIFT if attempt < 0 else _PARSIMONY, 0.0, 0.0)
         wish = cheapest if attempt < 0 else fastest if attempt == 0 else np.full_like(fastest, -1)
         if not builder.attach(wish, attempt > 0, rng):
             if attempt < 0:
                 continue
-            attached = _unrouted(data, backbone, usable)[1] if attached is None else attached
+            if attached is None:
+                attached = _unrouted(data, backbone, usable, None, seconds)[1]
             trial.clear()
             for i, p in enumerate(attached.tolist()):
                 trial.attach(i, p)
         if router.recreate(np.inf, max(0.0, attempt), True, rng) == np.inf:
             continue
         trial.keep()
-        work = min(_MENDING_A_POSITION * layout.size, _MOST_MENDING)
-        if trial.kept.stranded == 0 or (attempt >= 0 and annealer.mend(work, rng)):
+        end = trial.work + min(_MENDING_A_POSITION * layout.size, _MOST_MENDING) * (attempt >= 0)
+        while trial.kept.stranded > 0 and trial.work < end and clock.now() <= deadline:
+            annealer.mend(min(_SLICE, end - trial.work), rng)
+        if trial.kept.stranded == 0:
             trial.write(arrays.feasible_fallback, True)
             return arrays
+    if known is not None:
+        arrays.feasible_fallback[:] = known
+        return arrays
     limits = ["the room on the links", *["the delay limits"] * arrays.timed]
+    advice = "; allow more with --time-limit, or give one as --start" * (clock.now() > deadline)
     raise InfeasibleError(
         f"none found: no design within {' and '.join(limits)} was found, though one may exist"
+        f"{advice}"
     )
 
 
-def _unrouted(data: OverlayData, backbone: Backbone, usable: Bools) -> tuple[FloatMatrix, Ints]:
+def _unrouted(
+    data: OverlayData, backbone: Backbone, usable: Bools, known: Ints | None, seconds: float | None
+) -> tuple[FloatMatrix, Ints]:
     """Leave out delays and the room on links, and let the linear search settle what is left.
 
     Return finite numbers for the attachments that remain possible, and a design.
@@ -117,5 +137,6 @@ def _unrouted(data: OverlayData, backbone: Backbone, usable: Bools) -> tuple[Flo
         provider_capacity=data.provider_capacity,
         max_providers=data.max_providers,
     )
+    find_first_design(relaxed, None if known is None else known[: len(usable)], seconds)
     linear = linear_arrays_of(relaxed)
     return linear.attachment, linear.feasible_fallback

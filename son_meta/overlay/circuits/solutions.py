@@ -1,8 +1,11 @@
 """Between the vectors that algorithms see and designs with routes."""
 
+import contextlib
+import math
 from typing import Any
 
 import numpy as np
+from scipy.sparse.csgraph import shortest_path
 
 from son_meta.errors import InfeasibleError, InputError
 from son_meta.native import Ints
@@ -58,6 +61,33 @@ def routes_for(data: OverlayData, u: Ints, named: Any) -> Routes:
         return decoded(data, with_good_routes(data, u))[1]
     except InfeasibleError as error:
         raise InfeasibleError(f"with these attachments, {error}", error.proven) from error
+
+
+def completed_routes(data: OverlayData, u: Ints, given: Routes) -> Routes:
+    """Add routes for the traffic that has none: over the links in use, or as a search would."""
+    used = np.zeros(data.transport.shape)
+    for path in given.values():
+        used[path[:-1], path[1:]] = 1
+    before = shortest_path(used, directed=False, return_predecessors=True)[1]
+    nearby = {}
+    for p, q in traffic(data, u):
+        path = [q]
+        while before[p, path[-1]] >= 0:
+            path.append(int(before[p, path[-1]]))
+        if path[-1] == p:
+            nearby[p, q] = path[::-1]
+    found: Routes = {}
+    with contextlib.suppress(InfeasibleError):
+        found = routes_for(data, u, None)
+
+    def cost(routes: Routes) -> float:
+        try:
+            return bill(data, u, routes).cost
+        except InfeasibleError:
+            return math.inf
+
+    choices = [{**found, **nearby, **given}, {**nearby, **found, **given}]
+    return min(choices if data.chooses_routes else choices[1:], key=cost)
 
 
 def billed(data: OverlayData, solution: Ints) -> Bill:

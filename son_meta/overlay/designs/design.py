@@ -15,7 +15,7 @@ from son_meta.host.parameters import checked
 from son_meta.host.registry import registry
 from son_meta.host.run import Run
 from son_meta.native import Floats, Ints
-from son_meta.overlay.circuits.solutions import routes_for
+from son_meta.overlay.circuits.solutions import completed_routes, routes_for
 from son_meta.overlay.data import OverlayData, routing
 from son_meta.overlay.designs import delays, orders
 from son_meta.overlay.designs.circuits import Circuit, orders_along
@@ -68,6 +68,7 @@ class Design:
     """What is bought by the unit. Its costs, the circuits' and the fees add up to `cost`."""
     route_loads: tuple[RouteLoad, ...] = field(default=(), repr=False)
     """Each of `routes`, with its bandwidth and delay."""
+    _routes_added: int = field(default=0, repr=False)
     _delays: Floats = field(default_factory=lambda: np.empty(0), repr=False)
     """Of each entry of `demand.data`, if the instance states delays."""
 
@@ -161,20 +162,25 @@ class Design:
         save_order_list(self.instance, [*self.circuits, *self.metered], path)
 
     def _notes_on(self, current: "Design") -> list[str]:
-        return notes_on_current(self.instance, current.routes_found, current._delays)
+        return notes_on_current(
+            self.instance, current.routes_found, current._routes_added, current._delays
+        )
 
     def _drawable(self) -> Drawable:
         return Drawable(*(getattr(self, part) for part in Drawable._fields))
 
 
-def price(instance: OverlayData, design: DesignSource) -> Design:
-    """Price a design in any of its forms, or raise InfeasibleError with the rule that it breaks."""
+def price(instance: OverlayData, design: DesignSource, complete: bool = False) -> Design:
+    """Price a design in any of its forms, or raise InfeasibleError with the rule that it breaks.
+
+    If `complete`, traffic for which it has no route is given one.
+    """
     if isinstance(design, str | os.PathLike):
         design = design_file.read(design, instance)
     assignment, routes = parts_of(design)
     solution = instance._attachments(assignment)
     if instance.lists_routes:
-        return _priced_along(instance, solution, routes)
+        return _priced_along(instance, solution, routes, complete)
     if violation := instance.violation(solution):
         raise InfeasibleError(f"the design is infeasible: {violation}")
     return _priced(instance, solution)
@@ -196,9 +202,9 @@ def price_current(instance: OverlayData, current: DesignSource) -> Design:
         if instance.max_delay is not None or instance.delay_limits:
             # Routes that must be found should keep the delay limits where they can.
             with contextlib.suppress(InfeasibleError):
-                return price(relaxed, current)
+                return price(relaxed, current, complete=True)
             relaxed = relaxed.replace(max_delay=None, delay_limits=())
-        return price(relaxed, current)
+        return price(relaxed, current, complete=True)
     except InfeasibleError as error:
         raise InputError(f"cannot compare with the current design, as {error}") from error
 
@@ -227,8 +233,10 @@ def _priced(instance: OverlayData, solution: Ints) -> Design:
     )
 
 
-def _priced_along(instance: OverlayData, u: Ints, named: Any) -> Design:
-    routes = routes_for(instance, u, named)
+def _priced_along(instance: OverlayData, u: Ints, named: Any, complete: bool) -> Design:
+    routes, added = routes_for(instance, u, named), 0
+    if complete and (added := len(routing.traffic(instance, u)) - len(routes)):
+        routes = completed_routes(instance, u, routes)
     try:
         bill = routing.bill(instance, u, routes)
     except InfeasibleError as error:
@@ -248,6 +256,7 @@ def _priced_along(instance: OverlayData, u: Ints, named: Any) -> Design:
         providers=tuple(orders.loads(instance, u, carried)),
         routes=routing.named_routes(instance, routes),
         routes_found=named is None and instance.chooses_routes,
+        _routes_added=added,
         circuits=tuple(circuit for order in bought for circuit in order.circuits),
         metered=tuple(link for order in bought for link in order.metered),
         route_loads=tuple(delays.route_loads(instance, u, routes)),

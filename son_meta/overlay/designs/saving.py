@@ -31,9 +31,14 @@ class Saving(NamedTuple):
         return self._asdict() | {"moves": [move._asdict() for move in self.moves]}
 
 
-def notes_on_current(instance: OverlayData, routes_found: bool, delays: Floats) -> list[str]:
+def notes_on_current(
+    instance: OverlayData, routes_found: bool, routes_added: int, delays: Floats
+) -> list[str]:
     """Return what qualifies a saving over the current design, given the delays of its demands."""
     notes = ["the current design gave no routes, so a short search chose them"] * routes_found
+    if routes_added:
+        lacked = counted(routes_added, "route")
+        notes.append(f"the current design lacked {lacked} that the demand needs, added here")
     if len(delays) and (late := (delays > instance.demand_limits * (1 + CAPACITY_SLACK)).sum()):
         demand = next(worst(instance, delays, 1))
         takes = "has no known delay" if demand.delay is None else f"takes {demand.delay:,.10g} ms"

@@ -173,7 +173,8 @@ class Numbers:
         if mark is None:
             advice = "name the decimal mark with --decimal . or --decimal ,"
             if not self._tables[column.sheet].schema.advice:
-                advice = "write it without a thousands separator, or with a fourth decimal"
+                whole = max(readings.values(), key=abs)
+                advice = f"in the file, write {whole:.0f} if it is whole, or {text}0 if it is not"
             raise column.error(
                 entry,
                 f"{cell!r} is ambiguous: it could be {readings['.']:g} or {readings[',']:g}; "

@@ -12,6 +12,7 @@ import pytest
 from son_meta import InfeasibleError
 from son_meta.cli.main import main
 from son_meta.overlay import Circuit, Instance, Link, Offer, evaluate, generate
+from son_meta.overlay.designs.design import price_current
 from tests import circuit_truth as truth
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
@@ -211,3 +212,12 @@ def test_a_linear_design_has_no_word_of_circuits(tmp_path):
 
 def test_a_stored_design_with_circuits_opens(triangle):
     assert evaluate(triangle, FIXTURES / "circuit-design-1.json").cost == 217
+
+
+def test_a_current_design_gets_the_route_that_it_lacks(triangle):
+    design, partial = evaluate(triangle, VIA_Q), VIA_Q | {"routes": VIA_Q["routes"][:1]}
+    with pytest.raises(InfeasibleError, match="no route carries"):
+        evaluate(triangle, partial)
+    current = price_current(triangle, partial)
+    assert (current.routes, current.cost) == (VIA_Q["routes"], 217)
+    assert "lacked 1 route that" in design._notes_on(current)[0]

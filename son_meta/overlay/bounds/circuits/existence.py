@@ -12,20 +12,20 @@ LEAST_SECONDS, USUAL_SECONDS = 1.0, 15.0
 
 
 def find_first_routes(data: OverlayData, start: Ints | None, time_limit: float | None) -> float:
-    """Make sure of a feasible design, or raise InfeasibleError. Return the seconds of branching."""
+    """Make sure of a feasible design, or raise InfeasibleError. Return the seconds it took."""
+    began, seconds = clock.now(), None if time_limit is None else max(LEAST_SECONDS, time_limit)
     try:
-        arrays_of(data)
+        arrays_of(data, start, seconds)
     except InfeasibleError as error:
         if error.proven:
             raise
-        began = clock.now()
-        seconds = USUAL_SECONDS if time_limit is None else max(LEAST_SECONDS, time_limit)
-        design = _any_design(data, began + seconds) if start is None else start
-        if design is None:
+        deadline = clock.now() + USUAL_SECONDS if seconds is None else began + seconds
+        if clock.now() > deadline or (design := _any_design(data, deadline)) is None:
             raise
         adopt(data, design)
         return clock.now() - began
-    return 0.0
+    # A quick construction is part of reading the instance, and leaves a short limit to the search.
+    return max(0.0, clock.now() - began - LEAST_SECONDS)
 
 
 def _any_design(data: OverlayData, deadline: float) -> Ints | None:

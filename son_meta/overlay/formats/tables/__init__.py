@@ -54,7 +54,7 @@ def read(
     aside = {name: table for name, table in aside.items() if len(table) or name in given}
     has_terms = any(table.columns.keys() & table.schema.terms for table in tables.values())
     old = bool(has_terms or aside) and predate_circuits(tables)
-    tables = {name: terms_in_use(table, old, notes) for name, table in tables.items()}
+    tables = {name: terms_in_use(table, old, decimal, notes) for name, table in tables.items()}
     for name, table in aside.items():
         if old and name not in given and not table.schema.given_title:
             notes.append(

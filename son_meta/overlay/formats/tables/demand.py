@@ -49,7 +49,7 @@ def read_demand(
     if table.doubt and len(table) and known.isdisjoint(margins.labels(table)[1]):
         raise InputError(table.doubt)
     ends = site_indices(table["from"], sites), site_indices(table["to"], sites)
-    table = terms_in_use(table, True, notes)
+    table = terms_in_use(table, True, decimal, notes)
     numbers = Numbers([table], decimal, notes)
     demand = demand_matrix(table, ends, len(sites), numbers, notes)
     return demand, delay_limits(table, ends, numbers, notes)

@@ -46,9 +46,11 @@ def predate_circuits(tables: Mapping[str, Table]) -> bool:
     return all("price" in t.columns and not ABSENT & _texts(t["price"]) for t in priced)
 
 
-def terms_in_use(table: Table, old: bool, notes: list[str]) -> Table:
+def terms_in_use(table: Table, old: bool, decimal: str | None, notes: list[str]) -> Table:
     """Drop the columns that state nothing. If the tables may be `old`, say what the rest mean."""
     kept = dict(table.columns)
+    # Beside numbers for both of these, a bad cell is a slip, and no sign of another meaning.
+    sells = all(name in kept and _has_digits(_texts(kept[name])) for name in ("fee", "size"))
     for name in (name for name in table.schema.terms if name in table.columns):
         (meaning, words), heading = _MEANINGS[name], table[name].headings[0]
         stated, start = _texts(table[name]) - words.keys(), f"{table.sheet.place}: {heading!r}"
@@ -56,9 +58,12 @@ def terms_in_use(table: Table, old: bool, notes: list[str]) -> Table:
             del kept[name]
         elif not old or table.schema.is_given(name, heading):
             continue
-        elif not any(character.isdigit() for text in stated for character in text):
+        elif not _has_digits(stated):
             del kept[name]
             notes.append(f"{WARNING}{start} holds no number, so it is not read as {meaning}.")
+        elif not sells and (fault := _fault(table, name, decimal)):
+            del kept[name]
+            notes.append(f"{WARNING}{fault}, so the column {heading!r} is not used as {meaning}.")
         else:
             notes.append(
                 f"{start} is read as {meaning}. Release 1 did not use this column; "
@@ -73,6 +78,20 @@ def terms_in_use(table: Table, old: bool, notes: list[str]) -> Table:
                 "If it is for a circuit, head it 'fee'."
             )
     return replace(table, columns=kept)
+
+
+def _fault(table: Table, name: str, decimal: str | None) -> str | None:
+    """Return what keeps a column from being read, whatever the other columns hold."""
+    alone = replace(table, columns={name: table[name]})
+    try:
+        Numbers([alone], decimal or ".", []).read(table[name], _MEANINGS[name][1])
+    except InputError as error:
+        return _fault(table, name, ",") and str(error) if decimal is None else str(error)
+    return None
+
+
+def _has_digits(texts: set[str]) -> bool:
+    return any(character.isdigit() for text in texts for character in text)
 
 
 def _texts(column: Column) -> set[str]:

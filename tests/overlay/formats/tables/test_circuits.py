@@ -99,7 +99,7 @@ def test_bare_bandwidths_beside_units_get_a_warning(pair):
         ("fee,size\nP,Q,5,10k", "'10k' is not a number"),
         ("fee,size\nP,Q,5,2x10G", "not a number"),
         ("fee,delay\nP,Q,5,10G", "'10G' is no delay"),
-        ("price,size\nP,Q,5,1\nQ,P,5,big", "--column transport.size= leaves it out"),
+        ("price,fee,size\nP,Q,5,9,1\nQ,P,5,9,big", "--column transport.size= leaves it out"),
         ("setup fee,size\nP,Q,5,1", "no column 'price'"),
         ("fee (10G)\nP,Q,5", "no column 'price'"),
     ],
@@ -154,6 +154,14 @@ def test_a_release_1_file_learns_of_a_new_meaning(pair, tables, heading):
 def test_other_release_1_files_mean_what_they_did(pair, tables):
     instance = pair(**tables)
     assert pair_cost(instance) == 60 and not instance.lists_routes
+
+
+@pytest.mark.parametrize("heading", ["size", "fee", "delay"])
+@pytest.mark.parametrize("cells", [("large", "small"), ("2 racks", "3 weeks"), ("12", "tbd")])
+def test_a_release_1_column_with_words_is_passed_over_with_a_warning(pair, heading, cells):
+    instance = pair(transport="from,to,price,{}\nP,Q,2,{}\nQ,P,2,{}".format(heading, *cells))
+    assert pair_cost(instance) == 60 and not instance.lists_routes
+    assert any(note.startswith("Warning") and repr(heading) in note for note in instance.notes)
 
 
 def test_a_doubtful_heading_gets_a_warning(pair):
