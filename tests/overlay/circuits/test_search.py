@@ -7,6 +7,7 @@ import pytest
 import son_meta
 from son_meta import InfeasibleError, Random
 from son_meta.overlay import Instance, Offer, evaluate, lower_bound
+from son_meta.overlay.circuits import feasibility
 from tests.circuit_truth import best_along_any_routes, optimum, stated_cost, tangled
 
 
@@ -159,3 +160,25 @@ def test_pairs_share_rows_where_demands_are_far_fewer_than_pairs():
             evaluator.load(evaluator.solution.copy())
         assert evaluator.cost() == truth(instance, evaluator.solution)
     assert son_meta.solve(instance, evaluations=100_000).cost == optimum(instance)
+
+
+def test_a_start_or_the_time_limit_ends_the_search_for_first_routes(monkeypatch):
+    """With one circuit a link, P has room for its traffic, but no single route has."""
+
+    def network(most):
+        links = [Offer(link, fee=1, size=10, most=most) for link in ((0, 1), (0, 2), (1, 2))]
+        return Instance(
+            endsystems=["a", "b"],
+            providers=["P", "Q", "R"],
+            access=[[1, None, None], [None, 1, None]],
+            demand=[[0, 15], [0, 0]],
+            transport_offers=links,
+        )
+
+    monkeypatch.setattr(feasibility, "_MENDING_A_POSITION", 10**15)
+    monkeypatch.setattr(feasibility, "_MOST_MENDING", 10**15)
+    with pytest.raises(son_meta.InfeasibleError, match="allow more with --time-limit"):
+        feasibility.arrays_of(network(1), seconds=0.01)
+    # It is taken on trust, so here it shows that no mending is tried.
+    known = feasibility.arrays_of(network(2)).feasible_fallback
+    assert (feasibility.arrays_of(network(1), known).feasible_fallback == known).all()
