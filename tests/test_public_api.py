@@ -56,6 +56,8 @@ PRIVATE = {
     *("Tuning.plan", "Finalist.reaches"),
 }
 """Members that the package's own parts share."""
+DEPENDENT = {"compare": ("runs", "jobs"), "tune": ("jobs",)}
+"""Defaults that became None, which means the old value unless the call is on the suite."""
 PRIVATE_BASES = (OverlayData,)
 """Their members count as the subclass's own."""
 
@@ -77,12 +79,15 @@ def assert_pinned(name, lines):
 
 def extends(new, old):
     """Whether every call that fits an old signature means the same under a different one."""
+    if old.startswith("son-meta "):  # A command's argument may become optional.
+        return new == re.sub(r"(\w+\.\.\.)$", r"[\1]", old) != old
     (name, _, before), (same, _, after) = old.partition("("), new.partition("(")
     if name != same or new == old or not before or name.startswith("class "):
         return False
     if name.startswith(("reader ", "algorithm ")):  # Options and parameters go by keyword.
         return {*before[:-1].split(", ")} < {*after[:-1].split(", ")}
     was, now = (parameters_of(text) for text in (before, after))
+    now |= {k: was[k] for k in DEPENDENT.get(name, ()) if now.get(k) == (True, "None") and k in was}
     ordered = [[k for k, (keyword, _) in form.items() if not keyword] for form in (was, now)]
     return (
         ordered[0] == ordered[1][: len(ordered[0])]

@@ -21,6 +21,7 @@ _SCORING = ("within", "alpha")
 
 @click.command("compare")
 @click.argument("instances", nargs=-1, metavar="INSTANCE...")
+@options.suite_option
 @click.option(
     "--algorithms",
     multiple=True,
@@ -52,6 +53,7 @@ _SCORING = ("within", "alpha")
 @options.plugin_option
 def command(
     instances: tuple[str, ...],
+    suite: bool,
     algorithms: tuple[str, ...],
     reference: tuple[str, ...],
     store: str | None,
@@ -63,15 +65,17 @@ def command(
     """Run algorithms under equal budgets, and say which is better.
 
     Each run has 0.25 seconds unless --time-limit or --evaluations is given. With --store and no
-    INSTANCE, it shows the stored comparison again.
+    INSTANCE, it shows the stored comparison again. With --suite, the defaults are 4 runs of 0.5
+    seconds, and a job for each core.
 
     \b
     An entry is [LABEL=]NAME[:KEY=VALUE]..., or has a parameter file for NAME:
       --algorithms sa,slow=sa:r_c=0.99,tuned.toml
       --algorithms tabu,tabu:neighbourhoods=reassign=8+swap
     """
-    if not instances and store is None:
-        raise click.UsageError("name an INSTANCE to run on, or a --store to show")
+    running = suite or bool(instances)
+    if not running and store is None:
+        raise click.UsageError("name an INSTANCE to run on, or a --store to show, or give --suite")
     from son_meta.display.comparison import print_report
     from son_meta.display.comparison_dashboard import Dashboard
     from son_meta.experiments.comparing.compare import compare
@@ -85,12 +89,12 @@ def command(
     for path in export:
         check_name(path)
     check_outputs(
-        [*export, store if instances else None],
-        [*instances, *reference, None if instances else store],
+        [*export, store if running else None],
+        [*instances, *reference, None if running else store],
         reading,
     )
     interrupted = False
-    if store is not None and not instances:
+    if store is not None and not running:
         table = TABLE_OPTIONS if is_table(_reference(reference)) else ()
         if unused := sorted({*given, *reading} - {*_SCORING, *table}):
             raise click.UsageError(f"--{unused[0].replace('_', '-')} needs an INSTANCE to run on")
@@ -99,6 +103,8 @@ def command(
         )
     else:
         given |= {"reference": _reference(reference), "store": store, "reading": reading}
+        if suite:
+            instances, given["suite"] = (), ",".join(instances) or True
         dashboard = Dashboard()
         try:
             with dashboard:

@@ -165,6 +165,11 @@ worker_options = _together(
         "--scheduler", metavar="ADDRESS", help="Run on the Dask scheduler at this address."
     ),
 )
+suite_option = click.option(
+    "--suite",
+    is_flag=True,
+    help="Run on generated instances of every problem, or of those named in place of INSTANCE.",
+)
 patience_option = click.option(
     "--patience",
     type=float,

@@ -47,6 +47,8 @@ def new_command(name: str, folder: str | None, problem: bool) -> None:
     click.echo(f"  {install}")
     click.echo(f"  son-meta plugins check {name}")
     click.echo(f"  {command_line(['son-meta', 'solve', *trial, '--time-limit', '1'])}")
+    rivals = name if problem else f"--algorithms {name},sa,tabu"
+    click.echo(f"  son-meta compare --suite {rivals}")
 
 
 @command.command("check")

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from son_meta.cli import options
 from son_meta.cli.outputs import check_outputs, deliver, print_json
@@ -26,7 +27,8 @@ class _Tune(click.Command):
 
 
 @click.command("tune", cls=_Tune)
-@click.argument("instances", nargs=-1, required=True, metavar="INSTANCE...")
+@click.argument("instances", nargs=-1, metavar="INSTANCE...")
+@options.suite_option
 @click.option("--algorithm", default="sa", show_default=True, metavar="NAME", help="What to tune.")
 @click.option("--trials", type=int, metavar="N", help="Settings to try.  [default: 100]")
 @options.budget_options
@@ -50,6 +52,7 @@ class _Tune(click.Command):
 @options.plugin_option
 def command(
     instances: tuple[str, ...],
+    suite: bool,
     param: tuple[str, ...],
     ranges: tuple[str, ...],
     test: tuple[str, ...],
@@ -63,12 +66,15 @@ def command(
 
     Each run has 100,000 evaluations unless --time-limit or --evaluations is given. The same
     command resumes: without --store, the study is kept in FILE.optuna.db beside --out FILE.toml,
-    or else in son-meta.optuna.db.
+    or else in son-meta.optuna.db. With --suite, the defaults are 0.5 seconds, and a job for each
+    core.
 
     \b
     A range is two numbers, two multiples, or choices:
       --range r_c=0.8:0.99 --range t_0=0.05x:2x --range rule=first,best
     """
+    if not (instances or suite):
+        raise click.UsageError("name an INSTANCE to tune on, or give --suite")
     from son_meta import load, tune
     from son_meta.display.tuning_dashboard import Dashboard
     from son_meta.display.tuning_report import print_report
@@ -79,6 +85,12 @@ def command(
     place = Store(store)
     check_outputs([out, place.path], [*instances, *test], reading)
     given = {name: value for name, value in settings.items() if value is not None}
+    if suite:
+        if reading:
+            raise click.UsageError("--suite reads no instance, so it takes no option of a reader")
+        instances, given["suite"] = (), ",".join(instances) or True
+        if click.get_current_context().get_parameter_source("jobs") is ParameterSource.DEFAULT:
+            del given["jobs"]
     given["params"] = options.pairs("--param", param)
     texts = options.pairs("--range", ranges)
     given["ranges"] = {name: re.split(r"\.\.|[:,]", text) for name, text in texts.items()}

@@ -17,6 +17,7 @@ from son_meta.display.report import (
     report_table,
     share_bar,
 )
+from son_meta.display.suite import print_suite
 from son_meta.experiments.comparing import tables, verdict
 from son_meta.experiments.comparing.comparison import Comparison
 from son_meta.wording import compact, duration, percent
@@ -80,6 +81,9 @@ def chart_title(comparison: Comparison) -> str:
 
 
 def print_report(comparison: Comparison) -> None:
+    if comparison.suite:
+        print_suite(comparison)
+        return
     console = report_console()
     subject = plain(tables.subject(comparison), "bold")
     console.print(subject + Text(f": {tables.conditions(comparison)}", "not bold"))

@@ -77,6 +77,8 @@ class ProblemType:
     """The name of the reader of that file."""
     read_solution: Callable[[Any, str], Any] | None = None
     """Takes an instance and the text of a solution file that is not JSON; gives the assignment."""
+    suite: Sequence[Mapping[str, Any]] = field(default=(), compare=False)
+    """Parameters of `generate` for the suite's four instances in turn; by default, its own."""
 
     def neighbourhoods(self) -> dict[str, Callable[[Any], Neighbourhood]]:
         """Return the problem's own neighbourhoods, as its samples offer them."""

@@ -5,7 +5,8 @@ import os
 import pickle
 import subprocess
 import sys
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -25,6 +26,18 @@ def start_python(module: str, **options: Any) -> AbstractContextManager["subproc
         env=one_core | dict(os.environ) | {"PYTHONPATH": path},
         **options,
     )
+
+
+def usable_cores() -> int:
+    """Return the cores that this process may use; a container's quota may be less than it sees."""
+    visible = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    cores = len(visible) if visible else os.cpu_count() or 1
+    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        with suppress(OSError, ValueError):
+            words = " ".join(Path("/sys/fs/cgroup", name).read_text("ascii") for name in names)
+            quota, period = map(int, words.split())
+            cores = min(cores, max(1, quota // period)) if quota > 0 else cores
+    return cores
 
 
 def export_plugins() -> bytes:

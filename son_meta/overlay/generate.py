@@ -9,6 +9,7 @@ from son_meta.errors import InputError, check_whole
 from son_meta.native import Bools, FloatMatrix
 from son_meta.overlay.data import validation
 from son_meta.overlay.formats.random_circuits import on_a_map
+from son_meta.overlay.formats.random_hubs import Constraint, hubs_on_a_map
 from son_meta.overlay.instance import Instance
 
 PRICES = (5, 50)
@@ -79,6 +80,20 @@ def generate(
         transport=transport,
         demand=_demand(rng, endsystems, others),
         name=f"{family}-{endsystems}x{providers}-seed{seed}",
+    )
+
+
+def hub_location(endsystems: int, providers: int, constraint: Constraint, seed: int) -> Instance:
+    """Draw an instance with prices by distance, where the hard part is which providers to use."""
+    check_whole("endsystems", endsystems)
+    check_whole("providers", providers)
+    validation.check_size(endsystems, providers)
+    _partner_count(endsystems, None)
+    return Instance(
+        endsystems=[f"E{i + 1}" for i in range(endsystems)],
+        providers=[f"P{p + 1}" for p in range(providers)],
+        name=f"{constraint}-{endsystems}x{providers}-seed{seed}",
+        **hubs_on_a_map(np.random.default_rng(seed), endsystems, providers, constraint),
     )
 
 

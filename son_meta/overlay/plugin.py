@@ -2,13 +2,13 @@
 
 import inspect
 from types import ModuleType
-from typing import Any
+from typing import Any, Literal
 
 from son_meta.host.hooks import ProblemType, Reader, hookimpl
 from son_meta.overlay.formats import ap, cab, gml, graphml, json_file, named, sndlib, tables
 from son_meta.overlay.formats.degenerate import with_warnings
 from son_meta.overlay.formats.labelling import label
-from son_meta.overlay.generate import generate
+from son_meta.overlay.generate import generate, hub_location
 from son_meta.overlay.instance import CIRCUITS, Instance
 from son_meta.overlay.samples import circuit_samples, samples
 from son_meta.reading.values import amount, switch
@@ -24,14 +24,24 @@ _FORMATS = {
     "json": json_file,
     "tables": tables,
 }
+_PARTNERS = 10
+# Every algorithm solves the paper's dense instances at once, so they would tell none apart.
+_SUITE = [
+    {"family": "limit", "size": 200, "providers": 200},
+    {"family": "fees", "size": 200, "providers": 200},
+    {"family": "capacity", "size": 150, "providers": 150},
+    {"family": "sparse", "size": 2000, "providers": 100},
+]
+_CIRCUIT_SUITE = [{"size": 40, "providers": 12}, {"size": 60, "providers": 16}]
 
 
 @hookimpl
 def son_meta_problems() -> list[ProblemType]:
-    plain = ProblemType(
-        Instance.kind, samples, generate=_generate, write=json_file.to_json, format="json"
-    )
-    return [plain, ProblemType(CIRCUITS, circuit_samples)]
+    saved: dict[str, Any] = {"write": json_file.to_json, "format": "json"}
+    return [
+        ProblemType(Instance.kind, samples, generate=_generate, suite=_SUITE, **saved),
+        ProblemType(CIRCUITS, circuit_samples, generate=_circuits, suite=_CIRCUIT_SUITE, **saved),
+    ]
 
 
 @hookimpl
@@ -39,8 +49,23 @@ def son_meta_readers() -> list[Reader]:
     return [_reader(name, module) for name, module in _FORMATS.items()]
 
 
-def _generate(seed: int, size: int = 30, providers: int = 30) -> Instance:
-    return generate(size, providers, seed=seed)
+def _generate(
+    seed: int,
+    size: int = 30,
+    providers: int = 30,
+    family: Literal["random", "sparse", "limit", "fees", "capacity"] = "random",
+) -> Instance:
+    """The paper's model, with all demands or a few; or hub location under a constraint."""
+    if family == "random" or family == "sparse":
+        partners = None if family == "random" else max(0, min(_PARTNERS, size - 1))
+        return generate(size, providers, seed=seed, partners=partners)
+    return hub_location(size, providers, family, seed)
+
+
+def _circuits(
+    seed: int, size: int = 40, providers: int = 12, max_delay: float | None = None
+) -> Instance:
+    return generate(size, providers, seed=seed, circuits=True, max_delay=max_delay)
 
 
 def _reader(name: str, module: ModuleType) -> Reader:

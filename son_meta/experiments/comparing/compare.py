@@ -15,6 +15,7 @@ from son_meta.experiments.comparing.store import Store
 from son_meta.experiments.executors import PATIENCE, open_executor
 from son_meta.experiments.executors.notes import left_to_workers
 from son_meta.experiments.sameness import instance_key
+from son_meta.experiments.suite import Choice, Use, defaults, members
 from son_meta.files import StrPath
 from son_meta.host.blame import blaming
 from son_meta.host.loading import Instances, as_list, load, log_warnings, takes
@@ -26,17 +27,18 @@ from son_meta.search.mix import Catalogue
 from son_meta.search.problem import Problem
 
 ALGORITHMS = ("sa", "tabu", "ga", "greedy")
-TIME_LIMIT = 0.25
+RUNS, TIME_LIMIT = 10, 0.25
 
 
 NamedInstances = Mapping[str, Problem | StrPath]
 
 
 def compare(
-    instances: Instances | NamedInstances,
+    instances: Instances | NamedInstances = (),
     algorithms: Entry | StrPath | Iterable[Entry | StrPath] = ALGORITHMS,
     *,
-    runs: int = 10,
+    suite: Choice = False,
+    runs: int | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     evaluations: int | None = None,
@@ -45,7 +47,7 @@ def compare(
     alpha: float = ALPHA,
     store: StrPath | None = None,
     retry_failed: bool = False,
-    jobs: int = 1,
+    jobs: int | None = None,
     scheduler: str | None = None,
     patience: float = PATIENCE,
     reading: Mapping[str, Any] | None = None,
@@ -57,7 +59,9 @@ def compare(
         instances: Problems or what `load` reads: one, several, or a mapping from their names.
         algorithms: Entries, or text such as "sa", "slow=sa:r_c=0.99" or "tuned.toml". The
             default leaves out those that cannot run on one of the instances.
-        runs: For each entry on each instance.
+        suite: In place of `instances`, generated ones of every problem (True) or of those named.
+            The defaults are then 4 runs of 0.5 seconds, and a job for each core.
+        runs: For each entry on each instance; 10 by default.
         seed: Every run's own seed is derived from it.
         time_limit: Seconds for each run; 0.25 if `evaluations` is not given either.
         evaluations: For each run. With no time limit, the results are repeatable.
@@ -67,7 +71,7 @@ def compare(
         alpha: The greatest chance of any false finding.
         store: A SQLite file that keeps each run, and supplies those that it already holds.
         retry_failed: Run again what the store holds as failed.
-        jobs: Local processes.
+        jobs: Local processes; 1 by default.
         scheduler: The address of a Dask scheduler to run on instead.
         patience: With no time limit, the seconds without an evaluation after which a run fails.
         reading: Options of `load`, for the instances that are given by path or name. Its
@@ -75,19 +79,25 @@ def compare(
         on_progress: Called after each run, and a few times a second in between, with the
             comparison so far and, in words, anything that holds it up.
     """
+    usual = defaults(instances, reading, scheduler) if suite else (RUNS, TIME_LIMIT, 1)
+    runs, jobs = usual[0] if runs is None else runs, usual[2] if jobs is None else jobs
     check_whole("runs", runs)
     check_seed(seed)
     if time_limit is None and evaluations is None:
-        time_limit = TIME_LIMIT
+        time_limit = usual[1]
     Budget(time_limit=time_limit)  # Refuses what is no number, before 1 and 1.0 are made the same.
     budget = Budget(time_limit=time_limit and float(time_limit), evaluations=evaluations)
     entries = read_entries(algorithms)
+    drawn = members(suite, Use.COMPARING) if suite else []
+    instances = {member.name: member.instance for member in drawn} or instances
     problems = _problems(instances, reading or {}, TABLE_OPTIONS if is_table(reference) else ())
     with left_to_workers():
-        _check_neighbourhoods(entries, problems.values())
-        left_out = _misfits(entries, problems.values()) if algorithms is ALGORITHMS else {}
+        _check_neighbourhoods(entries, problems.values(), everywhere=not suite)
+        choosing = algorithms is ALGORITHMS and not suite
+        left_out = _misfits(entries, problems.values()) if choosing else {}
     entries = [entry for entry in entries if entry.label not in left_out]
-    plan = Plan(list(problems), entries, int(runs), int(seed), budget, left_out)
+    recipes = {member.name: member.recipe() for member in drawn}
+    plan = Plan(list(problems), entries, int(runs), int(seed), budget, left_out, recipes)
     comparison = Comparison(plan, resolve(reference, plan.cases, reading), within, alpha)
     with (
         open_executor(jobs=jobs, scheduler=scheduler, patience=patience) as executor,
@@ -162,10 +172,21 @@ def _misfits(entries: list[Entry], problems: Iterable[Problem]) -> dict[str, str
     return found
 
 
-def _check_neighbourhoods(entries: list[Entry], problems: Iterable[Problem]) -> None:
-    """Refuse a misspelt neighbourhood now, not in each of an entry's runs."""
-    for problem in {type(problem): problem for problem in problems}.values():
-        for entry in entries:
-            if entry.neighbourhoods is not None:
+def _check_neighbourhoods(
+    entries: list[Entry], problems: Iterable[Problem], everywhere: bool
+) -> None:
+    """Refuse a misspelt neighbourhood now, not in each of an entry's runs.
+
+    Unless they must suit `everywhere`, it is enough that one problem has an entry's neighbourhoods.
+    """
+    kinds = {(type(problem), problem.kind): problem for problem in problems}.values()
+    for entry in (entry for entry in entries if entry.neighbourhoods is not None):
+        errors = []
+        for problem in kinds:
+            try:
                 makers = registry().neighbourhoods(problem)
                 Catalogue(problem, problem.evaluator(), makers, entry.neighbourhoods)
+            except InputError as error:
+                errors.append(error)
+        if errors and (everywhere or len(errors) == len(kinds)):
+            raise errors[0]

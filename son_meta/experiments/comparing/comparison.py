@@ -8,6 +8,7 @@ from typing import Any, Self
 from son_meta.errors import InputError
 from son_meta.experiments import statistics
 from son_meta.experiments.comparing import duels, exports, verdict
+from son_meta.experiments.comparing.by_problem import ByProblem, scored
 from son_meta.experiments.comparing.plan import Plan
 from son_meta.experiments.comparing.record import RunRecord
 from son_meta.experiments.comparing.references import Reference, resolve
@@ -17,7 +18,7 @@ from son_meta.files import StrPath
 
 FORMAT = "son-meta-comparison/1"
 ALPHA = 0.05
-_DERIVED = ("runs", "scores", "standings", "_duels", "early_lead")
+_DERIVED = ("runs", "scores", "standings", "_duels", "early_lead", "suite")
 
 
 class Comparison:
@@ -81,12 +82,18 @@ class Comparison:
     @cached_property
     def scores(self) -> Scores:
         labels = [entry.label for entry in self.plan.entries]
-        return Scores(self.runs, labels, self.reference, self.within)
+        return Scores(scored(self.plan, self.runs), labels, self.reference, self.within)
 
     @cached_property
     def standings(self) -> list[Standing]:
         """A summary of each entry, best first."""
-        return self.scores.standings(self.timed)
+        standings = self.scores.standings(self.timed)
+        return self.suite.ranked(standings) if self.suite else standings
+
+    @cached_property
+    def suite(self) -> ByProblem | None:
+        """If it ran on the suite: the standings on each problem, and the overall ranks."""
+        return ByProblem(self.plan, self.runs, self.scores, self.timed) if self.plan.suite else None
 
     @cached_property
     def _duels(self) -> tuple[list[Pair], list[Pair]]:
@@ -164,6 +171,7 @@ class Comparison:
                 | dict(zip(intervals, self.intervals(standing)))
                 for standing in self.standings
             ],
+            "suite": self.suite and self.suite.to_dict(),
             "pairs": [pair._asdict() for pair in self.pairs],
             "speed_pairs": [pair._asdict() for pair in self.speed_pairs],
             "runs": [

@@ -2,6 +2,7 @@
 
 from typing import Any, Protocol
 
+from son_meta.experiments.comparing.by_problem import ByProblem
 from son_meta.experiments.comparing.duels import Lead
 from son_meta.experiments.comparing.plan import Plan
 from son_meta.experiments.comparing.record import RunRecord
@@ -31,6 +32,8 @@ class Findings(Protocol):
     def speed_pairs(self) -> list[Pair]: ...
     @property
     def early_lead(self) -> Lead | None: ...
+    @property
+    def suite(self) -> ByProblem | None: ...
     @property
     def timed(self) -> bool: ...
     @property

@@ -51,6 +51,8 @@ class Plan:
     budget: Budget
     left_out: dict[str, str] = field(default_factory=dict)
     """Why each default entry that is missing cannot run."""
+    suite: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """If the cases are the suite's: by name, each one's problem, seed and parameters."""
 
     def __len__(self) -> int:
         return len(self.cases) * len(self.entries) * self.runs
@@ -88,14 +90,15 @@ class Plan:
             "seed": self.seed,
             "budget": asdict(self.budget),
             "left_out": self.left_out,
-        }
+        } | ({"suite": self.suite} if self.suite else {})
 
     @classmethod
     def from_dict(cls, document: dict[str, Any]) -> Self:
         cases = [Case(**case) for case in document["cases"]]
         entries = [Entry(**entry) for entry in document["entries"]]
         budget, left_out = Budget(**document["budget"]), document.get("left_out", {})
-        return cls(cases, entries, document["runs"], document["seed"], budget, left_out)
+        suite = document.get("suite", {})
+        return cls(cases, entries, document["runs"], document["seed"], budget, left_out, suite)
 
 
 def hashed(*values: Any) -> str:

@@ -96,7 +96,7 @@ class Scores:
         return 100 * excess / measure.scale if abs(excess) > measure.slack else 0.0
 
     def is_hit(self, run: RunRecord) -> bool:
-        return run.score <= self.yardsticks[run.instance].target
+        return run.cost is not None and run.cost <= self.yardsticks[run.instance].target
 
     def standings(self, timed: bool) -> list[Standing]:
         """Return the entries, best first. Of equals, the sooner at the target leads."""

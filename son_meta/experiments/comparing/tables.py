@@ -8,6 +8,7 @@ from typing import NamedTuple
 from son_meta.experiments.comparing.findings import Findings
 from son_meta.experiments.comparing.record import RunRecord
 from son_meta.experiments.comparing.standings import Scores, Standing, quartiles
+from son_meta.experiments.comparing.suite_tables import suite_tables
 from son_meta.experiments.statistics import Interval, effect_size
 from son_meta.wording import NOTHING, compact, counted, duration, percent
 
@@ -23,6 +24,8 @@ class Table(NamedTuple):
 
 def subject(comparison: Findings) -> str:
     cases = comparison.plan.cases
+    if problems := {recipe["problem"] for recipe in comparison.plan.suite.values()}:
+        return f"the suite ({counted(len(problems), 'problem')}, {len(cases)} instances)"
     return cases[0].name if len(cases) == 1 else counted(len(cases), "instance")
 
 
@@ -61,7 +64,11 @@ def report_tables(comparison: Findings, most_pairs: float = math.inf) -> list[Ta
     tables = [_standings(comparison), _intervals(comparison), _pairs(comparison, most_pairs)]
     if len(comparison.plan.cases) > 1:
         tables.append(_instances(comparison))
-    return [table for table in tables if table.rows]
+    return [table for table in by_problem(comparison) + tables if table.rows]
+
+
+def by_problem(comparison: Findings) -> list[Table]:
+    return [Table(*parts) for parts in suite_tables(comparison.suite)] if comparison.suite else []
 
 
 def _standings(comparison: Findings) -> Table:

@@ -24,6 +24,7 @@ def sentences(comparison: Findings) -> list[str]:
             return [*found, f"{cause}, so there is no verdict."]
         found.append(f"{nothing}, so the entries are ranked by violation alone.")
     found += _findings(comparison)
+    found += comparison.suite.sentences() if comparison.suite else []
     unfit = [s for s in comparison.standings if s.infeasible]
     if feasible and unfit:
         shares = "; ".join(
@@ -41,6 +42,7 @@ def notes(comparison: Findings) -> list[str]:
     """Return what a reader must know to take the figures rightly."""
     found, scores = _reference_notes(comparison), comparison.scores
     found += [f"Left out: {reason}." for reason in comparison.plan.left_out.values()]
+    found += comparison.suite.notes() if comparison.suite else []
     unsolved = [k for k, runs in scores.by_instance.items() if _is_unsolved(runs)]
     if 0 < len(unsolved) < len(scores.by_instance):
         found.append(f"No run found a feasible solution of {_some(unsolved)}.")
@@ -67,6 +69,8 @@ def _findings(comparison: Findings) -> list[str]:
     if not pairs:
         return [f"Only {leader} ran, so there is nothing to compare it with."]
     scope = "" if instances == 1 else f" over these {instances:,} instances"
+    if comparison.suite and comparison.suite.refusals:
+        scope = " on the problems that they share"
     level = f"at the {100 * comparison.alpha:g}% level"
     winner, soonest = comparison.winner, comparison.soonest
     if winner:

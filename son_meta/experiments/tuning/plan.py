@@ -66,6 +66,8 @@ class Plan:
     """The seeds of each instance in a trial."""
     seed: int
     sampler: str
+    kinds: tuple[str, ...] = ()
+    """If the instances are the suite's, the kind of each of `problems`."""
 
     @property
     def problems(self) -> tuple[Problem, ...]:
@@ -142,7 +144,7 @@ class Plan:
             "runs": self.runs,
             "seed": self.seed,
             "sampler": self.sampler,
-        }
+        } | ({"suite": list(dict.fromkeys(self.kinds))} if self.kinds else {})
 
     @property
     def study_name(self) -> str:

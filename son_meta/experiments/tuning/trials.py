@@ -10,6 +10,7 @@ from typing import Any, Literal
 import optuna
 from optuna.trial import FrozenTrial, TrialState
 
+from son_meta.experiments.tuning.balance import Balanced
 from son_meta.experiments.tuning.plan import Plan, Setting, Stream
 from son_meta.experiments.tuning.scoring import End, Measurement, References, count_infeasible
 
@@ -61,7 +62,7 @@ class History:
 
     def __init__(self, plan: Plan) -> None:
         self.trials: list[Trial] = []
-        self.references = References()
+        self.references = Balanced(plan.kinds) if plan.kinds else References()
         self.cases = plan.cases(Stream.TRIALS, plan.size)
         self._plan = plan
         # Optuna cannot change a finished trial's value, so its references stay the first found.
@@ -72,7 +73,10 @@ class History:
         """The numbers of runs after which a trial is judged. The last is all of them."""
         size = len(self.cases)
         early = [] if self._plan.pareto else [size >> halved for halved in range(LOOKS, 0, -1)]
-        return [*(runs for runs in early if runs >= FIRST_LOOK), size]
+        step = len(set(self._plan.kinds)) or 1  # On the suite, a look has seen every problem alike.
+        return sorted(
+            {*(runs // step * step for runs in early if runs >= max(FIRST_LOOK, step)), size}
+        )
 
     def add(self, trial: Trial) -> None:
         self._frozen_references.see(self.cases, trial.measurement.ends, revise=False)
@@ -98,9 +102,12 @@ class History:
         """Return a trial as Optuna stores it. `thawed` is the inverse."""
         plan, measurement = self._plan, trial.measurement
         ends = measurement.ends
+        gaps = self._frozen_references.gaps(self.cases, ends)
+        if isinstance(self.references, Balanced):
+            gaps = self.references.weighed(self.cases, ends, gaps)
         gaps = [
             STORED_CHARGE * (1 + math.log1p(end.violation) / 1e4) if end.violation else gap
-            for end, gap in zip(ends, self._frozen_references.gaps(self.cases, ends))
+            for end, gap in zip(ends, gaps)
         ]
         steps = {n: statistics.fmean(gaps[:n]) for n in self.looks if n <= len(gaps)}
         values = [steps[len(gaps)]] if gaps else None

@@ -8,6 +8,8 @@ from typing import Any
 from son_meta.errors import InputError, check_whole, unknown
 from son_meta.experiments.executors import PATIENCE, open_executor
 from son_meta.experiments.sameness import instance_key, warn_of_doubts
+from son_meta.experiments.suite import Choice, for_tuning
+from son_meta.experiments.suite import defaults as suite_defaults
 from son_meta.experiments.tuning.plan import EFFORT, Plan, default_runs
 from son_meta.experiments.tuning.result import Snapshot, Tuning
 from son_meta.experiments.tuning.sampling import SAMPLERS
@@ -31,9 +33,10 @@ MOST_RUNS_A_TRIAL = 1_000_000
 
 
 def tune(
-    instances: Instances,
+    instances: Instances = (),
     algorithm: str = "sa",
     *,
+    suite: Choice = False,
     trials: int = 100,
     time_limit: float | None = None,
     evaluations: int | None = None,
@@ -47,7 +50,7 @@ def tune(
     sampler: str = "tpe",
     seed: int = 0,
     store: StrPath | None = None,
-    jobs: int = 1,
+    jobs: int | None = None,
     scheduler: str | None = None,
     patience: float = PATIENCE,
     on_progress: Callable[[Snapshot], None] = lambda snapshot: None,
@@ -57,6 +60,8 @@ def tune(
     Args:
         instances: Problems, or anything that `load` reads.
         algorithm: Its name.
+        suite: In place of `instances`, generated ones of every problem (True) or of those named.
+            The defaults are then runs of 0.5 seconds, and a job for each core.
         trials: The settings to try, the defaults among them.
         time_limit: Seconds for each run.
         evaluations: For each run. With neither limit, 100,000.
@@ -70,7 +75,7 @@ def tune(
         sampler: "tpe" or "random".
         seed: With an evaluation budget, the same seed gives the same result.
         store: A SQLite file or a database URL. The same call resumes from it.
-        jobs: Local processes to use.
+        jobs: Local processes to use; 1 by default.
         scheduler: The address of a Dask scheduler to use instead.
         patience: With no time limit, the seconds without an evaluation after which a run fails.
         on_progress: Called after each run and each trial, and a few times a second in between.
@@ -83,6 +88,10 @@ def tune(
         raise unknown("sampler", sampler, SAMPLERS)
     if gap is not None and not (isinstance(gap, Real) and 0 <= gap < math.inf):
         raise InputError(f"the gap must be a percentage of 0 or more, not {gap!r}")
+    if suite:
+        _, seconds, cores = suite_defaults(instances, {}, scheduler)
+        time_limit = seconds if time_limit is None and evaluations is None else time_limit
+        jobs = cores if jobs is None else jobs
     if time_limit is None and evaluations is None:
         evaluations = EVALUATIONS
     budget = Budget(time_limit=time_limit, evaluations=evaluations)
@@ -92,6 +101,11 @@ def tune(
         raise nothing_to_tune(chosen, fixed)
     if pareto or gap is not None:
         space = (*space, _effort(budget))
+    kinds: tuple[str, ...] = ()
+    if suite:
+        if as_list(test) or hold_out is not None:
+            raise InputError("the suite holds out instances of its own; drop --test and --hold-out")
+        instances, test, kinds = for_tuning(suite, chosen)
     training, held_out = _split(_problems(instances), _problems(test), hold_out)
     runs = default_runs(budget, len(training)) if runs is None else runs
     check_whole("runs", runs)
@@ -107,11 +121,14 @@ def tune(
         runs=int(runs),
         seed=int(seed),
         sampler=sampler,
+        kinds=kinds,
     )
     if store is not None:
         warn_of_doubts(chosen.name, plan.codes)
     with (
-        open_executor(jobs=jobs, scheduler=scheduler, patience=patience) as executor,
+        open_executor(
+            jobs=1 if jobs is None else jobs, scheduler=scheduler, patience=patience
+        ) as executor,
         open_study(None if store is None else Store(store), plan.study_name, plan.pareto) as study,
     ):
         return Tuner(plan, study, executor, on_progress).run(int(trials), gap)

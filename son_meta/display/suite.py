@@ -1,0 +1,57 @@
+"""The report of a comparison on the suite, in 80 columns."""
+
+from collections.abc import Iterator
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from son_meta.display.console import out, plain
+from son_meta.display.report import heading, print_verdict, report_table
+from son_meta.experiments.comparing import suite_tables, tables, verdict
+from son_meta.experiments.comparing.comparison import Comparison
+
+WIDTH = 80
+"""Of the report when it is piped."""
+_GAP = 3
+"""Between columns."""
+
+
+def print_suite(comparison: Comparison) -> None:
+    console = out if out.is_terminal else Console(width=WIDTH, highlight=False)
+    console.print(plain(f"Comparison on {tables.subject(comparison)}", "bold"))
+    console.print(plain(tables.conditions(comparison)))
+    for table in tables.by_problem(comparison):
+        console.print(heading(table.title))
+        for place, part in enumerate(_fitting(table, console.width)):
+            if place:
+                console.print()
+            header, *rows = part
+            console.print(report_table(header, ([*map(_cell, row)] for row in rows), table.names))
+        console.print(Text(table.caption, "dim"))
+    console.print()
+    for note in verdict.notes(comparison):
+        console.print(plain(note))
+    if console.is_terminal:
+        print_verdict(console, comparison.verdict, comparison.winner is not None)
+    else:
+        console.print(plain(f"Verdict: {comparison.verdict}"))
+
+
+def _cell(text: str) -> Text:
+    return plain(text, "bold" if text.startswith(suite_tables.LEADS) else "")
+
+
+def _fitting(table: tables.Table, width: int) -> Iterator[list[list[str]]]:
+    """Yield the header and rows in as many parts as the width needs, each with the first column."""
+    names, *columns = zip(table.header, *table.rows)
+    room = width - max(map(cell_len, names))
+    part, used = [names], 0
+    for column in columns:
+        size = max(map(cell_len, column)) + _GAP
+        if used and used + size > room:
+            yield [list(row) for row in zip(*part)]
+            part, used = [names], 0
+        part.append(column)
+        used += size
+    yield [list(row) for row in zip(*part)]
