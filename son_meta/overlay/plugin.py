@@ -27,12 +27,12 @@ _FORMATS = {
 _PARTNERS = 10
 # Every algorithm solves the paper's dense instances at once, so they would tell none apart.
 _SUITE = [
-    {"family": "limit", "size": 200, "providers": 200},
-    {"family": "fees", "size": 200, "providers": 200},
-    {"family": "capacity", "size": 150, "providers": 150},
+    {"family": "limit", "size": 300, "providers": 300},
+    {"family": "fees", "size": 300, "providers": 300},
+    {"family": "capacity", "size": 200, "providers": 200},
     {"family": "sparse", "size": 2000, "providers": 100},
 ]
-_CIRCUIT_SUITE = [{"size": 40, "providers": 12}, {"size": 60, "providers": 16}]
+_CIRCUIT_SUITE = [{"size": 60, "providers": 16}, {"size": 80, "providers": 20}]
 
 
 @hookimpl

@@ -1,62 +1,52 @@
-"""The comparison that the paper's conclusion asks for, on its families and on real networks."""
+"""Every built-in generic algorithm on the suite, and `auto` against the best of the others.
 
-import tempfile
-from collections import defaultdict
-from pathlib import Path
-from statistics import fmean
+Ten algorithms take about six minutes on two idle cores. Name problems to run on those alone.
+"""
+
+import argparse
 
 import son_meta
-from son_meta.overlay import generate
+from son_meta.host.registry import registry
 from tests.benchmarks.common import header, row
 
-INSTANCES, RUNS, TIME_LIMITS = 5, 4, (0.02, 0.25)
-NETWORKS = ("germany50", "cost266", "janos-us-ca", "nobel-eu", "brain")
+RATIO, POINTS = 1.5, 0.3
+"""`auto` keeps up if its median gap is within this factor of the best, or this many points."""
 
 
-def drawn(*size, **model):
-    return [generate(*size, seed=seed, **model) for seed in range(INSTANCES)]
-
-
-def real(**options):
-    return [son_meta.load(f"sndlib/{name}", **options) for name in NETWORKS]
+def generic_algorithms():
+    found = registry()
+    built_in = {record.name for plugin, record in found.in_force() if plugin.built_in}
+    return [name for name, a in found.algorithms.items() if name in built_in and not a.problem]
 
 
 def main():
-    families = {
-        "50×50": drawn(50, 50),
-        "100×10": drawn(100, 10),
-        "100×100": drawn(100, 100),
-        "100×100, P = 0.1, p_α = 0.5": drawn(100, 100, edge_probability=0.1, access_share=0.5),
-        "100×100, C2": drawn(100, 100, c2=True),
-        "500×100, 10 partners": drawn(500, 100, partners=10),
-        "real networks, 5 providers": real(max_providers=5),
-        "real networks, 10 providers": real(max_providers=10),
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("problems", nargs="*")
+    for flag, kind in (("--runs", int), ("--time-limit", float), ("--jobs", int), ("--store", str)):
+        parser.add_argument(flag, type=kind)
+    options = vars(parser.parse_args())
+    problems = options.pop("problems") or True
+    comparison = son_meta.compare(algorithms=generic_algorithms(), suite=problems, **options)
+    suite = comparison.suite
+    labels = [entry.algorithm for entry in suite.overall]
+    gaps = {
+        problem: {standing.algorithm: standing.median_gap for standing in standings}
+        for problem, standings in suite.problems.items()
     }
-    training = [generate(50, 50, seed=100 + seed) for seed in range(8)]
-    with tempfile.TemporaryDirectory() as folder:
-        store = Path(folder, "study.db")
-        tuned = son_meta.tune(training, trials=100, evaluations=100_000, store=store).params
-    print(f"tuned sa: {tuned}\n")
-    entries = {name: (name, {}) for name in ("sa", "tuned sa", "tabu", "ga", "greedy", "auto")}
-    entries["tuned sa"] = ("sa", tuned)
 
-    header("family", "seconds", *entries)
-    for family, instances in families.items():
-        gaps = defaultdict(list)
-        for instance in instances:
-            costs = {
-                (limit, label): [
-                    son_meta.solve(instance, name, params=params, time_limit=limit, seed=seed).cost
-                    for seed in range(RUNS)
-                ]
-                for limit in TIME_LIMITS
-                for label, (name, params) in entries.items()
-            }
-            best = min(son_meta.solve(instance, time_limit=1).cost, *map(min, costs.values()))
-            for key, found in costs.items():
-                gaps[key] += [100 * (cost / best - 1) for cost in found]
-        for limit in TIME_LIMITS:
-            row(family, limit, *(f"{fmean(gaps[limit, label]):.2f}" for label in entries))
+    print("The median gap in percent, from the best result of any run on the instance.\n")
+    header("problem", *labels)
+    for problem, own in gaps.items():
+        row(problem, *(f"{own[label]:.2f}" if label in own else "-" for label in labels))
+    row("overall rank", *(f"{entry.rank:.2f}" for entry in suite.overall))
+    print()
+    header("problem", "best single", "its gap", "auto's gap", "allowed", "auto keeps up")
+    for problem, own in gaps.items():
+        best = min((label for label in own if label != "auto"), key=own.get)
+        allowed = max(RATIO * own[best], own[best] + POINTS)
+        figures = (f"{gap:.2f}" for gap in (own[best], own["auto"], allowed))
+        row(problem, best, *figures, "yes" if own["auto"] <= allowed else "NO")
+    print(f"\n{comparison.verdict}")
 
 
 if __name__ == "__main__":
