@@ -26,7 +26,7 @@ _SCORING = ("within", "alpha")
     "--algorithms",
     multiple=True,
     metavar="A,B,...",
-    help="The entries.  [default: sa,tabu,ga,greedy]",
+    help="The entries.  [default: those of sa,tabu,ga,greedy that can run]",
 )
 @click.option(
     "--runs", type=int, metavar="N", help="Runs of each entry on each instance.  [default: 10]"
@@ -45,7 +45,13 @@ _SCORING = ("within", "alpha")
 )
 @click.option("--store", metavar="FILE", help="Keep each run in a SQLite file, and resume from it.")
 @click.option("--retry-failed", is_flag=True, help="Run again what the store holds as failed.")
-@click.option("--export", multiple=True, metavar="FILE", help="Save as .csv, .json, .md or .html.")
+@click.option(
+    "--export",
+    multiple=True,
+    metavar="FILE",
+    help="Save as .csv, .json, .md or .html, or the traces for IOHinspector as .zip.",
+)
+@click.option("--details", is_flag=True, help="Report intervals, every test and every note too.")
 @options.worker_options
 @options.patience_option
 @options.json_option
@@ -58,11 +64,12 @@ def command(
     reference: tuple[str, ...],
     store: str | None,
     export: tuple[str, ...],
+    details: bool,
     as_json: bool,
     reading: dict[str, Any],
     **settings: Any,
 ) -> int:
-    """Run algorithms under equal budgets, and say which is better.
+    """Run algorithms under equal budgets, and say which is better, or sooner.
 
     Each run has 0.25 seconds unless --time-limit or --evaluations is given. With --store and no
     INSTANCE, it shows the stored comparison again. With --suite, the defaults are 4 runs of 0.5
@@ -76,8 +83,8 @@ def command(
     running = suite or bool(instances)
     if not running and store is None:
         raise click.UsageError("name an INSTANCE to run on, or a --store to show, or give --suite")
-    from son_meta.display.comparison import print_report
     from son_meta.display.comparison_dashboard import Dashboard
+    from son_meta.display.comparison_report import print_report
     from son_meta.experiments.comparing.compare import compare
     from son_meta.experiments.comparing.comparison import Comparison
     from son_meta.experiments.comparing.exports import check_name
@@ -116,7 +123,7 @@ def command(
     resumable = interrupted and store is not None
     deliver(
         [functools.partial(comparison.export, path) for path in export if not resumable],
-        lambda: print_json(comparison.to_dict()) if as_json else print_report(comparison),
+        lambda: print_json(comparison.to_dict()) if as_json else print_report(comparison, details),
     )
     if resumable:
         click.echo("Interrupted. The same command resumes from the store.", err=True)

@@ -33,7 +33,7 @@ def print_suite(comparison: Comparison) -> None:
     for note in verdict.notes(comparison):
         console.print(plain(note))
     if console.is_terminal:
-        print_verdict(console, comparison.verdict, comparison.winner is not None)
+        print_verdict(console, comparison.verdict, bool(comparison.winner or comparison.soonest))
     else:
         console.print(plain(f"Verdict: {comparison.verdict}"))
 

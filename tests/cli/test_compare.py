@@ -33,9 +33,10 @@ def test_a_comparison_is_stored_shown_again_and_exported(capfd, tmp_path):
     assert main([*running, "--retry-failed"]) == 0
     assert "(6 from the store)" in capfd.readouterr().err
 
-    assert main(["compare", "--store", "runs.sqlite", "--export", "again.json"]) == 0
+    assert main(["compare", "--store", "runs.sqlite", "--export", "again.json", "--details"]) == 0
     shown = capfd.readouterr().out
     assert "Verdict: [bold]x wins" in shown and "[red]no \\x1b[31m" in shown
+    assert "Head to head on speed" in shown
     assert json.loads((tmp_path / "again.json").read_text()) == document
 
 

@@ -182,7 +182,7 @@ class Comparison:
         return _strict(document)
 
     def export(self, path: StrPath) -> None:
-        """Write the runs as .csv, the document as .json, or the report as .md or .html."""
+        """Write runs as .csv, the document as .json, a report as .md or .html, traces as .zip."""
         exports.write(self, path)
 
 

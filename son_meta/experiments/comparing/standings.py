@@ -141,12 +141,19 @@ class Scores:
 
     def attainment(self, timed: bool) -> tuple[Floats, dict[str, Floats]]:
         """Return points of the budget, and the percentage of targets each entry has reached."""
-        grid, shares = self._grid(timed), {}
-        for label, runs in self.runs.items():
-            if runs and len(grid):
-                times = np.sort(np.concatenate([self._passes(run, int(timed)) for run in runs]))
-                shares[label] = 100 * np.searchsorted(times, grid, "right") / len(times)
-        return grid, shares
+        passes = {
+            label: np.sort(np.concatenate([self._passes(run, int(timed)) for run in runs]))
+            for label, runs in self.runs.items()
+            if runs
+        }
+        if not len(grid := self._grid(timed)):
+            return grid, {}
+        # Nothing happens before the first target falls.
+        start = np.clip(min(times[0] for times in passes.values()), grid[0], grid[-1] / 10)
+        grid = np.geomspace(start, grid[-1], CURVE_POINTS)
+        return grid, {
+            k: 100 * np.searchsorted(v, grid, "right") / len(v) for k, v in passes.items()
+        }
 
     def _passes(self, run: RunRecord, column: int) -> Floats:
         """Return when the run reached each of the `TARGETS`; infinity where it never did."""

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from son_meta.experiments.comparing.duels import groups
 from son_meta.experiments.comparing.findings import Findings
 from son_meta.experiments.comparing.record import RunRecord
 from son_meta.experiments.comparing.standings import Scores, Standing, quartiles
@@ -37,18 +38,24 @@ def conditions(comparison: Findings) -> str:
     return f"{counted(plan.runs, 'run')} {each}, of {' or '.join(limits) or 'unequal effort'}"
 
 
-def summary(standing: Standing) -> dict[str, str]:
+def effort(comparison: Findings) -> str:
+    return "time" if comparison.timed else "evaluations"
+
+
+def summary(standing: Standing, timed: bool = True) -> dict[str, str]:
     """Return the cells that the leaderboard and the report share, by column."""
     low, high = standing.quartiles
     speed = standing.evaluations_per_second
     runs, failed = standing.runs, standing.failed
+    needed = standing.evaluations_to_target
+    evaluations = f"{compact(needed)} evals" if needed < math.inf else NOTHING
     cells = {
         "best": _gap(standing.best_gap, failed == runs),
         "median": _gap(standing.median_gap, 2 * failed >= runs),
         "IQR": percent(high - low) if high < math.inf or not standing.infeasible else NOTHING,
         "worst": _gap(standing.worst_gap, failed > 0),
         "hits": f"{standing.hits}/{standing.runs}",
-        "to target": duration(standing.seconds_to_target),
+        "to target": duration(standing.seconds_to_target) if timed else evaluations,
         "evals/s": compact(speed) if speed else NOTHING,
     }
     return cells if standing.runs else dict.fromkeys(cells, NOTHING)
@@ -59,9 +66,16 @@ def setbacks(standings: Sequence[Standing]) -> list[str]:
     return [k for k in ("infeasible", "failed") if any(getattr(s, k) for s in standings)]
 
 
+def ranking(comparison: Findings) -> tuple[list[Standing], list[range]]:
+    """Return the entries that have run, and the stretches of them that cost does not tell apart."""
+    ranked = [standing for standing in comparison.standings if standing.runs]
+    return ranked, groups([standing.algorithm for standing in ranked], comparison.pairs)
+
+
 def report_tables(comparison: Findings, most_pairs: float = math.inf) -> list[Table]:
     """Return the tables. Of more pairs than `most_pairs`, only the leader's are listed."""
-    tables = [_standings(comparison), _intervals(comparison), _pairs(comparison, most_pairs)]
+    tables = [_standings(comparison), _intervals(comparison)]
+    tables += [_pairs(comparison, most_pairs, speed) for speed in (False, True)]
     if len(comparison.plan.cases) > 1:
         tables.append(_instances(comparison))
     return [table for table in by_problem(comparison) + tables if table.rows]
@@ -72,9 +86,10 @@ def by_problem(comparison: Findings) -> list[Table]:
 
 
 def _standings(comparison: Findings) -> Table:
-    standings = comparison.standings
-    rows = [[standing.algorithm, *summary(standing).values()] for standing in standings]
-    caption = "To target: the time spent short of the target in all runs, divided by the hits."
+    standings, timed = comparison.standings, comparison.timed
+    rows = [[standing.algorithm, *summary(standing, timed).values()] for standing in standings]
+    spent = f"the {effort(comparison)} spent short of the target in all runs"
+    caption = f"To target: {spent}, divided by the hits."
     return Table("Gaps and speed", ["algorithm", *summary(standings[0])], rows, caption)
 
 
@@ -91,8 +106,9 @@ def _intervals(comparison: Findings) -> Table:
     return Table(title, ["algorithm", "mean rank", "median gap", "hit rate", *counts], rows)
 
 
-def _pairs(comparison: Findings, most: float) -> Table:
-    pairs, title = comparison.pairs, "Head to head"
+def _pairs(comparison: Findings, most: float, speed: bool) -> Table:
+    pairs = comparison.speed_pairs if speed else comparison.pairs
+    title = "Head to head on speed" if speed else "Head to head"
     if len(pairs) > most:
         leader = comparison.standings[0].algorithm
         title += f": the leader's pairs (an export has all {len(pairs)})"
@@ -103,14 +119,15 @@ def _pairs(comparison: Findings, most: float) -> Table:
             pair.second,
             f"{pair.effect:.2f} {effect_size(pair.effect)}",
             f"{pair.adjusted_p_value:.2g}",
-            "better" if pair.significant else "cannot tell",
+            ("sooner" if speed else "better") if pair.significant else "cannot tell",
         ]
         for pair in pairs
     ]
     tests = " and ".join(sorted({pair.test for pair in pairs}))
     ends = "results" if any(run.maximise or run.infeasible for run in comparison.runs) else "costs"
+    measure = f"{effort(comparison)} to the target, misses last" if speed else f"final {ends}"
     caption = (
-        f"Two-sided {tests} tests of the final {ends}, with Holm's correction. "
+        f"Two-sided {tests} tests of the {measure}, with Holm's correction over cost and speed. "
         "A: the chance that a run of the first beats one of the second, with a tie as half."
     )
     header = ["first", "second", "effect A", "adjusted p", "first is"]

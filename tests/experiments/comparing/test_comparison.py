@@ -105,6 +105,17 @@ def test_runs_meet_only_on_their_own_instance():
     assert (few.winner, few.pairs[0].test) == ("a", "stratified Mann-Whitney U")
 
 
+def test_targets_are_counted_over_runs_and_instances():
+    near, far = (
+        {"a": [100, 100], "b": [101.5, None]},
+        {"a": [(1, 10.6, 500, 10)] * 2, "b": [20, 20]},
+    )
+    grid, shares = comparison_of(near, far).scores.attainment(timed=False)
+    reached = 2 * 1 + 2 * 8 * (grid >= 100) + 2 * 7 * (grid >= 500)
+    assert shares["a"] == pytest.approx(100 * reached / 32)
+    assert shares["b"] == pytest.approx(100 * 3 * (grid >= 100) / 32)
+
+
 def test_curves_follow_the_traces():
     grid, curves = comparison_of({"a": [100, 100], "b": [150, 150]}).scores.curves(timed=False)
     assert curves["a"].median.tolist() == np.where(grid < 100, 101, 0).tolist()

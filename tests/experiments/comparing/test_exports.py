@@ -51,8 +51,50 @@ def test_markdown_renders_names_as_text(tmp_path):
 def test_html_holds_its_figures_with_names_as_text(page):
     text = page.read_text()
     assert "http" not in re.sub(r'src="data:[^"]*"|http-equiv', "", text)
-    convergence, _ = map(base64.b64decode, re.findall(r'base64,([^"]*)"', text))
-    assert set(AWKWARD) <= set(ElementTree.fromstring(convergence).itertext())
+    images = map(base64.b64decode, re.findall(r'base64,([^"]*)"', text))
+    convergence, _, targets, ranks = (set(ElementTree.fromstring(svg).itertext()) for svg in images)
+    assert set(AWKWARD) <= convergence & targets
+    assert f"{AWKWARD[0]} ({COMPARISON.standings[0].rank:.2f})" in ranks
+
+
+def traces(folder, maximise):
+    """Runs that start at evaluation 0, start late, improve twice at once, and fail."""
+    costs = {"../a": [(0, 9, 1, 8, 40, 5), (0, 9, 60, 5)], "b": [(30, 7), None]}
+    if maximise:
+        costs = {"../a": [(0, -1, 1, -2, 40, -5), (0, -1, 60, -5)], "b": [(30, -3), None]}
+    comparison = comparison_of(costs, costs, name="x.dat/y", maximise=maximise)
+    comparison.export(folder / "traces.zip")
+    shutil.unpack_archive(folder / "traces.zip", folder / "traces")
+    return [run.objective for run in comparison.runs if run.cost]
+
+
+def test_each_trace_has_one_row_at_evaluation_1_and_lasts_to_the_end(tmp_path):
+    traces(tmp_path, maximise=False)
+    blocks = [path.read_text() for path in sorted(tmp_path.glob("traces/*/data_f1_*/*.dat"))]
+    head = "evaluations raw_y\n"
+    assert blocks == [
+        f"{head}1 8.0\n40 5.0\n1000 5.0\n{head}1 9.0\n60 5.0\n1000 5.0\n",
+        f"{head}1 9.09\n30 7.0\n1000 7.0\n{head}1 9.09\n",
+    ]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("maximise", [False, True])
+def test_iohinspector_reads_the_traces(tmp_path, maximise):
+    iohinspector = pytest.importorskip("iohinspector")
+    objectives = traces(tmp_path, maximise)
+    manager = iohinspector.DataManager()
+    manager.add_folder(str(tmp_path / "traces"))
+    assert manager.n_runs == 8
+    assert {(f.name, f.maximization) for f in manager.functions} == {
+        *(("x.dat/y", maximise), ("x.dat/y1", maximise))
+    }
+    rows = manager.load(monotonic=False, include_meta_data=True)
+    assert sorted(rows.filter(evaluations=1000)["raw_y"]) == sorted(objectives)
+    rows = manager.load(include_meta_data=True)
+    times = iohinspector.aggregate_running_time(rows, maximization=maximise, scale_f_log=False)
+    at_best = times[(times.raw_y - 5).abs() < 1e-6].set_index("algorithm_name")
+    assert at_best.ERT["../a"] == 50 and at_best.success_count["b"] == 0
 
 
 @pytest.mark.parametrize("costs", [[None, None], [0, 0]])
@@ -71,5 +113,5 @@ def test_chromium_shows_names_as_text(page, tmp_path):
         [*command, page.as_uri()], capture_output=True, timeout=120
     ).stdout.decode()
     assert "<script" not in dom
-    assert dom.count("<img ") == 2
+    assert dom.count("<img ") == 4
     assert all(f">{escape(label)}</td>" in dom for label in AWKWARD)

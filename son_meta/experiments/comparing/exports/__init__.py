@@ -6,6 +6,7 @@ from pathlib import Path
 
 from son_meta.errors import InputError
 from son_meta.experiments.comparing.exports.html import html_text
+from son_meta.experiments.comparing.exports.ioh import write_traces
 from son_meta.experiments.comparing.exports.markdown import markdown_text
 from son_meta.experiments.comparing.findings import Findings
 from son_meta.files import StrPath, csv_text, json_text, write_text
@@ -29,13 +30,17 @@ _WRITERS: dict[str, Callable[[Findings], str]] = {
     ".md": markdown_text,
     ".html": html_text,
 }
+SUFFIXES = (*_WRITERS, ".zip")
 
 
 def check_name(path: StrPath) -> None:
-    if Path(path).suffix.lower() not in _WRITERS:
-        raise InputError(f"{path}: an export's name must end in {', '.join(_WRITERS)}")
+    if Path(path).suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path}: an export's name must end in {', '.join(SUFFIXES)}")
 
 
 def write(comparison: Findings, path: StrPath) -> None:
     check_name(path)
-    write_text(path, _WRITERS[Path(path).suffix.lower()](comparison))
+    if writer := _WRITERS.get(Path(path).suffix.lower()):
+        write_text(path, writer(comparison))
+    else:
+        write_traces(comparison, path)
