@@ -26,11 +26,13 @@ def auto(search: Search) -> None:
     start, annealing = search.solution(), FittedAnnealing()
     annealing.survey(search, SURVEY)
     winner: Runner = annealing
-    if search.evaluations >= FEW:
+    if raced := search.evaluations >= FEW:
         others = [tabu, evolve] if search.offers("recombine") else [tabu]
         winner = _race(search, [annealing, *others], start, HEAT)
     if winner is not annealing:  # It gains most from a longer run, so it gets a second chance.
         winner = _race(search, [annealing, winner], start, FINAL)
+    if winner is annealing and raced:
+        winner = annealing.thorough
 
     budget, share, record = search.budget, 1.0, (math.inf, math.inf)
     while search.running():

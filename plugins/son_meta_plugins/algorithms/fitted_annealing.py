@@ -1,4 +1,4 @@
-"""Annealing in one schedule that fills the budget, over the temperatures that matter."""
+"""Annealing that fills the budget, over the temperatures that matter."""
 
 import math
 from typing import NamedTuple
@@ -19,10 +19,12 @@ PACING = 0.2
 STRETCH = 5.0
 """A survey may take this many times its share, if its pace was misjudged."""
 LEAST_LEVEL, FEW_LOSSES = 200, 20
-PRELUDE, QUENCH = 0.12, 0.02
+PRELUDE, QUENCH = 0.25, 0.02
 """The shares of a run above and below the useful temperatures. Where costs have several scales,
 as in a tour of towns and continents, the coarse structure forms above them."""
 PRELUDE_HEAT = 6.0
+DRAFTS, DRAFT = 3, 0.09
+"""A thorough run begins with so many short ones, each on this share of its budget."""
 
 
 class Level(NamedTuple):
@@ -53,9 +55,20 @@ class FittedAnnealing:
             search.attempt(lambda part: self._fit(_levels(part, schedule)), STRETCH * share)
 
     def __call__(self, search: Search) -> None:
-        hot, cold, levels = self.hot, self.cold, []
-        prelude = Schedule(max(hot, min(self.first, PRELUDE_HEAT * hot)), hot)
+        prelude = Schedule(max(self.hot, min(self.first, PRELUDE_HEAT * self.hot)), self.hot)
         search.attempt(lambda part: _levels(part, prelude), PRELUDE)
+        search.attempt(self._refine, 1.0)
+
+    def thorough(self, search: Search) -> None:
+        """Coarse structure is luck more than patience, so refine the best of several drafts."""
+        for k in range(DRAFTS):
+            search.attempt(self, DRAFT / (1 - k * DRAFT))
+        if search.running():
+            search.load(search.best_solution())
+            search.attempt(self._refine, 1.0)
+
+    def _refine(self, search: Search) -> None:
+        hot, cold, levels = self.hot, self.cold, []
         search.attempt(lambda part: levels.extend(_levels(part, Schedule(hot, cold))), 1 - QUENCH)
         _levels(search, Schedule(cold, cold / WIDEST, SURVEY_COOLING, start=1 - QUENCH))
         self._fit(levels, keep_hot=True)
