@@ -47,6 +47,7 @@ from son_meta.search.observer import Observer as Observer
 from son_meta.search.observer import Progress as Progress
 from son_meta.search.problem import Problem as Problem
 from son_meta.search.random import Random as Random
+from son_meta.search.rebuilding import Removal as Removal
 from son_meta.search.result import Interrupted as Interrupted
 from son_meta.search.result import Result as Result
 from son_meta.search.schedule import Schedule as Schedule

@@ -14,7 +14,7 @@ from tests.truth import optimum
 pytestmark = pytest.mark.usefixtures("fresh_registry")
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
-FILES = [EXAMPLES / "late_acceptance/late_acceptance.py", EXAMPLES / "join.py"]
+FILES = [EXAMPLES / "ant_colony/ant_colony.py", EXAMPLES / "join.py"]
 FILES += [EXAMPLES / "partition.py"]
 
 
@@ -28,19 +28,19 @@ def test_every_example_conforms(registered):
     assert_conforms(*map(str, FILES))
 
 
-def test_late_acceptance_installs_and_finds_an_optimum(tmp_path):
-    install(EXAMPLES / "late_acceptance", tmp_path)
+def test_the_ant_colony_installs_and_finds_an_optimum(tmp_path):
+    install(EXAMPLES / "ant_colony", tmp_path)
     registry.cache_clear()
     instance = generate(6, 5, seed=2)
-    result = son_meta.solve(instance, "lahc", evaluations=100_000)
+    result = son_meta.solve(instance, "ants", evaluations=100_000)
     assert result.cost == pytest.approx(optimum(instance))
 
 
-def test_late_acceptance_takes_the_same_path_uncompiled(registered):
-    source = registry().algorithm("lahc").function.__wrapped__
+def test_the_ant_colony_takes_the_same_path_uncompiled(registered):
+    source = registry().algorithm("ants").function.__wrapped__
     son_meta.register(son_meta.Algorithm("plain", source))
-    settings = {"evaluations": 3000, "seed": 4, "params": {"length": 20}}
-    fast, slow = (son_meta.solve(generate(30, 20), name, **settings) for name in ("lahc", "plain"))
+    settings = {"evaluations": 6000, "seed": 4, "params": {"ants": 3}}
+    fast, slow = (son_meta.solve(generate(30, 20), name, **settings) for name in ("ants", "plain"))
     assert fast.solution == slow.solution
     assert [point.evaluations for point in fast.trace] == [p.evaluations for p in slow.trace]
 
@@ -52,7 +52,7 @@ def test_built_in_algorithms_use_the_custom_neighbourhood(registered, algorithm)
     assert result.cost < result.trace[0].cost
 
 
-@pytest.mark.parametrize("algorithm", ["sa", "tabu", "lahc"])
+@pytest.mark.parametrize("algorithm", ["sa", "tabu", "ils", "vns", "lahc", "tempering"])
 def test_algorithms_solve_the_custom_problem(registered, algorithm):
     problem = son_meta.load(EXAMPLES / "weights.numbers")
     signs = np.array([*itertools.product((-1, 1), repeat=len(problem.numbers))])
@@ -62,7 +62,7 @@ def test_algorithms_solve_the_custom_problem(registered, algorithm):
     assert result.cost <= np.quantile(costs, 0.05)
 
 
-@pytest.mark.parametrize(("algorithm", "operation"), [("ga", "recombine"), ("greedy", "price")])
+@pytest.mark.parametrize(("algorithm", "operation"), [("ga", "recombine"), ("alns", "price")])
 def test_algorithms_say_what_the_custom_problem_lacks(registered, algorithm, operation):
     with pytest.raises(son_meta.InputError, match=f"partition lacks: .*{operation}"):
         son_meta.solve(EXAMPLES / "weights.numbers", algorithm)

@@ -13,10 +13,10 @@ from son_meta.host.registry import registry
 from son_meta.host.supervisor import CutShort, Supervisor
 from son_meta.native import Ints, clock, implements
 from son_meta.search.budget import Budget
+from son_meta.search.catalogue import Catalogue
 from son_meta.search.checking import Checked
 from son_meta.search.evaluator import Evaluator, Neighbourhood
 from son_meta.search.ledger import Ledger, proof_margin
-from son_meta.search.mix import Catalogue
 from son_meta.search.observer import Observer
 from son_meta.search.penalties import penalties_of
 from son_meta.search.probing import Probe

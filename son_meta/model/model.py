@@ -73,6 +73,9 @@ class Model(Problem):
     def evaluator(self) -> Evaluator:
         return _engine().evaluator(self._shape, self._parts())
 
+    def _replica_of(self, evaluator: Evaluator) -> Evaluator:
+        return _engine().evaluator(self._shape, self._parts(), evaluator)
+
     def neighbourhoods(self) -> Mapping[str, Callable[[Any], Neighbourhood]]:
         own = [name for name, mark in marks(type(self)).items() if mark.role == "move"]
         makers = _engine().neighbourhoods(self._shape)

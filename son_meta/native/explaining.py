@@ -46,6 +46,9 @@ def _cause(report: str) -> str:
     cause = re.sub(r"Function\(<(?:built-in )?function (\w+).*?>\)| Raised from .*", r"\1", cause)
     if calls := _METHOD.findall(report):
         method, owner = calls[-1]
+        if cause.startswith("Unknown attribute") and cause.endswith(f"of type {owner}"):
+            seen = ", ".join(public_members(owner))
+            return f"{owner}.{method} is for plain Python only ({cause}); {owner} has {seen}"
         return f"it cannot call {owner}.{method}, or not with these arguments: {cause}"
     if bare := _UNCALLED.search(cause):
         return f"{bare[2]}.{bare[1]} is a method; call it with ()"

@@ -3,11 +3,14 @@
 Subclass these in plain Python, or add `@compiled` to run the same source as machine code.
 """
 
+import math
+
 from son_meta.native import FloatMatrix, Floats, Ints, interface
 from son_meta.search.random import Random
 
 Move = tuple[int, int]
 """A cell (row, column) of a neighbourhood's grid."""
+_DRAWS = 20
 
 
 @interface
@@ -54,6 +57,34 @@ class Evaluator:
     def place(self, position: int, value: int) -> None:
         """Fill a free position."""
         raise NotImplementedError
+
+    def withdraw(self, position: int) -> float:
+        """Free one position, and return the change in cost; infinity if it must stay.
+
+        Once `place` has filled all such positions again, moves must work as before. Where that
+        takes a `repair`, return NaN.
+        """
+        raise NotImplementedError
+
+    def withdrawal_delta(self, position: int) -> float:
+        """Return what `withdraw` would, and change nothing. By default, all positions tie."""
+        return math.nan
+
+    def related_to(self, position: int, rng: Random) -> int:
+        """Return a position that is worth rebuilding together with another; with -1, any.
+
+        By default it is one with the same value, if a few draws find one.
+        """
+        other = rng.below(len(self.solution))
+        for _ in range(_DRAWS if position >= 0 else 0):
+            if other != position and self.solution[other] == self.solution[position]:
+                break
+            other = rng.below(len(self.solution))
+        return other
+
+    def revert_to(self, solution: Ints) -> None:
+        """Do what `load` does, for a feasible solution that may differ in few positions."""
+        self.load(solution)
 
 
 @interface

@@ -45,9 +45,13 @@ class Ledger:
     until there is a feasible one.
     """
 
-    evaluator: Evaluator
+    evaluators: tuple[Evaluator, ...]
+    slot: int
+    """The one that holds the current working solution."""
     cost: float
-    """Of the evaluator's current solution."""
+    """Of that solution."""
+    steps: int
+    """How many moves it has made since it was saved."""
     peak: float
     """The largest size of `cost` since it was last computed in full."""
     best_cost: float
@@ -92,7 +96,7 @@ class Ledger:
     """In an attempt, the best before it; only what beats that is the run's best."""
 
     def __init__(self, evaluator: Evaluator, penalties: Penalties, budget: Budget) -> None:
-        self.evaluator, self.penalties = evaluator, penalties
+        self.evaluators, self.penalties = (evaluator,), penalties
         self.cost = self.best_cost = self.time_left = math.inf
         self.best = evaluator.solution.copy()
         self.allowed = budget.evaluations or MOST_EVALUATIONS
@@ -105,6 +109,10 @@ class Ledger:
         self.constrained, self.next_review = len(penalties.amounts) > 1, MOST_EVALUATIONS
         self.best_amounts = penalties.amounts.copy()
         self.best_violation = self.prior_violation = self.prior_cost = math.inf
+
+    @property
+    def evaluator(self) -> Evaluator:
+        return self.evaluators[self.slot]
 
     @property
     def incumbent(self) -> float:
@@ -139,6 +147,7 @@ class Ledger:
 
     def shift(self, delta: float) -> None:
         """Call after a move."""
+        self.steps += 1
         if self.constrained and self.cost < math.inf:
             self._weigh()
             return

@@ -1,17 +1,13 @@
-"""Neighbourhoods chosen by name and mixed by weight."""
+"""Neighbourhoods mixed by weight."""
 
 import inspect
 import math
-from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 
-from son_meta.errors import InputError, unknown
 from son_meta.native import Bools, Floats, IntMatrix, Ints, compiled
-from son_meta.search.evaluator import Evaluator, Neighbourhood
+from son_meta.search.evaluator import Neighbourhood
 from son_meta.search.ledger import Ledger
-from son_meta.search.problem import Problem
 from son_meta.search.random import Random
 
 MixedMove = tuple[int, int, int]
@@ -34,6 +30,13 @@ class Mix:
     """Several neighbourhoods as one. It remembers what has been priced since the last change."""
 
     members: tuple[Neighbourhood, ...]
+    """Those of each working solution in turn."""
+    base: int
+    """Where those of the current working solution begin."""
+    first: int
+    last: int
+    """The members that are sampled and scanned: all, or one."""
+    heaviest: int
     thresholds: Floats
     """Cumulative shares of the samples."""
     tabulated: Bools
@@ -55,12 +58,11 @@ class Mix:
     last_delta: float
     scanned: bool
 
-    def __init__(self, members: list[Neighbourhood], weights: list[float]) -> None:
-        self.members = tuple(members)
+    def __init__(self, members: tuple[Neighbourhood, ...], weights: list[float]) -> None:
+        self.members, members = members, members[: len(weights)]
         self.thresholds = np.cumsum(weights) / sum(weights)
         grids = [(member.rows * member.columns, member.effort) for member in members]
         self.tabulated = np.array([e == 1 and cells <= LARGEST_TABLE for cells, e in grids])
-        self.exhaustive = all(self.tabulated)
         scans = [getattr(member.scan, "__func__", None) for member in members]
         self.own_scan = np.array(
             [inspect.unwrap(s or len) is not Neighbourhood.scan for s in scans]
@@ -71,36 +73,55 @@ class Mix:
         samples = [min(n, 1 + spare // e if any(tables) else LONE_SAMPLES) for n, e in grids]
         self.starts = np.cumsum([0, *np.where(self.tabulated, tables, samples)])
         self.drawn = np.zeros((len(members), 2 * max(samples)), np.int64)
-        self.moves = max(1, grids[int(np.argmax(weights))][0])
-        if self.moves > UNLISTED:
-            self.moves = LONE_SAMPLES
-        self.deltas = np.empty(self.starts[-1])
+        self.deltas, self.heaviest = np.empty(self.starts[-1]), int(np.argmax(weights))
+        self.focus(-1)
+
+    def member(self, k: int) -> Neighbourhood:
+        return self.members[self.base + k]
+
+    def select(self, slot: int) -> None:
+        """Turn to the members of another working solution."""
+        self.base = slot * len(self.thresholds)
         self.forget()
+
+    def focus(self, k: int) -> None:
+        """Sample and scan one member alone, or all if k is -1."""
+        self.first, self.last = (0, len(self.thresholds) - 1) if k < 0 else (k, k)
+        most_used = self.member(self.heaviest if k < 0 else k)
+        cells = max(1, most_used.rows * most_used.columns)
+        self.moves, self.exhaustive = LONE_SAMPLES if cells > UNLISTED else cells, True
+        for k in range(self.first, self.last + 1):
+            self.exhaustive &= self.tabulated[k]
+        self.forget()
+
+    def scanned_deltas(self) -> Floats:
+        return self.deltas[self.starts[self.first] : self.starts[self.last + 1]]
 
     def forget(self) -> None:
         self.last_member, self.scanned = -1, False
 
     def sample(self, rng: Random) -> MixedMove:
-        member, last = 0, len(self.thresholds) - 1
-        if last > 0:
+        member, last = self.first, self.last
+        if last > member:
             share = rng.uniform()
             while member < last and share >= self.thresholds[member]:
                 member += 1
-        row, column = self.members[member].sample(rng)
+        row, column = self.member(member).sample(rng)
         return member, row, column
 
     def effort(self, move: MixedMove) -> int:
         if not 0 <= move[0] < len(self.thresholds):
             raise IndexError("a move must come from `sample` or `move`, under the current mix")
-        return self.members[move[0]].effort
+        return self.member(move[0]).effort
 
     def unpaid_effort(self, move: MixedMove) -> int:
         effort = self.effort(move)
-        return 0 if self.scanned and self.tabulated[move[0]] else effort
+        in_scan = self.first <= move[0] <= self.last and self.tabulated[move[0]]
+        return 0 if self.scanned and in_scan else effort
 
     def delta(self, move: MixedMove) -> float:
         member, row, column = move
-        neighbourhood, delta = self.members[member], math.inf
+        neighbourhood, delta = self.member(member), math.inf
         if 0 <= row < neighbourhood.rows and 0 <= column < neighbourhood.columns:
             delta = neighbourhood.delta((row, column))
         self.last_member, self.last_row, self.last_column = move
@@ -112,18 +133,18 @@ class Mix:
         return member == self.last_member and row == self.last_row and column == self.last_column
 
     def apply(self, move: MixedMove) -> None:
-        self.members[move[0]].apply((move[1], move[2]))
+        self.member(move[0]).apply((move[1], move[2]))
         self.forget()
 
     def placements(self, move: MixedMove) -> tuple[int, int, int, int]:
-        return self.members[move[0]].placements((move[1], move[2]))
+        return self.member(move[0]).placements((move[1], move[2]))
 
     @compiled
     def scan(self, ledger: Ledger, rng: Random) -> int:
         """Fill `deltas`, hide those that the budget cannot pay for, and return the charge."""
         charge, allowance = 0, ledger.limit - ledger.evaluations
-        for k in range(len(self.thresholds)):
-            member, part = self.members[k], self.deltas[self.starts[k] : self.starts[k + 1]]
+        for k in range(self.first, self.last + 1):
+            member, part = self.member(k), self.deltas[self.starts[k] : self.starts[k + 1]]
             if not self.tabulated[k]:
                 charge += self._draw(k, allowance - charge, ledger, rng)
             elif not self.own_scan[k]:
@@ -138,7 +159,7 @@ class Mix:
 
     @compiled
     def _draw(self, k: int, allowance: int, ledger: Ledger, rng: Random) -> int:
-        member, part = self.members[k], self.deltas[self.starts[k] : self.starts[k + 1]]
+        member, part = self.member(k), self.deltas[self.starts[k] : self.starts[k + 1]]
         charge, until = 0, ledger.time_used + SCAN_TIME
         for j in range(len(part)):
             part[j] = math.inf
@@ -151,7 +172,7 @@ class Mix:
 
     @compiled
     def _enumerate(self, k: int, allowance: int, ledger: Ledger) -> int:
-        member, part = self.members[k], self.deltas[self.starts[k] : self.starts[k + 1]]
+        member, part = self.member(k), self.deltas[self.starts[k] : self.starts[k + 1]]
         charge, until, cell = 0, min(ledger.time_used + SCAN_TIME, 1.0), self.resume[k]
         row, column = divmod(cell, max(1, member.columns))
         for _ in range(len(part)):
@@ -171,12 +192,12 @@ class Mix:
         return charge
 
     def move(self, index: int) -> MixedMove:
-        if not 0 <= index < len(self.deltas):
+        member, index = self.first, index + self.starts[self.first]
+        if not self.starts[member] <= index < self.starts[self.last + 1]:
             raise IndexError("the index is outside the scan")
-        member = 0
         while index >= self.starts[member + 1]:
             member += 1
-        cell, columns = int(index - self.starts[member]), self.members[member].columns
+        cell, columns = int(index - self.starts[member]), self.member(member).columns
         if not self.tabulated[member]:
             return member, self.drawn[member, 2 * cell], self.drawn[member, 2 * cell + 1]
         return member, cell // columns, cell % columns
@@ -204,52 +225,3 @@ def _keep(deltas: Floats, most: int) -> int:
         finite -= deltas[k] < math.inf
         deltas[k] = math.inf
     return finite
-
-
-class Catalogue:
-    """The neighbourhoods on offer in one run. Each is made when it is first used."""
-
-    def __init__(
-        self,
-        problem: Problem,
-        evaluator: Evaluator,
-        makers: Mapping[str, Callable[[Any], Neighbourhood]],
-        chosen: str | Mapping[str, float] | None,
-    ) -> None:
-        self.problem, self._evaluator, self._makers = problem, evaluator, makers
-        self._made: dict[str, Neighbourhood] = {}
-        self._mixes: dict[tuple[tuple[str, float], ...], Mix] = {}
-        self.chosen = self._weights(problem.default_mix() if chosen is None else chosen)
-
-    def mix(self, choice: str | Mapping[str, float]) -> Mix:
-        weights = self._weights(choice)
-        key = tuple(weights.items())
-        if key not in self._mixes:
-            for name in weights.keys() - self._made.keys():
-                self._made[name] = self._makers[name](self._evaluator)
-            self._mixes[key] = Mix([self._made[name] for name in weights], [*weights.values()])
-        return self._mixes[key]
-
-    def _weights(self, choice: str | Mapping[str, float]) -> dict[str, float]:
-        given: Mapping[str, Any]
-        if isinstance(choice, str):
-            parts = (part.partition("=") for part in choice.split(","))
-            given = {name.strip(): weight if equals else 1 for name, equals, weight in parts}
-        else:
-            given = choice
-        if not given:
-            raise InputError("name at least one neighbourhood")
-        for name in given:
-            if name not in self._makers:
-                raise unknown("neighbourhood", name, self._makers)
-        return {name: _weight(name, weight) for name, weight in given.items()}
-
-
-def _weight(name: str, given: Any) -> float:
-    try:
-        weight = float(given)
-    except (TypeError, ValueError):
-        weight = math.nan
-    if not 0 < weight < 1e100:
-        raise InputError(f"the weight of neighbourhood {name} must be above 0, not {given!r}")
-    return weight

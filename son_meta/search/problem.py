@@ -55,6 +55,10 @@ class Problem:
         """Return fresh working state for one run."""
         raise NotImplementedError
 
+    def _replica_of(self, evaluator: Evaluator) -> Evaluator:
+        """Return an evaluator for one more working solution in the same run."""
+        return self.evaluator()
+
     def _find_first_solution(self, start: Ints | None, time_limit: float | None) -> float:
         """Where even one feasible solution takes a search, make it, and return its seconds."""
         return 0.0

@@ -1,4 +1,4 @@
-"""What an algorithm sees: one working solution, the moves on it, and the budget."""
+"""What an algorithm sees: a working solution, the moves on it, and the budget."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -7,12 +7,15 @@ from son_meta.errors import PluginError
 from son_meta.native import Floats, Ints, compiled, implements
 from son_meta.search.attempt import narrowed
 from son_meta.search.budget import MOST_EVALUATIONS, Budget
+from son_meta.search.catalogue import Catalogue
 from son_meta.search.evaluator import Evaluator
 from son_meta.search.ledger import Ledger
-from son_meta.search.mix import Catalogue, Mix, MixedMove
+from son_meta.search.mix import Mix, MixedMove
 from son_meta.search.probing import Probe
 from son_meta.search.problem import Problem
 from son_meta.search.random import Random
+from son_meta.search.rebuilding import Rebuilding
+from son_meta.search.replicas import Replicas, replica_maker
 
 _STALL_A_MOVE = 1000
 _LEAST_STALL = 50_000
@@ -31,9 +34,10 @@ class Search:
     """
 
     rng: Random
-    _evaluator: Evaluator
     _ledger: Ledger
     _mix: Mix
+    _replicas: Replicas
+    _rebuilding: Rebuilding
     _constructing: bool
 
     def __init__(
@@ -43,11 +47,16 @@ class Search:
         self.budget = budget
         self.resumed = resumed
         """Whether the first solution is the user's, rather than a random one."""
-        self.rng, self._evaluator, self._ledger = rng, ledger.evaluator, ledger
-        self._catalogue = catalogue
+        self.rng, self._ledger, self._catalogue = rng, ledger, catalogue
+        self._replicas, self._rebuilding = Replicas(ledger), Rebuilding(ledger, rng)
+        self._replica_maker = replica_maker(self._replicas, catalogue)
         self._mix = catalogue.mix(catalogue.chosen)
         self._bound: float | None = None
         self._typical_delta: float | None = None
+
+    @property
+    def _evaluator(self) -> Evaluator:
+        return self._ledger.evaluator
 
     @property
     def cost(self) -> float:
@@ -64,7 +73,7 @@ class Search:
     @property
     def size(self) -> int:
         """The number of positions in a solution."""
-        return len(self._evaluator.solution)
+        return len(self._ledger.best)
 
     @property
     def choices(self) -> int:
@@ -75,6 +84,11 @@ class Search:
     def moves(self) -> int:
         """The number of moves in the most used neighbourhood."""
         return self._mix.moves
+
+    @property
+    def neighbourhoods(self) -> int:
+        """The number of neighbourhoods in the mix."""
+        return len(self._mix.thresholds)
 
     @property
     def exhaustive(self) -> bool:
@@ -104,6 +118,12 @@ class Search:
     def spend(self, evaluations: int) -> None:
         """Charge work that the algorithm does by itself to the budget."""
         self._ledger.spend(max(0, evaluations))
+
+    def focus(self, neighbourhood: int) -> None:
+        """Sample and scan only one neighbourhood, by its place in the mix; with -1, all again."""
+        if not -1 <= neighbourhood < self.neighbourhoods:
+            raise IndexError("focus takes a number below `neighbourhoods`, or -1")
+        self._mix.focus(neighbourhood)
 
     def sample(self) -> MixedMove:
         """Return a random move."""
@@ -137,7 +157,7 @@ class Search:
         """
         self._check_complete()
         self.spend(max(1, self._mix.scan(self._ledger, self.rng)))
-        return self._mix.deltas
+        return self._mix.scanned_deltas()
 
     def move(self, index: int) -> MixedMove:
         """Return the move at an index of `scan`'s array."""
@@ -155,6 +175,25 @@ class Search:
         """Return a copy of the best solution so far."""
         self._ledger.leave()
         return self._ledger.best.copy()
+
+    def switch(self, replica: int) -> None:
+        """Turn to another working solution. The run begins on 0; a new one copies the current."""
+        if replica < 0:
+            raise IndexError("working solutions are numbered from 0")
+        self._check_complete()
+        self._replicas.switch(replica)
+        self._mix.select(replica)
+
+    def save(self) -> None:
+        """Remember the current solution for `restore`. Each working solution has its own memory."""
+        self._check_complete()
+        self._replicas.save()
+
+    def restore(self) -> None:
+        """Go back to the saved solution, for the price of the moves undone."""
+        self._constructing = False
+        self._mix.forget()
+        self._replicas.restore()
 
     def load(self, solution: Ints) -> None:
         """Move to a solution. If it is infeasible, `cost` is infinite until another is loaded."""
@@ -180,39 +219,66 @@ class Search:
     def repair(self, wish: Ints) -> None:
         """Move to a feasible solution close to `wish`, in which -1 leaves a position free."""
         self._check(wish, -1)
-        self._ledger.leave()
-        self._evaluator.repair(wish, self.rng)
-        self._score()
+        self._move_near(wish)
         if self._ledger.constrained:
             self._mend()
 
     def clear(self) -> None:
-        """Begin a construction. It ends with `repair(solution())`."""
+        """Begin a construction. It ends with `repair(solution())` or `rebuild()`."""
         self._ledger.leave()
         self._evaluator.clear()
         self._ledger.penalties.tighten()
         self._mix.forget()
+        self._rebuilding.begin_from_nothing()
         self._ledger.cost, self._constructing = math.inf, True
+        if self._ledger.constrained:
+            self._ledger.reprice()
+
+    def remove(self, count: int, rule: int) -> Ints:
+        """Begin a construction by freeing up to `count` positions, as a `Removal` chooses.
+
+        Returns those positions, in an array that the next removal overwrites.
+        """
+        self._check_complete()
+        self._rebuilding.remove(count, rule)
+        self._mix.forget()
+        self._constructing = True
+        return self._rebuilding.removed[: self._rebuilding.count]
+
+    def rebuild(self) -> None:
+        """End a construction: in random order, give each free position its cheapest value."""
+        if self._constructing:
+            if self._rebuilding.fill():
+                self._constructing = False
+            else:
+                self._move_near(self.solution())
 
     def price(self, position: int, costs: Floats) -> None:
         """In a construction, fill `costs` with what each value would add at a free position."""
         if not (0 <= position < self.size and len(costs) == self.choices):
             raise IndexError("price takes a position, and an array of `choices` costs")
-        self._ledger.spend(self.choices)
-        self._evaluator.price(position, costs)
+        if math.isnan(self._rebuilding.change):
+            self._ledger.spend(self.choices)
+            self._evaluator.price(position, costs)
+        else:
+            self._rebuilding.price(position, costs)
 
     def place(self, position: int, value: int) -> None:
         """In a construction, fill a free position."""
         if not (self._constructing and 0 <= position < self.size and 0 <= value < self.choices):
-            raise IndexError("place takes a position and a value, after `clear`")
-        self._evaluator.place(position, value)
+            raise IndexError("place takes a position and a value, after `clear` or `remove`")
+        if math.isnan(self._rebuilding.change):
+            self._evaluator.place(position, value)
+        else:
+            self._rebuilding.place(position, value)
 
     # The next six are for plain Python, such as a function that calls compiled ones.
 
     def use(self, neighbourhoods: str | Mapping[str, float] | None) -> None:
         """Switch to another mix, such as "reassign=9,swap"; None returns to the run's own."""
-        self._mix.forget()
         self._mix = self._catalogue.mix(neighbourhoods or self._catalogue.chosen)
+        self._mix.select(self._ledger.slot)
+        self._mix.focus(-1)
 
     def offers(self, operation: str) -> bool:
         """Return whether the problem has an optional operation, such as "recombine"."""
@@ -248,7 +314,7 @@ class Search:
                 return ledger.best_violation, ledger.best_cost
         finally:
             self.budget = whole
-            self._mix.forget()
+            self._mix.focus(-1)
 
     def report_bound(self, bound: float) -> None:
         """State that no solution costs less. The run ends when its best cost meets the bound."""
@@ -274,17 +340,23 @@ class Search:
             if delta <= 0 or idle < 0:
                 self.apply(move)
 
+    def _move_near(self, wish: Ints) -> None:
+        self._ledger.leave()
+        self._evaluator.repair(wish, self.rng)
+        self._score()
+
     def _check(self, solution: Ints, lowest: int) -> None:
         if not _in_range(solution, self.size, lowest, self.choices):
             raise ValueError("a solution has `size` values, each in range(choices)")
 
     def _check_complete(self) -> None:
         if self._constructing:
-            raise RuntimeError("there are no moves until `repair` ends the construction")
+            raise RuntimeError("there are no moves until `repair` or `rebuild` ends a construction")
 
     def _score(self) -> None:
         self._constructing = False
         self._mix.forget()
+        self._ledger.steps += self.size
         self._ledger.spend(self.size)
         self._ledger.arrive(self._evaluator.cost())
 

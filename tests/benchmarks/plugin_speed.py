@@ -1,4 +1,4 @@
-"""Moves a second of the late-acceptance example, compiled and not, beside the built-in `sa`."""
+"""Moves a second of a late-acceptance plugin, compiled and not, beside the built-in `sa`."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from son_meta.host.registry import registry
 from son_meta.overlay import generate
 from tests.benchmarks.common import header, row
 
-EXAMPLE = Path(__file__).parents[2] / "examples/late_acceptance/late_acceptance.py"
+EXAMPLE = Path(__file__).parents[1] / "fixtures/late_acceptance.py"
 SIZES, REPEATS = (30, 100), 7
 EVALUATIONS, PLAIN_EVALUATIONS = 3_600_000, 50_000
 

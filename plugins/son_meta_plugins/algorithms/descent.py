@@ -1,5 +1,7 @@
 """Local search, which other plugins build on."""
 
+import math
+
 from son_meta import Search, compiled
 
 ROUNDING = 1e-10
@@ -8,6 +10,7 @@ MATERIAL = 1e-3
 """A gain that counts however large the cost is, as long as a float can show it."""
 PROMISING = 0.2
 """A move is tried if it gains this share of what the best one does."""
+KICK_DRAWS = 5
 
 
 @compiled(inline=True)
@@ -35,3 +38,14 @@ def descend(search: Search) -> None:
                 if search.delta(move) < ceiling:
                     search.apply(move)
         idle = 0 if search.cost < before else idle + 1
+
+
+@compiled
+def kick(search: Search, moves: int) -> None:
+    """Make some random moves, whatever they cost. Infeasible ones are drawn again a few times."""
+    for _ in range(KICK_DRAWS * moves):
+        if moves > 0 and search.running():
+            move = search.sample()
+            if search.delta(move) < math.inf:
+                search.apply(move)
+                moves -= 1

@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 
 from son_meta import Algorithm, Floats, Ints, Param, Search, compiled, hookimpl
+from son_meta_plugins.algorithms.opening import survey
 
 
-@compiled
 def greedy(
     search: Search,
     randomness: Annotated[
@@ -20,8 +20,12 @@ def greedy(
     ] = 100,
 ) -> None:
     """Greedy construction: fill the position that would lose most by waiting."""
-    free, costs = np.arange(search.size), np.empty(search.choices)
+    openings, costs = survey(search), np.empty(search.choices)
     while True:
+        search.clear()
+        if openings is not None:
+            openings.choose(search, randomness)
+        free = np.flatnonzero(search.solution() < 0)
         if randomness > 0:
             search.rng.shuffle(free)
         _construct(search, free, costs, randomness, window)
@@ -31,7 +35,6 @@ def greedy(
 
 @compiled
 def _construct(search: Search, free: Ints, costs: Floats, randomness: float, window: int) -> None:
-    search.clear()
     for step in range(len(free)):
         if not search.running():
             break

@@ -23,7 +23,7 @@ from son_meta.host.registry import registry
 from son_meta.host.run import misfit
 from son_meta.host.solving import check_seed
 from son_meta.search.budget import Budget
-from son_meta.search.mix import Catalogue
+from son_meta.search.catalogue import Catalogue
 from son_meta.search.problem import Problem
 
 ALGORITHMS = ("sa", "tabu", "ga", "greedy")

@@ -31,13 +31,17 @@ class Arranging(Derived):
         shape, size = kit.shape, kit.shape._size
         assert isinstance(shape, Sequences)
         formulas = [kit.bind(part, 1) for part in kit.of("step")]
-        self.steps = Steps(formulas, size, shape._lists, shape._depot)
+        original = kit.original
+        self.steps = Steps(formulas, size, shape._lists, shape._depot, original and original.steps)
         kit.calls_python &= not len(self.steps.table)
         self.lists = kit.wholes("list", shape._lists)
         super().__init__(kit, size + shape._starts)
         self.rows, self.flat = Rows(shape, self.solution), np.zeros(kit.longest, np.int64)
         others = kit.of("solution", "list", "item", "term")
-        self.followers, self.forerunners = neighbours(self.steps, keep_all=bool(others))
+        if original:
+            self.followers, self.forerunners = original.followers, original.forerunners
+        else:
+            self.followers, self.forerunners = neighbours(self.steps, keep_all=bool(others))
         self.reads_values = bool(kit.of("item", "term", "total"))
         alone = not (others or self.reads_values)
         self.only_steps = alone and [formula.channel for formula in formulas] == [0]

@@ -16,8 +16,9 @@ from son_meta.search.evaluator import Evaluator, Neighbourhood
 OWN_WEIGHT = 3.0
 
 
-def evaluator(shape: Shape, parts: list[Part]) -> Evaluator:
-    return (ValuesEvaluator if isinstance(shape, Values) else SequencesEvaluator)(Kit(shape, parts))
+def evaluator(shape: Shape, parts: list[Part], original: Evaluator | None = None) -> Evaluator:
+    kit = Kit(shape, parts, original)
+    return (ValuesEvaluator if isinstance(shape, Values) else SequencesEvaluator)(kit)
 
 
 def neighbourhoods(shape: Shape) -> dict[str, Callable[[Any], Neighbourhood]]:

@@ -44,7 +44,7 @@ class Derived(Evaluator):
     def __init__(self, kit: Kit, choices: int) -> None:
         size, channels = kit.shape._size, 1 + max(part.channel for part in kit.parts)
         self.solution, self.choices = np.zeros(size, np.int64), choices
-        self._penalties = Penalties(channels - 1)
+        self._penalties = kit.original._penalties if kit.original else Penalties(channels - 1)
         self.changes = Changes(size, len(kit.shape._values), channels)
         self.gains, self.terms = kit.terms()
         self.totals, self.wholes = kit.totals(), kit.wholes("solution", 1)
@@ -59,6 +59,16 @@ class Derived(Evaluator):
     def add_up(self) -> None:
         """Sum the amounts from scratch, but for those that were computed in full."""
         raise NotImplementedError
+
+    def commit(self) -> None:
+        """Make the move that was priced last."""
+        raise NotImplementedError
+
+    def withdraw(self, position: int) -> float:
+        delta = self.withdrawal_delta(position)
+        if delta != math.inf:
+            self.commit()
+        return delta
 
     def cheapest(self, item: int, rng: Random) -> int:
         """Return the value at which a free item adds least; a random one of those that tie."""

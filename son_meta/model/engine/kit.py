@@ -1,5 +1,7 @@
 """Binding a model's parts, and handing each to the keeper that suits its form."""
 
+from typing import Any
+
 import numpy as np
 
 from son_meta.model.engine.binding import bind
@@ -13,8 +15,9 @@ from son_meta.model.statement.shapes import Shape, Values
 
 
 class Kit:
-    def __init__(self, shape: Shape, parts: list[Part]) -> None:
-        self.shape, self.parts = shape, parts
+    def __init__(self, shape: Shape, parts: list[Part], original: Any = None) -> None:
+        self.shape, self.parts, self.original = shape, parts, original
+        """For a replica, the evaluator whose penalties and tables of steps it shares."""
         self.longest = shape._size + (0 if isinstance(shape, Values) else len(shape._values) + 1)
         """The length of a whole solution, with the marks that end its lists."""
         self.calls_python = False

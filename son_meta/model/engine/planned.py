@@ -118,7 +118,9 @@ class Rebuilt(Neighbourhood):
         rng._state = move[0] * SEEDS + move[1]
         copy_into(self.after, evaluator.solution)
         evaluator.load(self.after)  # Ties must not depend on how the search came here.
-        evaluator.remove(move[0])
+        evaluator.withdraw(move[0])
         for _ in range(1 + rng.below(MOST_REMOVED - 1)):
-            evaluator.remove(evaluator.related(move[0], rng))
+            other = evaluator.related_to(move[0], rng)
+            if evaluator.solution[other] >= 0:
+                evaluator.withdraw(other)
         evaluator.complete(rng)

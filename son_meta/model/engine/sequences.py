@@ -12,6 +12,9 @@ from son_meta.native import Bools, Floats, Ints, compiled
 from son_meta.search.ledger import copy_into
 from son_meta.search.random import Random
 
+ADJACENT, NEAR = 0.6, 12
+"""The share of related items that are adjacent. The others come from so many of the nearest."""
+
 
 @compiled
 class SequencesEvaluator(Arranging):
@@ -21,6 +24,7 @@ class SequencesEvaluator(Arranging):
     order: Ints
     kept: Bools
     """For each item and each list, whether a child has it from its first parent."""
+    rebuilding: bool
 
     def __init__(self, kit: Kit) -> None:
         super().__init__(kit)
@@ -93,24 +97,35 @@ class SequencesEvaluator(Arranging):
 
     def price(self, position: int, costs: Floats) -> None:
         rows, self.planner = self.rows, NO_PLAN
-        free = rows.home[position] == rows.pool
         for value in range(self.choices):
             costs[value] = math.inf
-            if free and self._plan_insertion(position, value):
-                costs[value] = self.delta()
+        if rows.home[position] != rows.pool:
+            return
+        # Into a solution that is nearly whole, an item goes next to one that is near it.
+        nearby = self.rebuilding and 0 < 2 * self.followers.shape[1] < rows.size
+        for value in range(rows.size if nearby else 0, self.choices):
+            self._price_at(position, value, costs)
+        for rank in range(self.followers.shape[1] if nearby else 0):
+            self._price_at(position, self.forerunners[position, rank], costs)
+            self._price_at(position, self.solution[self.followers[position, rank]], costs)
+
+    def _price_at(self, item: int, value: int, costs: Floats) -> None:
+        if value >= 0 and costs[value] == math.inf and self._plan_insertion(item, value):
+            costs[value] = self.delta()
 
     def place(self, position: int, value: int) -> None:
         if self.rows.home[position] == self.rows.pool and self._plan_insertion(position, value):
             self.reprice()
             self.commit()
 
-    def remove(self, item: int) -> None:
-        rows = self.rows
-        row, place, end = rows.home[item], rows.place[item], rows.length[rows.pool] + 1
-        if row != rows.pool and self.pins[item] < 0:
-            rows.plan_exchange(row, place, place + 1, False, rows.pool, end, end, False)
-            self.reprice()
-            self.commit()
+    def withdrawal_delta(self, position: int) -> float:
+        rows, self.planner, self.rebuilding = self.rows, NO_PLAN, True
+        row, place, end = rows.home[position], rows.place[position], rows.length[rows.pool] + 1
+        if self.pins[position] >= 0:
+            return math.inf
+        rows.plan_exchange(row, place, place + 1, False, rows.pool, end, end, False)
+        delta = self.reprice()
+        return math.nan if self.pinned and rows.single else delta  # Pinned items will have shifted.
 
     def complete(self, rng: Random) -> None:
         """Insert the free items, in random order."""
@@ -119,10 +134,17 @@ class SequencesEvaluator(Arranging):
         if self._unpinned():
             self._finish()
 
-    def related(self, item: int, rng: Random) -> int:
-        """Return an item that is near another; any item if there are no steps."""
-        near = self.followers[item]
-        return near[int(len(near) * rng.uniform() ** 2)] if len(near) else rng.below(self.rows.size)
+    def related_to(self, position: int, rng: Random) -> int:
+        """Return the item before or after another, or one that has a cheap step from it."""
+        rows = self.rows
+        if position >= 0:
+            near, place = self.followers[position], rows.place[position] + 2 * rng.below(2) - 1
+            row = rows.home[position]
+            if row != rows.pool and 1 <= place <= rows.length[row] and rng.uniform() < ADJACENT:
+                return rows.at(row, place)
+            if len(near):
+                return near[int(min(len(near), NEAR) * rng.uniform() ** 2)]
+        return rng.below(rows.size)
 
     def _plan_insertion(self, item: int, value: int) -> bool:
         rows = self.rows
@@ -154,6 +176,7 @@ class SequencesEvaluator(Arranging):
         """Lay out the chains of `wish` that begin a list; all other items are free."""
         rows, wish, following = self.rows, self.wish, self.following
         rows.forget()
+        self.rebuilding = False
         for node in range(len(following)):
             following[node] = NOBODY
         for item in range(rows.size - 1, -1, -1):

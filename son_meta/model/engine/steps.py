@@ -27,12 +27,16 @@ class Steps:
     """What reversing its row up to an item would add."""
     stale: Bools
 
-    def __init__(self, formulas: list[Formula], size: int, lists: int, depot: bool) -> None:
+    def __init__(
+        self, formulas: list[Formula], size: int, lists: int, depot: bool, original: "Steps | None"
+    ) -> None:
         self.layers, self.formulas = len(formulas), tuple(formulas)
         self.nodes, self.depot = size + 1, depot
         self.lean, self.stale = np.zeros((self.layers, size)), np.ones(lists + 1, bool)
         self.table, self.symmetric = np.zeros((0, 0)), np.ones(self.layers, bool)
-        if 0 < self.layers * self.nodes**2 <= MOST_CELLS:
+        if original is not None:
+            self.table, self.symmetric = original.table, original.symmetric
+        elif 0 < self.layers * self.nodes**2 <= MOST_CELLS:
             table = np.empty((self.layers, self.nodes, self.nodes))
             for layer in range(self.layers):
                 self.fill(layer, 0, False, table[layer])

@@ -80,7 +80,7 @@ class Swap(Planned):
     def sample(self, rng: Random) -> Move:
         item, movable = self.evaluator.draw(rng), self.evaluator.movable
         if self.has_terms and rng.below(2):
-            other = self.evaluator.related(item, rng)
+            other = self.evaluator.partner(item, rng)
         else:
             other = movable[np.uint64(rng.below(len(movable)))]
         return min(item, other), max(item, other)

@@ -78,9 +78,19 @@ class ValuesEvaluator(Derived):
         self.reprice()
         self.commit()
 
-    def remove(self, item: int) -> None:
-        if self.pins[item] < 0:
-            self.place(item, self.changes.free)
+    def withdrawal_delta(self, position: int) -> float:
+        if self.pins[position] >= 0:
+            return math.inf
+        self.planner = NO_PLAN
+        self.plan(position, self.changes.free)
+        return self.reprice()
+
+    def revert_to(self, solution: Ints) -> None:
+        self.changes.reset()
+        for item in range(len(solution)):
+            self.changes.stage(item, solution[item])
+        self.reprice()
+        self.commit()
 
     def complete(self, rng: Random) -> None:
         """Place the free items, in random order."""
@@ -93,7 +103,14 @@ class ValuesEvaluator(Derived):
         for item in free:
             self.place(item, self.cheapest(item, rng))
 
-    def related(self, item: int, rng: Random) -> int:
+    def related_to(self, position: int, rng: Random) -> int:
+        if position < 0:
+            return self.movable[rng.below(len(self.movable))]
+        if len(self.gains.pairs) + len(self.terms.terms):
+            return self.partner(position, rng)
+        return super().related_to(position, rng) if rng.below(2) else rng.below(len(self.solution))
+
+    def partner(self, item: int, rng: Random) -> int:
         """Return an item that shares a term with another; any item if none does."""
         gains, terms = self.gains, self.terms
         pairs = gains.starts[item + 1] - gains.starts[item]

@@ -146,3 +146,32 @@ class CircuitEvaluator(Evaluator):
                 self.keep()
             self.begin(-1)
             self.solution[position] = value
+
+    def withdraw(self, position: int) -> float:
+        """Take out an endsystem, and with it the routes that only its traffic used."""
+        delta = self._try_without(position)
+        if delta < math.inf:
+            self.keep()
+        return delta
+
+    def withdrawal_delta(self, position: int) -> float:
+        delta = self._try_without(position)
+        self.begin(-1)
+        return delta
+
+    def _try_without(self, position: int) -> float:
+        self.begin(-1)
+        if position >= len(self._wish):
+            return math.inf
+        self.trial.attach(position, -1)
+        self.trial.rise()
+        return self.trial.change()
+
+    def related_to(self, position: int, rng: Random) -> int:
+        """Return an endsystem of the same provider, if a few draws find one."""
+        other = rng.below(len(self._wish))
+        for _ in range(self.choices if position >= 0 else 0):
+            if other != position and self.solution[other] == self.solution[position]:
+                break
+            other = rng.below(len(self._wish))
+        return other

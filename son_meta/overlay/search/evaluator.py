@@ -36,6 +36,8 @@ class OverlayEvaluator(Evaluator):
     _longest_delay: int
     _traffic: Traffic
     _preferred: Ints
+    _former: Ints
+    """The provider of each withdrawn endsystem, where `_traffic` still has it; otherwise -1."""
 
     def __init__(self, arrays: InstanceArrays) -> None:
         size, self.choices = arrays.attachment.shape
@@ -43,7 +45,7 @@ class OverlayEvaluator(Evaluator):
         self._builder, self._table = Builder(arrays), PriceTable(arrays)
         self._recombination = Recombination(arrays)
         self.solution, self._preferred = self._current.design, np.zeros(size, np.int64)
-        self._traffic = Traffic(arrays)
+        self._traffic, self._former = Traffic(arrays), np.full(size, -1)
         partners = len(arrays.partners) // size
         delay = 1 + (partners // 2 if arrays.dense else self.choices // 2)
         self._deltas_to_refresh = self._longest_delay = size * delay
@@ -74,11 +76,21 @@ class OverlayEvaluator(Evaluator):
 
     def reassign(self, endsystem: int, provider: int) -> None:
         """Move an endsystem, whatever the limits say."""
-        self._traffic.move(endsystem, self.solution[endsystem], provider)
+        self._book(endsystem, self.solution[endsystem], provider)
         self._current.attach(endsystem, provider)
+
+    @compiled(inline=True)
+    def _book(self, endsystem: int, old: int, new: int) -> None:
+        self._traffic.move(endsystem, old, new)
         self._deltas_to_refresh = min(
             self._deltas_to_refresh + self._delay_per_move, self._longest_delay
         )
+
+    def revert_to(self, solution: Ints) -> None:
+        design = self.solution
+        for i in range(len(design)):
+            if design[i] != solution[i]:
+                self.reassign(i, solution[i])
 
     def load(self, solution: Ints) -> None:
         self._current.clear()
@@ -132,4 +144,30 @@ class OverlayEvaluator(Evaluator):
             self._current.add_fee_changes(position, costs)
 
     def place(self, position: int, value: int) -> None:
+        former, self._former[position] = self._former[position], -1
+        if former >= 0 and former != value:
+            self._book(position, former, value)
         self._current.attach(position, value)
+
+    def withdraw(self, position: int) -> float:
+        delta, self._former[position] = self.withdrawal_delta(position), self.solution[position]
+        self._current.attach(position, -1)
+        return delta
+
+    def withdrawal_delta(self, position: int) -> float:
+        arrays, design, own = self._arrays, self.solution, self.solution[position]
+        cost = arrays.attachment[position, own]
+        for e in range(arrays.starts[position], arrays.starts[position + 1]):
+            other = design[arrays.partners[e]]
+            if other >= 0:
+                cost += arrays.pair_cost(e, own, other)
+        return -cost - (arrays.fee[own] if self._current.members[own] == 1 else 0.0)
+
+    def related_to(self, position: int, rng: Random) -> int:
+        """Return a partner where demand is sparse, or else an endsystem of the same provider."""
+        arrays = self._arrays
+        if position >= 0 and not arrays.dense and rng.below(2):
+            first, partners = arrays.starts[position], arrays.starts[position + 1]
+            if partners > first:
+                return arrays.partners[first + rng.below(partners - first)]
+        return super().related_to(position, rng)

@@ -170,7 +170,7 @@ def test_other_price_units_give_the_same_relative_parameters(tasks):
 
 @pytest.mark.parametrize("algorithm", ["tabu", "ga", "lahc"])
 def test_plugins_tune_from_their_declarations(tasks, request, algorithm):
-    son_meta.register(request.config.rootpath / "examples/late_acceptance/late_acceptance.py")
+    son_meta.register(request.config.rootpath / "tests/fixtures/late_acceptance.py")
     tuning = tune(generate(10, 10), algorithm, trials=4, evaluations=2000)
     declared = tuning.plan.algorithm.parameters
     assert not tuning.warnings

@@ -13,6 +13,7 @@ from son_meta.overlay import Instance, generate
 from tests.truth import awkward, optimum, plain_cost
 
 SEARCHES = ["sa", "tabu", "ga", "auto"]
+LITERATURE = ["ils", "vns", "lahc", "tempering", "alns"]
 
 
 @settings(max_examples=80)
@@ -49,6 +50,42 @@ def test_degenerate_and_flat_instances(algorithm, m, n, demand):
     )
     result = son_meta.solve(instance, algorithm)
     assert (result.cost, result.optimal) == (2 * demand * m * m, True)
+
+
+@pytest.mark.parametrize("algorithm", LITERATURE)
+def test_methods_of_the_literature_find_optima_in_any_price_units(algorithm):
+    for seed in range(4):
+        instance = generate(7, 5, seed=seed).replace(max_providers=[None, 3][seed % 2])
+        dearer = instance.replace(access=instance.access * 64, transport=instance.transport * 64)
+        first, second = (
+            son_meta.solve(i, algorithm, evaluations=100_000) for i in (instance, dearer)
+        )
+        assert first.cost == pytest.approx(optimum(instance))
+        assert [p.evaluations for p in first.trace] == [p.evaluations for p in second.trace]
+
+
+@pytest.mark.parametrize("algorithm", LITERATURE)
+def test_methods_of_the_literature_end_with_no_budget(algorithm):
+    result = son_meta.solve(generate(12, 8, seed=1), algorithm)
+    assert result.stop == "stall"
+
+
+def test_a_release_1_plugin_wins_over_the_built_in_lahc(request, fresh_registry):
+    son_meta.register(request.config.rootpath / "tests/fixtures/late_acceptance.py")
+    assert son_meta.solve(generate(6, 5), "lahc", evaluations=100).params == {"length": 2000}
+
+
+@pytest.mark.parametrize("terms", [{"max_providers": 2}, {"provider_fee": np.full(9, 40.0)}])
+def test_greedy_opens_the_providers_that_serve_most(terms):
+    # Two villages, each with a provider in its middle, and a remote first endsystem with its own.
+    places = np.array([50.0, 0, 1, 2, 3, 4, 100, 101, 102])
+    apart = abs(places[:, None] - places)
+    demand = np.diag([1.0, *[5.0] * 8])
+    names = [f"n{k}" for k in range(9)]
+    instance = Instance(
+        endsystems=names, providers=names, access=apart, transport=apart, demand=demand, **terms
+    )
+    assert son_meta.solve(instance, "greedy").cost == son_meta.solve(instance, "exact").cost
 
 
 def test_nearest_takes_the_cheapest_access():

@@ -63,6 +63,25 @@ class QapEvaluator(Evaluator):
                 for k in range(size):
                     row[side + k] = source[side + own[k]]
 
+    def revert_to(self, solution: Ints) -> None:
+        own = self.solution
+        for r in range(self.choices):
+            if own[r] != solution[r]:
+                s = r + 1
+                while own[s] != solution[r]:
+                    s += 1
+                self.swap(r, s)
+
+    @compiled(inline=True)
+    def swap(self, r: int, s: int) -> None:
+        solution, apart = self.solution, self.apart
+        solution[r], solution[s] = solution[s], solution[r]
+        for k in range(apart.shape[1]):
+            apart[r, k], apart[s, k] = apart[s, k], apart[r, k]
+        for side in range(0, apart.shape[1], self.choices):
+            for k in range(self.choices):
+                apart[k, side + r], apart[k, side + s] = apart[k, side + s], apart[k, side + r]
+
     def cost(self) -> float:
         self.taken.fill(False)
         total = 0.0
@@ -170,13 +189,7 @@ class Swap(Neighbourhood):
         return total + (0.5 * pair if len(flow_r) == self.rows else pair)
 
     def apply(self, move: Move) -> None:
-        solution, apart, (r, s) = self.evaluator.solution, self.evaluator.apart, move
-        solution[r], solution[s] = solution[s], solution[r]
-        for k in range(apart.shape[1]):
-            apart[r, k], apart[s, k] = apart[s, k], apart[r, k]
-        for side in range(0, apart.shape[1], self.rows):
-            for k in range(self.rows):
-                apart[k, side + r], apart[k, side + s] = apart[k, side + s], apart[k, side + r]
+        self.evaluator.swap(move[0], move[1])
 
     def placements(self, move: Move) -> tuple[int, int, int, int]:
         solution = self.evaluator.solution
