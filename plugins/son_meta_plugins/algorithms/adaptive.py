@@ -22,10 +22,10 @@ def adaptive_large_neighbourhood_search(
     search: Search,
     most: Annotated[
         int, Param("most positions removed at once", low=1, tune=(4, 100), log=True)
-    ] = 30,
+    ] = 20,
     heat: Annotated[
         float, Param("first temperature, over a typical loss", low=0, tune=(0.02, 3), log=True)
-    ] = 0.5,
+    ] = 0.3,
     reaction: Annotated[
         float, Param("how fast weights follow scores", low=0, high=1, tune=(1e-4, 0.1), log=True)
     ] = 0.005,

@@ -18,7 +18,7 @@ def tempering(
     search: Search,
     replicas: Annotated[
         int, Param("working solutions", low=2, high=1000, tune=(2, 32), log=True)
-    ] = 8,
+    ] = 6,
     heat: Annotated[
         float,
         Param("factor on the hottest temperature", low=0, exclusive=True, tune=(0.2, 5), log=True),
