@@ -32,7 +32,7 @@ class Openings(NamedTuple):
         opened: list[int] = []
         while len(opened) < self.limit and search.running():
             value, saving = self._best_addition(search, opened, randomness)
-            if saving <= 0:
+            if saving <= 0 and opened:
                 break
             opened.append(value)
         for _ in range(0 if randomness else SHIFTS):
@@ -40,7 +40,7 @@ class Openings(NamedTuple):
             for _ in before:
                 if search.running():
                     value, saving = self._best_addition(search, opened[1:], 0.0)
-                    opened = opened[1:] + [value] * (saving > 0)
+                    opened = opened[1:] + [value] * (saving > 0 or len(opened) == 1)
             if sorted(opened) == before:
                 break
         self._occupy(search, opened)
@@ -59,14 +59,15 @@ class Openings(NamedTuple):
 
     def _occupy(self, search: Search, opened: list[int]) -> None:
         prices, costs = self.prices[:, opened], np.empty(search.choices)
+        free = np.ones(len(prices), bool)
         for k, value in enumerate(opened):
             elsewhere = np.delete(prices, k, axis=1).min(axis=1, initial=prices.max())
-            row = int(np.argmin(prices[:, k] - elsewhere))
-            if prices[row, k] < math.inf and search.running():
+            row = int(np.argmin(np.where(free, prices[:, k] - elsewhere, math.inf)))
+            if free[row] and search.running():
                 search.price(self.positions[row], costs)
                 if costs[value] < math.inf:
                     search.place(self.positions[row], value)
-                    prices[row] = math.inf
+                    free[row] = False
 
 
 def survey(search: Search) -> Openings | None:
