@@ -1,5 +1,6 @@
 import json
 import logging
+from dataclasses import replace
 
 import pytest
 
@@ -9,6 +10,7 @@ from son_meta.cli.main import main
 from son_meta.experiments.suite import Use, members
 from tests import dial
 from tests.dial import BEST_X, Dial, InlineExecutor
+from tests.experiments.fakes import comparison_of
 
 
 def dials(kind, **settings):
@@ -93,6 +95,14 @@ def test_every_problem_weighs_the_same_and_a_refusal_is_no_loss(tasks, tmp_path,
         assert max(map(len, report.splitlines())) <= 80
     assert len(tasks) == made
     assert son_meta.Comparison.load(store).to_dict() == document
+
+
+def test_the_overall_standings_count_infeasible_runs():
+    plain = comparison_of({"a": [1, {"rule": 1}], "b": [2, 2]})
+    plan = replace(plain.plan, suite={"net": {"problem": "a"}})
+    comparison = son_meta.Comparison(plan, None, 0, 0.05)
+    comparison.add(plain.runs)
+    assert {s.algorithm: s.infeasible for s in comparison.standings} == {"a": 1, "b": 0}
 
 
 def test_tuning_weighs_a_problem_with_small_gaps_like_one_with_large(tasks):

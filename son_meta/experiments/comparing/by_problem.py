@@ -48,7 +48,10 @@ class ByProblem:
     def ranked(self, standings: list[Standing]) -> list[Standing]:
         """Return the standings over all instances, with the overall ranks and in their order."""
         by_label = {standing.algorithm: standing for standing in standings}
-        return [by_label[entry.algorithm]._replace(rank=entry.rank) for entry in self.overall]
+        ranked = [by_label[entry.algorithm]._replace(rank=entry.rank) for entry in self.overall]
+        for standing in ranked:  # It is no field of the tuple, so `_replace` drops it.
+            standing.infeasible = by_label[standing.algorithm].infeasible
+        return ranked
 
     def notes(self) -> list[str]:
         return [
