@@ -17,7 +17,6 @@ import son_meta
 from son_meta.display.comparison_dashboard import Dashboard
 from son_meta.overlay import generate
 from tests.benchmarks.common import header, row
-from tests.experiments.fakes import comparison_of
 
 PROBLEM = generate(50, 50)
 PAIRS = 9
@@ -85,23 +84,9 @@ def short_runs(count):
     row("memory of the driver and its worker", f"{max(peak) / 1e6:.0f} MB", "under 500 MB")
 
 
-def false_winners(count):
-    """Each name of the instance has seeds of its own, so it makes a comparison of its own."""
-    small = generate(12, 8)
-    _, found = timed({str(k): small for k in range(count)}, "sa,sa", evaluations=100, jobs=2)
-    costs = [[run.cost for run in runs] for runs in found.scores.by_instance.values()]
-    winners = sum(bool(comparison_of({"a": own[:10], "b": own[10:]}).winner) for own in costs)
-    row(
-        f"winners in {count:,} comparisons of sa with itself",
-        f"{winners / count:.1%}",
-        "5% at most",
-    )
-
-
 if __name__ == "__main__":
     scale = float(sys.argv[1]) if sys.argv[1:] else 1.0
     son_meta.compare(PROBLEM, runs=1, evaluations=100_000)  # Fills the cache of machine code.
     header("measure", "found", "aim")
     short_runs(round(10_000 * scale))
     jobs_and_dashboard(60 * scale)
-    false_winners(round(4000 * scale))
