@@ -4,15 +4,19 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Union
 
 from son_meta.errors import InputError
 from son_meta.files import StrPath, replacing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 SUFFIXES = (".png", ".svg", ".pdf")
+
+Canvas = Union[StrPath, "Figure"]
+"""A file to save a drawing in, or an empty figure to draw it on."""
 
 
 def check_image(path: StrPath) -> None:
@@ -21,13 +25,24 @@ def check_image(path: StrPath) -> None:
 
 
 @contextmanager
-def image(path: StrPath, size: tuple[float, float]) -> Iterator["Axes"]:
+def plain_text() -> Iterator[None]:
     from matplotlib import rc_context
-    from matplotlib.figure import Figure
 
-    check_image(path)
     with rc_context({"text.parse_math": False, "svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+@contextmanager
+def image(path: Canvas, size: tuple[float, float]) -> Iterator["Axes"]:
+    from matplotlib.figure import Figure
+
+    with plain_text():
+        if isinstance(path, Figure):
+            path.set_size_inches(size)
+            yield path.subplots()
+            return
+        check_image(path)
         canvas = Figure(figsize=size)
         yield canvas.subplots()
         with replacing(path) as scratch:

@@ -48,6 +48,18 @@ def percent(gap: float) -> str:
     return f"{gap:.0f}%" if 100 <= abs(gap) < 1e6 else f"{gap:.{3 if abs(gap) >= 1 else 2}g}%"
 
 
+def quality(cost: float, lower_bound: float | None, optimal: bool, maximise: bool = False) -> str:
+    if optimal:
+        return "proven optimal"
+    # The bound says what share is at stake only if the optimum lies on its side of zero.
+    known = lower_bound is not None and (cost < 0 if maximise else lower_bound > 0)
+    if not (known and lower_bound and math.isfinite(cost / lower_bound)):
+        return "optimum unknown"
+    # Rounding up keeps the promise true.
+    share = math.ceil(10_000 * abs(cost / lower_bound - 1)) / 100
+    return f"at most {share:,.2f}% {'below' if maximise else 'above'} optimal"
+
+
 def duration(seconds: float) -> str:
     if not math.isfinite(seconds):
         return NOTHING

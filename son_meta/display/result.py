@@ -13,7 +13,7 @@ from son_meta.model.model import Model
 from son_meta.model.statement.shapes import Lists, Order, Values
 from son_meta.search.problem import Problem
 from son_meta.search.result import Result
-from son_meta.wording import counted, rounded
+from son_meta.wording import counted, quality, rounded
 
 MOST_ITEMS, MOST_ROWS = 200, 40
 """About how much of a solution is printed, unless the user asks for all."""
@@ -27,18 +27,6 @@ _STOPS = {
     "optimal": "reached the lower bound",
     "interrupted": "interrupted; this is the best so far",
 }
-
-
-def quality(cost: float, lower_bound: float | None, optimal: bool, maximise: bool = False) -> str:
-    if optimal:
-        return "proven optimal"
-    # The bound says what share is at stake only if the optimum lies on its side of zero.
-    known = lower_bound is not None and (cost < 0 if maximise else lower_bound > 0)
-    if not (known and lower_bound and math.isfinite(cost / lower_bound)):
-        return "optimum unknown"
-    # Rounding up keeps the promise true.
-    share = math.ceil(10_000 * abs(cost / lower_bound - 1)) / 100
-    return f"at most {share:,.2f}% {'below' if maximise else 'above'} optimal"
 
 
 def value_line(outcome: Result | Score) -> Text:

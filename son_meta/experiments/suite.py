@@ -104,7 +104,8 @@ def _kinds(choice: Choice) -> list[str]:
 
 
 def _of_kind(kind: str, use: Use, algorithm: Algorithm | None) -> list[Member]:
-    found, variants = [], itertools.cycle(registry().problems[kind].suite or [{}])
+    found: list[Member] = []
+    variants = itertools.cycle(registry().problems[kind].suite or [{}])
     with blaming(f"problem {kind!r}", passing=(SonMetaError, MemoryError)):
         for seed, params in zip(range(use, use + INSTANCES), map(dict, variants)):
             instance = generate(kind, seed=seed, params=params)

@@ -12,8 +12,10 @@ from son_meta.host.evaluating import starting_solution
 from son_meta.host.loading import as_problem
 from son_meta.host.parameter_file import ParameterFile, read_params
 from son_meta.host.parameters import checked
+from son_meta.host.progress import Metered
 from son_meta.host.registry import registry
 from son_meta.host.run import Run
+from son_meta.notebook.progress import Meter
 from son_meta.search.budget import Budget
 from son_meta.search.observer import Observer
 from son_meta.search.problem import Problem
@@ -35,6 +37,7 @@ def solve(
     neighbourhoods: str | Mapping[str, float] | None = None,
     check: bool = False,
     observers: Iterable[Observer] = (),
+    progress: bool = False,
 ) -> Result:
     """Run an algorithm and return the best solution that it found.
 
@@ -52,6 +55,7 @@ def solve(
             the parameter file's mix, or else the problem's.
         check: Verify every delta against the full cost. This is slow.
         observers: Told of the run's progress, beside those of plugins.
+        progress: Show a line of progress, in a notebook or on standard error.
 
     Raises:
         InfeasibleError: If no feasible solution is found, with the least violating one if any.
@@ -77,8 +81,10 @@ def solve(
     if budget.target is not None:
         budget = dataclasses.replace(budget, target=problem._sense * budget.target)
     first = None if start is None else starting_solution(problem, start)
-    run = Run(problem, chosen, budget, int(seed), [*observers, *registry().observers()])
-    result = run.execute(values, first, neighbourhoods, check)
+    with Meter() as meter:
+        watching = [*observers, *registry().observers(), *([Metered(meter)] if progress else [])]
+        run = Run(problem, chosen, budget, int(seed), watching)
+        result = run.execute(values, first, neighbourhoods, check)
     if result.stop == "interrupted":
         raise Interrupted(result)
     if result.violations:

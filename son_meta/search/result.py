@@ -4,10 +4,15 @@ import json
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, field, fields
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from son_meta.errors import InputError
 from son_meta.files import StrPath, json_text, write_text
+from son_meta.notebook.result import result_html, trace_figure, trace_frame
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 FORMAT = "son-meta-result/1"
 
@@ -80,6 +85,17 @@ class Result:
         except TypeError as error:
             raise InputError("'solution' or 'trace' has the wrong shape") from error
         return cls(**values)
+
+    def to_frame(self) -> "DataFrame":
+        """Return the trace as a pandas data frame."""
+        return trace_frame(self.to_dict())
+
+    def plot(self) -> "Figure":
+        """Return a matplotlib figure of the best cost against evaluations."""
+        return trace_figure(self.to_dict())
+
+    def _repr_html_(self) -> str:
+        return result_html(self.to_dict())
 
     def save(self, path: StrPath) -> None:
         write_text(path, json_text(self.to_dict()))

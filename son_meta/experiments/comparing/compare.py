@@ -22,6 +22,7 @@ from son_meta.host.loading import Instances, as_list, load, log_warnings, takes
 from son_meta.host.registry import registry
 from son_meta.host.run import misfit
 from son_meta.host.solving import check_seed
+from son_meta.notebook.progress import Step, counting, metered
 from son_meta.search.budget import Budget
 from son_meta.search.catalogue import Catalogue
 from son_meta.search.problem import Problem
@@ -51,6 +52,7 @@ def compare(
     scheduler: str | None = None,
     patience: float = PATIENCE,
     reading: Mapping[str, Any] | None = None,
+    progress: bool = False,
     on_progress: Callable[[Comparison, str | None], None] = lambda comparison, status: None,
 ) -> Comparison:
     """Run every algorithm on every instance from several seeds, and judge the outcome.
@@ -76,6 +78,7 @@ def compare(
         patience: With no time limit, the seconds without an evaluation after which a run fails.
         reading: Options of `load`, for the instances that are given by path or name. Its
             `decimal` and `encoding` apply to a table of references too.
+        progress: Show a line of progress, in a notebook or on standard error.
         on_progress: Called after each run, and a few times a second in between, with the
             comparison so far and, in words, anything that holds it up.
     """
@@ -100,6 +103,7 @@ def compare(
     plan = Plan(list(problems), entries, int(runs), int(seed), budget, left_out, recipes)
     comparison = Comparison(plan, resolve(reference, plan.cases, reading), within, alpha)
     with (
+        metered(progress, on_progress, _step) as on_progress,
         open_executor(jobs=jobs, scheduler=scheduler, patience=patience) as executor,
         contextlib.nullcontext() if store is None else Store(store, writing=True) as opened,
     ):
@@ -121,6 +125,10 @@ def compare(
             comparison.add([run])
             on_progress(comparison, None)
     return comparison
+
+
+def _step(comparison: Comparison, status: str | None) -> Step:
+    return counting(len(comparison), len(comparison.plan), "runs", status)
 
 
 def _stop_if_impossible(case: Case, error: SonMetaError) -> None:

@@ -3,18 +3,23 @@
 import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from son_meta.errors import InputError
 from son_meta.experiments import statistics
 from son_meta.experiments.comparing import duels, exports, verdict
 from son_meta.experiments.comparing.by_problem import ByProblem, scored
+from son_meta.experiments.comparing.exports import cell
 from son_meta.experiments.comparing.plan import Plan
 from son_meta.experiments.comparing.record import RunRecord
 from son_meta.experiments.comparing.references import Reference, resolve
 from son_meta.experiments.comparing.standings import Pair, Scores, Standing
 from son_meta.experiments.comparing.store import Store
 from son_meta.files import StrPath
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 FORMAT = "son-meta-comparison/1"
 ALPHA = 0.05
@@ -180,6 +185,19 @@ class Comparison:
             ],
         }
         return _strict(document)
+
+    def to_frame(self, table: str = "runs") -> "DataFrame":
+        """Return the "runs", "standings", "pairs" or "speed_pairs" as a pandas data frame."""
+        return cell.data_frame(self, table)
+
+    def plot(self, kind: str = "convergence") -> "Figure":
+        """Return a matplotlib figure of the "convergence", final "gaps", "targets" or "ranks"."""
+        from son_meta.experiments.comparing.exports.figures import plot
+
+        return plot(self, kind)
+
+    def _repr_html_(self) -> str:
+        return cell.cell_html(self)
 
     def export(self, path: StrPath) -> None:
         """Write runs as .csv, the document as .json, a report as .md or .html, traces as .zip."""

@@ -5,8 +5,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import metadata
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from son_meta.experiments.tuning import cell
 from son_meta.experiments.tuning.plan import Plan
 from son_meta.experiments.tuning.trials import Trial
 from son_meta.experiments.tuning.validation import CONFIDENCE, Finalist, Validation
@@ -14,6 +15,10 @@ from son_meta.files import StrPath
 from son_meta.host.parameter_file import write_params
 from son_meta.host.parameters import Value
 from son_meta.wording import percent
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 FORMAT = "son-meta-tuning/1"
 
@@ -150,6 +155,17 @@ class Tuning:
             "warnings": list(self.warnings),
             "trials": [_described(trial) for trial in self.trials],
         }
+
+    def to_frame(self, table: str = "trials") -> "DataFrame":
+        """Return the "trials" or the "finalists" as a pandas data frame."""
+        return cell.tuning_frame(self.to_dict(), table)
+
+    def plot(self, kind: str | None = None) -> "Figure":
+        """Return a matplotlib figure of the gaps: by "trials" or "parameters", or their "front"."""
+        return cell.tuning_figure(self.to_dict(), kind)
+
+    def _repr_html_(self) -> str:
+        return cell.tuning_html(self.to_dict())
 
     def _summary(self) -> dict[str, Any]:
         plan, validation = self.plan, self.validation

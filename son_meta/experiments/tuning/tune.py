@@ -22,6 +22,7 @@ from son_meta.host.loading import Instances, as_list, as_problem
 from son_meta.host.parameters import checked
 from son_meta.host.registry import registry
 from son_meta.host.solving import check_seed
+from son_meta.notebook.progress import Step, counting, metered
 from son_meta.search.budget import Budget
 from son_meta.search.problem import Problem
 
@@ -53,6 +54,7 @@ def tune(
     jobs: int | None = None,
     scheduler: str | None = None,
     patience: float = PATIENCE,
+    progress: bool = False,
     on_progress: Callable[[Snapshot], None] = lambda snapshot: None,
 ) -> Tuning:
     """Search for the parameter values with the lowest mean gap, and test them against the defaults.
@@ -78,6 +80,7 @@ def tune(
         jobs: Local processes to use; 1 by default.
         scheduler: The address of a Dask scheduler to use instead.
         patience: With no time limit, the seconds without an evaluation after which a run fails.
+        progress: Show a line of progress, in a notebook or on standard error.
         on_progress: Called after each run and each trial, and a few times a second in between.
     """
     check_whole("trials", trials)
@@ -126,12 +129,18 @@ def tune(
     if store is not None:
         warn_of_doubts(chosen.name, plan.codes)
     with (
+        metered(progress, on_progress, _step) as on_progress,
         open_executor(
             jobs=1 if jobs is None else jobs, scheduler=scheduler, patience=patience
         ) as executor,
         open_study(None if store is None else Store(store), plan.study_name, plan.pareto) as study,
     ):
         return Tuner(plan, study, executor, on_progress).run(int(trials), gap)
+
+
+def _step(snapshot: Snapshot) -> Step:
+    noun = "trials" if snapshot.phase == "trials" else f"{snapshot.phase} runs"
+    return counting(snapshot.done, snapshot.total, noun, snapshot.status)
 
 
 def _effort(budget: Budget) -> Dimension:

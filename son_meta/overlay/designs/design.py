@@ -18,6 +18,7 @@ from son_meta.native import Floats, Ints
 from son_meta.overlay.circuits.solutions import completed_routes, routes_for
 from son_meta.overlay.data import OverlayData, routing
 from son_meta.overlay.designs import delays, orders
+from son_meta.overlay.designs.cell import design_frame, design_html
 from son_meta.overlay.designs.circuits import Circuit, orders_along
 from son_meta.overlay.designs.delays import DemandDelay, RouteLoad
 from son_meta.overlay.designs.drawable import Drawable
@@ -34,6 +35,8 @@ from son_meta.search.result import Result
 
 if TYPE_CHECKING:
     import networkx as nx
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 DesignSource = Union["Design", Result, Mapping[str, Any], StrPath]
 DELAYS_IN_JSON = 100
@@ -141,6 +144,21 @@ class Design:
             "links": [link._asdict() for link in self.links],
             "notes": self.instance.notes + (ROUTES_FOUND,) * self.routes_found,
         }
+
+    def to_frame(self, table: str = "links") -> "DataFrame":
+        """Return the "links", the "circuits" or the "providers" as a pandas data frame."""
+        return design_frame(self._drawable(), table)
+
+    def plot(self) -> "Figure":
+        """Return what `save_figure` saves, as a matplotlib figure."""
+        from son_meta.notebook.picture import Picture
+
+        draw_design(self._drawable(), figure := Picture())
+        return figure
+
+    def _repr_html_(self) -> str:
+        costs = {"access": self.access_cost, "transport": self.transport_cost, "fees": self.fees}
+        return design_html(self._drawable(), costs, self.metered)
 
     def to_networkx(self) -> "nx.DiGraph":
         """Return the links as a graph whose nodes are "endsystem:NAME" and "provider:NAME"."""

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from son_meta.files import StrPath
-from son_meta.images import image
+from son_meta.images import Canvas, image
 from son_meta.overlay.designs.circuits import by_link, fullness, in_words
 from son_meta.overlay.designs.drawable import Drawable
 from son_meta.wording import printable, rounded
@@ -36,7 +35,7 @@ class _Layout(NamedTuple):
     is_map: bool
 
 
-def draw_design(design: Drawable, path: StrPath) -> None:
+def draw_design(design: Drawable, path: Canvas) -> None:
     layout = _map(design) or _rings(design)
     with image(path, (9, 9)) as axes:
         axes.set_title(f"{printable(design.instance.name)}: cost {rounded(design.cost)}")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+from son_meta.notebook.result import result_html
 from son_meta.overlay.designs.saving import Reattachment
 from son_meta.search.result import Result
 from son_meta.wording import counted
@@ -50,6 +51,10 @@ class Replan(Result):
             "move_charge": self.move_charge,
             "total_cost": self.total_cost,
         }
+
+    def _repr_html_(self) -> str:
+        more = {"moved": len(self.moves), "charge": self.move_charge, "total": self.total_cost}
+        return result_html(self.to_dict(), self.scope, more)
 
     @classmethod
     def from_dict(cls, document: dict[str, Any]) -> Self:

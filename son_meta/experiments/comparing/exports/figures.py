@@ -12,10 +12,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
+from son_meta.errors import InputError, unknown
 from son_meta.experiments.comparing.findings import Findings
 from son_meta.experiments.comparing.standings import TARGETS
 from son_meta.experiments.comparing.tables import ranking, setbacks
 from son_meta.native import Floats
+from son_meta.notebook.picture import drawing
 
 _STYLE: Any = {
     "svg.fonttype": "none",
@@ -56,6 +58,19 @@ def figures(comparison: Findings) -> list[tuple[str, str, bytes]]:
             figure.savefig(image, format="svg", metadata={"Date": None})
             drawn.append((title, caption, image.getvalue()))
     return drawn
+
+
+def plot(comparison: Findings, kind: str) -> Figure:
+    """Return one of the figures, for a notebook."""
+    kinds = {"convergence": _convergence, "gaps": _spread, "targets": _attainment, "ranks": _ranks}
+    if kind not in kinds:
+        raise unknown("plot", kind, kinds)
+    if all(run.cost is None for run in comparison.runs):
+        raise InputError("no run found a feasible solution, so there is nothing to plot")
+    height = 1.2 + 0.3 * len(comparison.plan.entries) if kind == "ranks" else 3.8
+    with drawing((8, height)) as figure:
+        kinds[kind](figure.add_subplot(), comparison)
+    return figure
 
 
 def _convergence(axes: Axes, comparison: Findings) -> None:
