@@ -4,6 +4,7 @@ import numpy as np
 
 from son_meta.native import Ints
 from son_meta.overlay.data import OverlayData
+from son_meta.overlay.data.blocks import row_blocks
 
 _ROUNDING = 1e-12
 
@@ -18,13 +19,15 @@ def lemma_design(instance: OverlayData) -> Ints | None:
     """
     if not instance._access_is_linear or instance.chooses_routes:
         return None
-    rows, route = np.arange(len(instance.endsystems)), instance.route_cost
-    prices = instance.access + instance.egress
-    v = prices.argmin(axis=1)
-    for price, detour in ((instance.access, route[v]), (instance.egress, route.T[v])):
-        holds = price * (1 + _ROUNDING) >= price[rows, v][:, None] + detour
-        if not (holds | np.isinf(prices)).all():
-            return None
+    route, v = instance.route_cost, np.empty(len(instance.endsystems), np.int64)
+    for rows in row_blocks(instance.access):
+        access, egress = instance.access[rows], instance.egress[rows]
+        prices = access + egress
+        v[rows] = cheapest = prices.argmin(axis=1)
+        for price, detour in ((access, route[cheapest]), (egress, route.T[cheapest])):
+            direct = np.take_along_axis(price, cheapest[:, None], axis=1)
+            if not ((price * (1 + _ROUNDING) >= direct + detour) | np.isinf(prices)).all():
+                return None
     return None if instance.provider_fee.any() or instance.violation(v) else v
 
 

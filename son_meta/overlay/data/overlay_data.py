@@ -14,6 +14,7 @@ from scipy.sparse import csgraph, csr_array
 from son_meta.errors import InputError, suggestion
 from son_meta.native import FloatMatrix, Floats, IntMatrix, Ints
 from son_meta.overlay.data import tariffs, validation
+from son_meta.overlay.data.blocks import row_blocks
 from son_meta.overlay.data.offers import Offer, amount, checked_limits, checked_offers
 from son_meta.overlay.data.units import checked_units
 
@@ -224,9 +225,12 @@ class OverlayData:
     @cached_property
     def attachment_cost(self) -> FloatMatrix:
         """M×N: what an endsystem pays for access and egress on a provider; infinite if no link."""
-        with np.errstate(invalid="ignore"):
-            cost = self.sent[:, None] * self.access + self.received[:, None] * self.egress
-        cost = np.where(np.isnan(cost), np.inf, cost)
+        cost = np.empty(self.access.shape)
+        for rows in row_blocks(cost):
+            with np.errstate(invalid="ignore"):
+                part = self.sent[rows, None] * self.access[rows]
+                part += self.received[rows, None] * self.egress[rows]
+            cost[rows] = np.where(np.isnan(part), np.inf, part)
         if offers := self.access_offers:
             # An endsystem's load does not depend on the design, so each link has one cost.
             cells = np.ravel_multi_index(np.transpose([o.link for o in offers]), cost.shape)

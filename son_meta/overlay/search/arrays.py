@@ -7,6 +7,7 @@ from scipy.sparse import csgraph, csr_array
 
 from son_meta.native import FloatMatrix, Floats, Indices, Ints, compiled
 from son_meta.overlay.data import CAPACITY_SLACK, OverlayData
+from son_meta.overlay.data.blocks import row_blocks
 
 NO_ROUTE = 1e300
 """The price of a missing route. It is finite so that no demand, times it, is zero."""
@@ -65,11 +66,14 @@ class InstanceArrays:
 
     def __init__(self, instance: OverlayData, attachment: FloatMatrix) -> None:
         size, providers = attachment.shape
-        usable, ranked = np.isfinite(attachment), np.argsort(attachment, axis=1, kind="stable")
-        self.attachment = attachment
-        self.option_starts = np.concatenate([[0], np.cumsum(usable.sum(axis=1))])
-        self.options = ranked[np.take_along_axis(usable, ranked, axis=1)].astype(np.uint32)
-        self.owners = np.nonzero(usable)[0].astype(np.uint32)
+        self.attachment, counts = attachment, np.isfinite(attachment).sum(axis=1)
+        self.option_starts = np.concatenate([[0], np.cumsum(counts)])
+        self.options = np.empty(counts.sum(), np.uint32)
+        for rows in row_blocks(attachment):
+            ranked = np.argsort(attachment[rows], axis=1, kind="stable")
+            ranked = ranked[np.arange(providers) < counts[rows, None]]
+            self.options[self.option_starts[rows.start] :][: len(ranked)] = ranked
+        self.owners = np.repeat(np.arange(size, dtype=np.uint32), counts)
 
         route = np.minimum(instance.route_cost, NO_ROUTE)
         self.missing_routes = bool((route == NO_ROUTE).any())

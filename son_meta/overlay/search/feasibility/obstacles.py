@@ -10,7 +10,12 @@ from son_meta.overlay.data import CAPACITY_SLACK, OverlayData
 
 def usable_attachments(instance: OverlayData) -> FloatMatrix:
     """Return the attachment costs, made infinite where a choice cannot be feasible."""
-    attachment = instance.attachment_cost.copy()
+    attachment = instance.attachment_cost
+    if (
+        instance.sent.max() > instance.provider_capacity.min()
+        or np.isinf(instance.route_cost).any()
+    ):
+        attachment = attachment.copy()  # Otherwise no entry changes.
     _bar_small_providers(instance, attachment)
     _bar_unreachable_providers(instance, attachment)
     return attachment
