@@ -29,7 +29,9 @@ class _Tune(click.Command):
 @click.command("tune", cls=_Tune)
 @click.argument("instances", nargs=-1, metavar="INSTANCE...")
 @options.suite_option
-@click.option("--algorithm", default="sa", show_default=True, metavar="NAME", help="What to tune.")
+@click.option(
+    "--algorithm", default="sa", metavar="NAME,...", help="Tune the best of these.  [default: sa]"
+)
 @click.option("--trials", type=int, metavar="N", help="Settings to try.  [default: 100]")
 @options.budget_options
 @click.option("--runs", type=int, metavar="N", help="Seeds of each instance in a trial.")
@@ -37,6 +39,8 @@ class _Tune(click.Command):
 @click.option(
     "--range", "ranges", multiple=True, metavar="KEY=LOW:HIGH", help="Tune in this range."
 )
+@click.option("--weights", is_flag=True, help="Also tune the weights of the neighbourhoods.")
+@click.option("--neighbourhoods", metavar="MIX", help="Use only these moves, as reassign=8,swap.")
 @click.option("--test", multiple=True, metavar="INSTANCE...", help="Validate on these as well.")
 @click.option("--hold-out", type=int, metavar="N", help="Or on N kept back.  [default: a quarter]")
 @click.option("--pareto", is_flag=True, help="Find the front of gap against evaluations.")

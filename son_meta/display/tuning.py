@@ -1,5 +1,6 @@
 """What a tuning's dashboard and its report both show."""
 
+import itertools
 from collections.abc import Callable, Sequence
 
 from rich.table import Table
@@ -15,13 +16,14 @@ COMPLETE, DEFAULTS, BEST, PRUNED = 0, 1, 3, 5
 """The looks of the charts' series."""
 GAP = Axis(log=True, format=percent)
 LEAST_CHART_WIDTH = 24
+MOST_TICKS = 8
 
 
 def subject(plan: Plan) -> str:
     training = plan.training
     where = training[0].name if len(training) == 1 else counted(len(training), "instance")
     held_out = f", {len(plan.held_out):,} held out" if plan.held_out else ""
-    return f"{plan.algorithm.name} on {where}{held_out}"
+    return f"{plan.name} on {where}{held_out}"
 
 
 def conditions(plan: Plan) -> str:
@@ -45,9 +47,10 @@ def shown(value: object) -> str:
 
 
 def values(plan: Plan, setting: Setting) -> dict[str, str]:
-    """Return what a setting has in each dimension."""
+    """Return what a setting has in each dimension of its algorithm."""
     given = {**setting.params, EFFORT: setting.evaluations}
-    return {label(dimension.name): shown(given[dimension.name]) for dimension in plan.space}
+    space = plan.space_of(plan.design.algorithm(setting.params))
+    return {label(dimension.name): shown(given.get(dimension.name)) for dimension in space}
 
 
 def score(trial: Trial) -> str:
@@ -72,7 +75,8 @@ def by_trial(plan: Plan, trials: Sequence[Trial], height: int) -> Chart:
     if lowest:
         best = Series("best", [*numbers, trials[-1].number], [*lowest, lowest[-1]], look=BEST)
         series.insert(0, best)
-    return Chart(series, x=Axis(format="{:,.0f}".format), y=GAP, height=height)
+    axis = Axis(format="{:,.0f}".format, ticks=_whole_ticks(trials[-1].number))
+    return Chart(series, x=axis, y=GAP, height=height)
 
 
 def by_effort(
@@ -117,6 +121,11 @@ def rows_of(space: Sequence[Dimension], width: int) -> list[Sequence[Dimension]]
     """Return the dimensions in rows of as many charts as fit."""
     rows = -(-len(space) // max(1, (width + 1) // (LEAST_CHART_WIDTH + 1)))
     return [space[k * len(space) // rows : (k + 1) * len(space) // rows] for k in range(rows)]
+
+
+def _whole_ticks(last: int) -> range:
+    steps = (lead * 10**power for power in itertools.count() for lead in (1, 2, 5))
+    return range(0, last + 1, next(step for step in steps if last < step * MOST_TICKS))
 
 
 def _scatter(plan: Plan, trials: Sequence[Trial], x: Callable[[Trial], float]) -> list[Series]:

@@ -15,10 +15,14 @@ from son_meta.display.report import (
     report_table,
     share_bar,
 )
+from son_meta.experiments.tuning.design import ALGORITHM, WEIGHT
 from son_meta.experiments.tuning.plan import EFFORT
 from son_meta.experiments.tuning.result import Tuning
 from son_meta.experiments.tuning.validation import CONFIDENCE
 from son_meta.wording import NOTHING, command_line, counted, percent
+
+SCORES_WIDTH = 34
+"""What the table of finalists needs beside their values, which it leaves out if they do not fit."""
 
 
 def print_report(tuning: Tuning, store: str, saved: str | None, flags: Sequence[str] = ()) -> None:
@@ -49,23 +53,27 @@ def _print_charts(console: Console, tuning: Tuning) -> None:
         console.print(views.by_effort(plan, trials, 16, tuning.finalists), width=width)
     elif console.is_terminal:
         console.print(heading("Mean gap against each parameter"))
-        for space in views.rows_of(plan.space, width):
+        for space in views.rows_of(plan.space_of(_winning(tuning)), width):
             console.print(views.by_parameter(plan, trials, space, width, 10))
 
 
 def _print_finalists(console: Console, tuning: Tuning) -> None:
     plan, unfit = tuning.plan, any(finalist.infeasible for finalist in tuning.finalists)
+    values = [views.values(plan, finalist.trial.setting) for finalist in tuning.finalists]
+    names = [views.label(dimension.name) for dimension in plan.space]
+    needed = sum(2 + max(len(name), *(len(own.get(name, "")) for own in values)) for name in names)
+    if plan.design.several or needed > console.width - SCORES_WIDTH:
+        names = [ALGORITHM] * plan.design.several + [views.label(EFFORT)] * plan.pareto
     rows = [
         [
             f"{finalist.trial.number}{' *' if finalist is tuning.winner else '  '}",
-            *views.values(plan, finalist.trial.setting).values(),
+            *(own[name] for name in names),
             *(percent(finalist.trial.gap), percent(finalist.gap), f"{finalist.runs:,}"),
             *[f"{finalist.infeasible:,}"] * unfit,
         ]
-        for finalist in tuning.finalists
+        for finalist, own in zip(tuning.finalists, values)
     ]
     console.print(heading("The Pareto front" if plan.pareto else "The race of the best trials"))
-    names = (views.label(dimension.name) for dimension in plan.space)
     console.print(
         report_table(["trial", *names, "gap", "fresh gap", "runs", *["infeasible"] * unfit], rows)
     )
@@ -85,10 +93,13 @@ def _choice(tuning: Tuning) -> str:
 
 def _print_parameters(console: Console, tuning: Tuning) -> None:
     plan, absolute = tuning.plan, tuning.validation.absolute
-    tuned = {dimension.name for dimension in plan.space}
+    design, tuned = plan.design, {dimension.name for dimension in plan.space}
+    sides = ("tuned", "defaults" if _winning(tuning) == design.algorithm({}) else "")
     rows = []
     for name, value in tuning.winner.trial.setting.params.items():
-        used = [_spread(absolute.get(side, {}).get(name)) for side in ("tuned", "defaults")]
+        used = [_spread(absolute.get(side, {}).get(design.own_name(name))) for side in sides]
+        if (weight := design.weights.get(name.removeprefix(WEIGHT))) is not None and WEIGHT in name:
+            used[1] = views.shown(weight)
         share = _bar(console, tuning.importances.get(name)) if name in tuned else "not tuned"
         rows.append([name, views.shown(value), *used, share])
     if plan.pareto:
@@ -101,6 +112,12 @@ def _print_parameters(console: Console, tuning: Tuning) -> None:
     if any(dimension.relative for dimension in plan.space):
         note = "x: a multiple of the instance's typical delta, or of its number of moves."
         console.print(Text(note, "dim"))
+    if design.weights:
+        console.print(plain(f"Weights are beside 1 for {next(iter(design.weights))}.", "dim"))
+
+
+def _winning(tuning: Tuning) -> str:
+    return tuning.plan.design.algorithm(tuning.winner.trial.setting.params)
 
 
 def _print_duels(console: Console, tuning: Tuning) -> None:
@@ -121,9 +138,11 @@ def _command(tuning: Tuning, saved: str | None, flags: Sequence[str]) -> str:
     words = ["son-meta", "solve", "INSTANCE", *flags]
     if saved is None:
         words += ["--algorithm", tuning.algorithm]
-        parameters = tuning.plan.algorithm.parameters
+        parameters = tuning.plan.design.algorithms[tuning.algorithm].parameters
         for name, value in tuning.params.items():
             words += ["--param", f"{name}={value}"] * (value != parameters[name].default)
+        if mix := tuning.neighbourhoods:
+            words += ["--neighbourhoods", ",".join(f"{name}={w:g}" for name, w in mix.items())]
     else:
         words += ["--params", saved]
     limits = {"--evaluations": tuning.evaluations, "--time-limit": tuning.plan.budget.time_limit}

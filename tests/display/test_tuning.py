@@ -1,4 +1,5 @@
 import io
+import re
 
 import pytest
 from rich.console import Console
@@ -47,3 +48,27 @@ def test_many_parameters_fit_the_terminal(snapshots, width, height):
     lines = drawn(snapshots(generate(6, 6), "ga", evaluations=200)[-1], width, height).splitlines()
     assert len(lines) < height
     assert {len(line) for line in lines} == {width}
+
+
+def test_at_80_by_24_each_parameter_gets_its_turn_however_far_apart_the_frames(
+    snapshots, monkeypatch
+):
+    last = snapshots(generate(6, 6), "ga", evaluations=200, weights=True)[-1]
+    console, now = Console(file=io.StringIO(), width=80, height=24), [0.0]
+    monkeypatch.setattr("time.monotonic", lambda: now[0])
+    dashboard = Dashboard("", console)
+    for _ in range(len(last.plan.space) // 2):
+        console.print(dashboard.frame(last))
+        now[0] += 240
+    text = console.file.getvalue()
+    for dimension in last.plan.space:
+        assert len(re.findall(rf" {dimension.name} ", text)) >= 2  # Its value, and its chart.
+    assert "…" not in text
+
+
+@pytest.mark.parametrize("count", [2, 3, 6])
+def test_trial_numbers_are_whole(snapshots, count):
+    last = snapshots(Dial(), "turn", evaluations=9)[-1]
+    lines = drawn(last._replace(trials=last.trials[:count])).splitlines()
+    ticks = lines[next(k for k, line in enumerate(lines) if "each parameter" in line) - 1]
+    assert ticks.strip("│").split() == [str(number) for number in range(count)]

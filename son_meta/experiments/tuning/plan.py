@@ -5,15 +5,15 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from son_meta.experiments.sameness import run_codes
+from son_meta.experiments.tuning.design import Design
 from son_meta.experiments.tuning.space import Dimension
-from son_meta.host.hooks import Algorithm
 from son_meta.host.parameters import Value
 from son_meta.native.fingerprint import Identity
 from son_meta.search.budget import Budget
@@ -38,7 +38,10 @@ class Stream(enum.IntEnum):
 
 
 class Setting(NamedTuple):
-    """A value for every parameter, and the evaluations that a run may use."""
+    """A value for every parameter, and the evaluations that a run may use.
+
+    Where those are tuned too, `params` has "algorithm" and weights such as "weight.swap".
+    """
 
     params: Mapping[str, Value]
     evaluations: int | None
@@ -55,10 +58,9 @@ class Case(NamedTuple):
 class Plan:
     """Everything that decides a trial's score. Two plans that differ never share a study."""
 
-    algorithm: Algorithm
-    defaults: Mapping[str, Value]
-    """The values that the user fixed, and else the algorithm's own."""
+    design: Design
     space: tuple[Dimension, ...]
+    """The design's dimensions, and in the Pareto mode the evaluations."""
     training: tuple[Problem, ...]
     held_out: tuple[Problem, ...]
     budget: Budget
@@ -68,6 +70,17 @@ class Plan:
     sampler: str
     kinds: tuple[str, ...] = ()
     """If the instances are the suite's, the kind of each of `problems`."""
+    inherited: list[Setting] = field(default_factory=list)
+    """The best settings of the same tuning under other code, once the store has been opened."""
+
+    @property
+    def name(self) -> str:
+        return ",".join(self.design.algorithms)
+
+    @property
+    def defaults(self) -> Mapping[str, Value]:
+        """What tuning has to beat: the first algorithm with the values that the user fixed."""
+        return next(iter(self.design.defaults.values()))
 
     @property
     def problems(self) -> tuple[Problem, ...]:
@@ -104,26 +117,28 @@ class Plan:
 
     def setting(self, point: Mapping[str, Any]) -> Setting:
         """Return the setting at a point of the space; the defaults fill what it leaves out."""
-        values = {d.name: d.value(point[d.name]) for d in self.space if d.name in point}
-        values.pop(EFFORT, None)
-        return Setting({**self.defaults, **values}, point.get(EFFORT, self.budget.evaluations))
+        return Setting(self.design.values(point), point.get(EFFORT, self.budget.evaluations))
 
     def point(self, setting: Setting) -> dict[str, Any]:
         """Return a setting's coordinates. A default may have none."""
-        values = {**setting.params, EFFORT: setting.evaluations}
-        point = {d.name: d.coordinate(values[d.name]) for d in self.space}
-        return {name: coordinate for name, coordinate in point.items() if coordinate is not None}
+        point = self.design.point(setting.params)
+        return point | {EFFORT: setting.evaluations} if self.pareto else point
+
+    def space_of(self, algorithm: str) -> list[Dimension]:
+        return [d for d in self.space if self.design.has(algorithm, d.name)]
 
     def spelt(self, setting: Setting) -> str:
         """Return the values in which a setting differs from the defaults, as --param takes them."""
-        changed = {k: value for k, value in setting.params.items() if value != self.defaults[k]}
+        changed = {k: v for k, v in setting.params.items() if v != self.defaults.get(k)}
         return " ".join(f"{name}={value}" for name, value in changed.items()) or "the defaults"
 
     @cached_property
     def codes(self) -> list[Identity]:
         """For each problem, the code behind its runs."""
         settings = dict(self.defaults), [tuple(dimension) for dimension in self.space]
-        return run_codes(self.problems, self.algorithm.name, settings)
+        # The other algorithms are found by their names among the choices.
+        mixed = [*self.design.weights, *(self.design.mix or ())]
+        return run_codes(self.problems, self.design.algorithm({}), (*settings, *mixed))
 
     @cached_property
     def held_out_hashes(self) -> list[tuple[str, str]]:
@@ -133,22 +148,29 @@ class Plan:
     @cached_property
     def description(self) -> dict[str, Any]:
         """What a study is made of, as JSON values."""
-        return {
-            "algorithm": self.algorithm.name,
-            "code": short_hash([code.hash for code in self.codes[: len(self.training)]]),
-            "defaults": dict(self.defaults),
-            "space": [dimension._asdict() for dimension in self.space],
-            "instances": [problem.digest() for problem in self.training],
-            "time_limit": self.budget.time_limit and float(self.budget.time_limit),
-            "evaluations": self.budget.evaluations,
-            "runs": self.runs,
-            "seed": self.seed,
-            "sampler": self.sampler,
-        } | ({"suite": list(dict.fromkeys(self.kinds))} if self.kinds else {})
+        design = self.design
+        others = [*design.defaults.values()][1:]
+        seldom = {"others": others, "neighbourhoods": design.mix, "weights": design.weights}
+        return (
+            {key: value for key, value in seldom.items() if value}
+            | {
+                "algorithm": self.name,
+                "code": short_hash([code.hash for code in self.codes[: len(self.training)]]),
+                "defaults": dict(self.defaults),
+                "space": [dimension._asdict() for dimension in self.space],
+                "instances": [problem.digest() for problem in self.training],
+                "time_limit": self.budget.time_limit and float(self.budget.time_limit),
+                "evaluations": self.budget.evaluations,
+                "runs": self.runs,
+                "seed": self.seed,
+                "sampler": self.sampler,
+            }
+            | ({"suite": list(dict.fromkeys(self.kinds))} if self.kinds else {})
+        )
 
     @property
     def study_name(self) -> str:
-        return f"{self.algorithm.name}-{short_hash(self.description)}"
+        return f"{self.name}-{short_hash(self.description)}"
 
     @cached_property
     def _first_seed(self) -> int:

@@ -12,7 +12,7 @@ from son_meta.experiments.tuning.plan import Plan
 from son_meta.experiments.tuning.trials import Trial
 from son_meta.experiments.tuning.validation import CONFIDENCE, Finalist, Validation
 from son_meta.files import StrPath
-from son_meta.host.parameter_file import write_params
+from son_meta.host.parameter_file import ParameterFile, write_params
 from son_meta.host.parameters import Value
 from son_meta.wording import percent
 
@@ -57,7 +57,18 @@ class Tuning:
 
     @property
     def algorithm(self) -> str:
-        return self.plan.algorithm.name
+        """The algorithm to give `solve`: the winner's if it is better, else the first."""
+        return self._chosen.algorithm
+
+    @property
+    def neighbourhoods(self) -> dict[str, float] | None:
+        """The mix to give `solve`; None for the problem's own."""
+        return self._chosen.neighbourhoods
+
+    @property
+    def _chosen(self) -> ParameterFile:
+        plan = self.plan
+        return plan.design.run(self.winner.trial.setting.params if self.improved else plan.defaults)
 
     @property
     def improved(self) -> bool:
@@ -77,8 +88,7 @@ class Tuning:
     @property
     def params(self) -> dict[str, Value]:
         """The values to give `solve`: the winner's if it is better, else the defaults."""
-        chosen = self.winner.trial.setting.params if self.improved else self.plan.defaults
-        return {name: value for name, value in chosen.items() if value is not None}
+        return {name: value for name, value in self._chosen.params.items() if value is not None}
 
     @property
     def evaluations(self) -> int | None:
@@ -124,6 +134,9 @@ class Tuning:
             f"The tuned setting is better: a mean gap of {percent(overall.tuned)} "
             f"against {percent(overall.defaults)} on runs that had no part in choosing it."
         )
+        if self.plan.design.several:
+            first = self.plan.design.algorithm({})
+            better += f" It runs {self.algorithm}; the defaults are those of {first}."
         if "held out" not in duels:
             return f"{better} No instance was held out, so others may differ."
         held_out = duels["held out"]
@@ -136,7 +149,8 @@ class Tuning:
 
     def save(self, path: StrPath) -> None:
         """Write the parameter file that `solve` and `compare` take."""
-        write_params(path, self.algorithm, self.params, _readable(self._summary()))
+        summary = _readable(self._summary())
+        write_params(path, self.algorithm, self.params, summary, self.neighbourhoods)
 
     def to_dict(self) -> dict[str, Any]:
         """Return everything as a JSON document."""
@@ -150,6 +164,7 @@ class Tuning:
             "format": FORMAT,
             "algorithm": self.algorithm,
             "params": self.params,
+            "neighbourhoods": self.neighbourhoods,
             **self._summary(),
             "front" if self.plan.pareto else "race": finalists,
             "warnings": list(self.warnings),

@@ -74,10 +74,10 @@ class Runner:
         """Return the results in order, or raise RunFailed for the first case that fails."""
         plan = self._plan
         budget = dataclasses.replace(plan.budget, evaluations=setting.evaluations)
-        name, params = plan.algorithm.name, dict(setting.params)
+        name, params, mix = plan.design.run(setting.params)
         tasks = (
-            Task(plan.problems[instance], name, budget, seed, params=params, tag=place)
-            for place, (instance, seed) in enumerate(cases)
+            Task(plan.problems[k], name, budget, seed, params=params, neighbourhoods=mix, tag=place)
+            for place, (k, seed) in enumerate(cases)
         )
         results: dict[int, Result] = {}
         failures: dict[int, RunFailed] = {}

@@ -57,17 +57,41 @@ class Dimension(NamedTuple):
         number = _magnitude(value)
         return number if self.low <= number <= self.high else None
 
+    def place(self, coordinate: Any) -> float:
+        """Return a coordinate on a scale from 0 to 1, or the number of its choice."""
+        if self.choices:
+            return self.choices.index(coordinate)
+        low, high = self._ends
+        return ((math.log(coordinate) if self.log else coordinate) - low) / (high - low)
+
+    def at(self, place: float) -> Any:
+        """Return the coordinate at a place; the inverse of `place`."""
+        if self.choices:
+            return self.choices[int(place)]
+        low, high = self._ends
+        number = low + float(place) * (high - low)
+        number = min(self.high, max(self.low, math.exp(number) if self.log else number))
+        return round(number) if self.whole else number
+
+    @property
+    def _ends(self) -> tuple[float, float]:
+        """Whole numbers get half a step more, or the two at the ends would be half as likely."""
+        low, high = self.low - self.whole / 2, self.high + self.whole / 2
+        return (math.log(low), math.log(high)) if self.log else (low, high)
+
 
 def dimensions(
-    algorithm: Algorithm, fixed: Mapping[str, Any], ranges: Mapping[str, Sequence[Any]]
+    parameters: Mapping[str, Parameter],
+    fixed: Mapping[str, Any],
+    ranges: Mapping[str, Sequence[Any]],
 ) -> tuple[Dimension, ...]:
     """Return a dimension for each parameter that has a range and is not fixed."""
     for name in ranges:
-        if name not in algorithm.parameters:
-            raise unknown("parameter", name, algorithm.parameters)
+        if name not in parameters:
+            raise unknown("parameter", name, parameters)
         if name in fixed:
             raise InputError(f"parameter {name} is both fixed and given a range")
-    free = [parameter for name, parameter in algorithm.parameters.items() if name not in fixed]
+    free = [parameter for name, parameter in parameters.items() if name not in fixed]
     found = (_given(p, ranges[p.name]) if p.name in ranges else _declared(p) for p in free)
     return tuple(filter(None, found))
 

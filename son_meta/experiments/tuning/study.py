@@ -1,6 +1,7 @@
 """A study in ordinary Optuna storage. A trial is written once, whole, when it has ended."""
 
 import contextlib
+import json
 import os
 import re
 import time
@@ -27,6 +28,7 @@ ATTEMPTS = 40
 """A clash means that the other has made one more of Optuna's dozen tables."""
 PAUSE_SECONDS = 0.1
 LOCK_SECONDS = 30
+_ANY_CODE = {"code": None}
 
 
 class Store:
@@ -107,7 +109,7 @@ class Study:
     def __init__(
         self, storage: optuna.storages.BaseStorage, name: str, pareto: bool, store: Store
     ) -> None:
-        self._store = store
+        self._store, self._storage = store, storage
         with store.explaining(InputError, "cannot read the study"):
             self.others = len(set(optuna.get_all_study_names(storage)) - {name})
             """How many other studies the store holds."""
@@ -129,6 +131,18 @@ class Study:
                 raise SonMetaError(f"{self._store}: another process is writing the same study")
             self._study.add_trial(trial)
         self.trials = [*self.trials, trial]
+
+    def predecessor(self, plan: Mapping[str, Any]) -> list[FrozenTrial]:
+        """Return the trials of the latest study whose plan differs from this only in its code."""
+        wanted = json.loads(json.dumps({**plan, **_ANY_CODE}))
+        with self._store.explaining(InputError, "cannot read the study"):
+            for other in reversed(self._storage.get_all_studies()):
+                notes = other.user_attrs
+                if notes.get("format") == FORMAT and notes.get("plan", {}) | _ANY_CODE == wanted:
+                    study = optuna.load_study(study_name=other.study_name, storage=self._storage)
+                    if trials := study.get_trials(deepcopy=False):
+                        return trials
+        return []
 
     def note(self, notes: Mapping[str, Any]) -> None:
         """Keep JSON values with the study. A note is never changed."""

@@ -60,13 +60,15 @@ class Trial:
 class History:
     """The trials so far, scored against the lowest costs so far."""
 
-    def __init__(self, plan: Plan) -> None:
-        self.trials: list[Trial] = []
+    def __init__(self, plan: Plan, trials: Sequence[Trial] = ()) -> None:
         self.references = Balanced(plan.kinds) if plan.kinds else References()
         self.cases = plan.cases(Stream.TRIALS, plan.size)
         self._plan = plan
         # Optuna cannot change a finished trial's value, so its references stay the first found.
         self._frozen_references = References()
+        for trial in trials:
+            self._see(trial)
+        self.trials = [self._scored(trial) for trial in trials]
 
     @property
     def looks(self) -> list[int]:
@@ -79,8 +81,7 @@ class History:
         )
 
     def add(self, trial: Trial) -> None:
-        self._frozen_references.see(self.cases, trial.measurement.ends, revise=False)
-        if self.references.see(self.cases, trial.measurement.ends):
+        if self._see(trial):
             self.trials = [self._scored(earlier) for earlier in self.trials]
         self.trials.append(self._scored(trial))
 
@@ -126,6 +127,10 @@ class History:
                 _RECORD: record | {"error": trial.error} | measurement._asdict(),
             },
         )
+
+    def _see(self, trial: Trial) -> bool:
+        self._frozen_references.see(self.cases, trial.measurement.ends, revise=False)
+        return self.references.see(self.cases, trial.measurement.ends)
 
     def _scored(self, trial: Trial) -> Trial:
         gaps = self.references.gaps(self.cases, trial.measurement.ends)

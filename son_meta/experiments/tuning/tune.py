@@ -1,4 +1,4 @@
-"""Tuning an algorithm's parameters with Optuna, and testing the result on unseen runs."""
+"""Tuning an algorithm's parameters, and testing the result on unseen runs."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -10,16 +10,17 @@ from son_meta.experiments.executors import PATIENCE, open_executor
 from son_meta.experiments.sameness import instance_key, warn_of_doubts
 from son_meta.experiments.suite import Choice, for_tuning
 from son_meta.experiments.suite import defaults as suite_defaults
+from son_meta.experiments.tuning.design import Design
 from son_meta.experiments.tuning.plan import EFFORT, Plan, default_runs
 from son_meta.experiments.tuning.result import Snapshot, Tuning
 from son_meta.experiments.tuning.sampling import SAMPLERS
-from son_meta.experiments.tuning.space import Dimension, dimensions, nothing_to_tune
+from son_meta.experiments.tuning.space import Dimension
 from son_meta.experiments.tuning.study import Store, open_study
 from son_meta.experiments.tuning.tuner import Tuner
 from son_meta.files import StrPath
 from son_meta.host.blame import blaming
+from son_meta.host.hooks import Algorithm
 from son_meta.host.loading import Instances, as_list, as_problem
-from son_meta.host.parameters import checked
 from son_meta.host.registry import registry
 from son_meta.host.solving import check_seed
 from son_meta.notebook.progress import Step, counting, metered
@@ -35,7 +36,7 @@ MOST_RUNS_A_TRIAL = 1_000_000
 
 def tune(
     instances: Instances = (),
-    algorithm: str = "sa",
+    algorithm: str | Sequence[str] = "sa",
     *,
     suite: Choice = False,
     trials: int = 100,
@@ -44,6 +45,8 @@ def tune(
     runs: int | None = None,
     params: Mapping[str, Any] | None = None,
     ranges: Mapping[str, Sequence[Any]] | None = None,
+    neighbourhoods: str | Mapping[str, float] | None = None,
+    weights: bool = False,
     test: Instances = (),
     hold_out: int | None = None,
     pareto: bool = False,
@@ -61,7 +64,8 @@ def tune(
 
     Args:
         instances: Problems, or anything that `load` reads.
-        algorithm: Its name.
+        algorithm: Its name, or several to choose among, as "sa,tabu" or a list. The defaults are
+            then the first one's, and a parameter may be named as "sa.r_c".
         suite: In place of `instances`, generated ones of every problem (True) or of those named.
             The defaults are then runs of 0.5 seconds, and a job for each core.
         trials: The settings to try, the defaults among them.
@@ -70,6 +74,8 @@ def tune(
         runs: The seeds of each instance in a trial. The default depends on the budget.
         params: Values to fix, by name.
         ranges: By name, two ends such as (0.8, 0.99) or ("0.1x", "2x"), or choices.
+        neighbourhoods: The mix of the defaults, as for `solve`; without `weights`, of all trials.
+        weights: Also tune the weights of those neighbourhoods, or else of all that there are.
         test: Instances on which only validation runs.
         hold_out: Without `test`, how many of `instances` to use so. The default is a quarter.
         pareto: Also vary the evaluations, and find the front of gap against evaluations.
@@ -98,26 +104,23 @@ def tune(
     if time_limit is None and evaluations is None:
         evaluations = EVALUATIONS
     budget = Budget(time_limit=time_limit, evaluations=evaluations)
-    chosen, fixed = registry().algorithm(algorithm), params or {}
-    defaults, space = checked(chosen.parameters, fixed), dimensions(chosen, fixed, ranges or {})
-    if not space:
-        raise nothing_to_tune(chosen, fixed)
-    if pareto or gap is not None:
-        space = (*space, _effort(budget))
+    chosen = _algorithms(algorithm)
+    effort = (_effort(budget),) if pareto or gap is not None else ()
     kinds: tuple[str, ...] = ()
     if suite:
         if as_list(test) or hold_out is not None:
             raise InputError("the suite holds out instances of its own; drop --test and --hold-out")
-        instances, test, kinds = for_tuning(suite, chosen)
+        instances, test, kinds = for_tuning(suite, chosen[0])
     training, held_out = _split(_problems(instances), _problems(test), hold_out)
+    design = Design(chosen, params or {}, ranges or {}, training, neighbourhoods, weights)
+    design.check(held_out)
     runs = default_runs(budget, len(training)) if runs is None else runs
     check_whole("runs", runs)
     if runs * len(training) > MOST_RUNS_A_TRIAL:
         raise InputError(f"a trial can have at most {MOST_RUNS_A_TRIAL:,} runs")
     plan = Plan(
-        algorithm=chosen,
-        defaults=defaults,
-        space=space,
+        design=design,
+        space=(*design.space, *effort),
         training=training,
         held_out=held_out,
         budget=budget,
@@ -127,7 +130,7 @@ def tune(
         kinds=kinds,
     )
     if store is not None:
-        warn_of_doubts(chosen.name, plan.codes)
+        warn_of_doubts(plan.name, plan.codes)
     with (
         metered(progress, on_progress, _step) as on_progress,
         open_executor(
@@ -141,6 +144,15 @@ def tune(
 def _step(snapshot: Snapshot) -> Step:
     noun = "trials" if snapshot.phase == "trials" else f"{snapshot.phase} runs"
     return counting(snapshot.done, snapshot.total, noun, snapshot.status)
+
+
+def _algorithms(given: str | Sequence[str]) -> list[Algorithm]:
+    names = list(given) if isinstance(given, list | tuple) else [given]
+    if isinstance(given, str) and given not in registry().algorithms:
+        names = [name.strip() for name in given.split(",")]
+    if not names:
+        raise InputError("name at least one algorithm")
+    return [registry().algorithm(name) for name in names]  # type: ignore[arg-type]
 
 
 def _effort(budget: Budget) -> Dimension:

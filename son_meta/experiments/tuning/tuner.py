@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 from son_meta.errors import PluginError
 from son_meta.experiments.executors import Executor
+from son_meta.experiments.tuning.importance import importances
 from son_meta.experiments.tuning.plan import Plan, Setting
 from son_meta.experiments.tuning.result import Snapshot, Tuning
-from son_meta.experiments.tuning.sampling import Sampler, importances
+from son_meta.experiments.tuning.sampling import Sampler
 from son_meta.experiments.tuning.scoring import CHARGE, Measurement, RunFailed, Runner
 from son_meta.experiments.tuning.study import Study
 from son_meta.experiments.tuning.trials import History, State, Trial, thawed
@@ -16,6 +17,7 @@ from son_meta.search.result import Result
 
 MOST_OPENING_FAILURES = 20
 """If this many trials fail before one but the defaults has worked, the rest are not tried."""
+INHERITED = 10
 
 
 class Tuner:
@@ -38,7 +40,9 @@ class Tuner:
         self._search(trials)
         warnings = self._warnings(trials)
         judge = Judge(plan, history, self._runner, self._study, self._begin)
-        finalists = judge.front() if plan.pareto else judge.race()
+        finalists = (
+            judge.front() if plan.pareto else judge.race(self._sampler.ranked(history.trials))
+        )
         if not finalists:
             raise PluginError(f"no finalist is left: {judge.failures[0]}")
         winner = finalists[0]
@@ -46,13 +50,14 @@ class Tuner:
             winner = next(
                 (f for f in finalists if gap is not None and f.reaches(gap)), finalists[-1]
             )
+        algorithm = plan.design.algorithm(winner.trial.setting.params)
         return Tuning(
             plan=plan,
             trials=tuple(history.trials),
             finalists=tuple(finalists),
             winner=winner,
             validation=judge.validate(winner.trial.setting),
-            importances=importances(plan, history.trials),
+            importances=importances(plan, history.trials, algorithm),
             gap=gap,
             warnings=(*warnings, *judge.failures),
         )
@@ -60,21 +65,30 @@ class Tuner:
     def _search(self, trials: int) -> None:
         history, sampler = self._history, self._sampler
         self._study.note({"plan": self._plan.description})
+        self._inherit()
         for trial in thawed(self._study.trials)[:trials]:
             history.add(trial)
-            sampler.tell(trial.setting, history.frozen(trial))
         self._resumed = len(history.trials)
         self._begin("trials", trials)
-        while len(history.trials) < trials and (setting := sampler.ask()):
+        while len(history.trials) < trials and (setting := sampler.ask(history.trials)):
             self._check_failures(MOST_OPENING_FAILURES)
             began = datetime.datetime.now()
             history.add(self._try(setting))
             frozen = history.frozen(history.trials[-1])
             frozen.datetime_start = began
             self._study.add(frozen)
-            sampler.tell(setting, frozen)
             self._tick(0)
         self._check_failures(1)
+
+    def _inherit(self) -> None:
+        """Costs from other code, such as an earlier release, are void; its settings are not."""
+        plan, study = self._plan, self._study
+        if not study.trials and (stored := study.predecessor(plan.description)):
+            earlier = History(plan, thawed(stored)).trials
+            tuned = [t for t in earlier if t.gaps and t.setting.params != plan.defaults]
+            best = sorted(tuned, key=lambda trial: trial.rank)[:INHERITED]
+            study.note({"inherited": [plan.point(trial.setting) for trial in best]})
+        plan.inherited[:] = map(plan.setting, study.notes.get("inherited", ()))
 
     def _try(self, setting: Setting) -> Trial:
         history, results = self._history, list[Result]()

@@ -26,6 +26,8 @@ MOST_FINALISTS = 8
 TRIALS_A_FINALIST = 10
 DUEL_TRIALS, FEWEST_DUEL_RUNS = 2, 16
 """Each side of a duel runs as much as this many trials do."""
+TRIALS_A_DUEL_TRIAL = 20
+"""Or more after a long search, whose gain a short duel would often be unable to confirm."""
 
 
 class _Finalist(NamedTuple):
@@ -108,12 +110,10 @@ class Judge:
         self._plan, self._runner, self._study, self._begin = plan, runner, study, begin
         self._trials, self._references = history.trials, copy.deepcopy(history.references)
 
-    def race(self) -> list[Finalist]:
-        """Run the best trials again, dropping the worse half each round. The winner is first."""
+    def race(self, rivals: Sequence[Trial]) -> list[Finalist]:
+        """Run the first rivals again, dropping the worse half each round. The winner is first."""
         plan = self._plan
-        rivals = sorted((t for t in self._trials[1:] if t.gaps), key=lambda trial: trial.rank)
-        count = min(MOST_FINALISTS, max(2, len(self._trials) // TRIALS_A_FINALIST), len(rivals))
-        sizes = [math.ceil(count / 2**k) for k in range(max(1, (count - 1).bit_length()))]
+        sizes = round_sizes(len(self._trials), len(rivals))
         self._begin("race", sum(sizes) * plan.size)
         ends: dict[int, list[End]] = {trial.number: [] for trial in rivals}
         standing: list[Finalist] = []
@@ -133,7 +133,8 @@ class Judge:
 
     def validate(self, winner: Setting) -> Validation:
         plan, defaults = self._plan, winner._replace(params=self._plan.defaults)
-        count = max(FEWEST_DUEL_RUNS, DUEL_TRIALS * plan.size)
+        length = max(DUEL_TRIALS, len(self._trials) // TRIALS_A_DUEL_TRIAL)
+        count = max(FEWEST_DUEL_RUNS, length * plan.size)
         arenas = {"fresh seeds": plan.cases(Stream.FRESH, count)}
         if plan.held_out:
             arenas["held out"] = plan.cases(Stream.HELD_OUT, count)
@@ -193,6 +194,12 @@ class Judge:
         measurement = Measurement(**self._study.notes[key])
         self._references.see(cases, measurement.ends)
         return measurement
+
+
+def round_sizes(trials: int, rivals: int) -> list[int]:
+    """Return how many trials run in each round of the race."""
+    count = min(MOST_FINALISTS, max(2, trials // TRIALS_A_FINALIST), rivals)
+    return [math.ceil(count / 2**k) for k in range(max(1, (count - 1).bit_length()))]
 
 
 def duel(

@@ -26,11 +26,11 @@ VARIED = Algorithm("varied", varied)
 
 
 def space(fixed=(), **ranges):
-    return {d.name: d for d in dimensions(VARIED, dict.fromkeys(fixed), ranges)}
+    return {d.name: d for d in dimensions(VARIED.parameters, dict.fromkeys(fixed), ranges)}
 
 
 def test_sa_tunes_the_papers_three_with_two_of_them_relative():
-    found = dimensions(registry().algorithm("sa"), {}, {})
+    found = dimensions(registry().algorithm("sa").parameters, {}, {})
     assert {d.name: d.relative for d in found} == {"t_0": True, "r_c": False, "rep_max": True}
 
 
@@ -80,7 +80,7 @@ def test_a_bad_declared_range_is_the_plugins_fault():
         pass
 
     with pytest.raises(PluginError, match="bad tuning range declared for x"):
-        dimensions(Algorithm("wrong", wrong), {}, {})
+        dimensions(Algorithm("wrong", wrong).parameters, {}, {})
 
 
 @given(st.floats(1e-6, 1e6), st.floats(1e-7, 10), st.floats(0, 1), st.booleans())

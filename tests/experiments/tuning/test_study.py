@@ -118,6 +118,17 @@ def test_the_first_version_opens(first_version):
     assert len(first.measurement.costs) == 2
 
 
+def test_a_study_of_the_first_release_hands_on_its_settings(tasks, first_version, monkeypatch):
+    old = stored(first_version, "turn-1")
+    monkeypatch.setattr(Dial, "digest", lambda self: old.user_attrs["plan"]["instances"][0])
+    before = old.trials
+    for trials in (2, 4):
+        tuning = tune(first_version, runs=2, trials=trials)
+        assert tuning.trials[1].setting.params == before[1].user_attrs["params"]
+    assert tune(None, runs=2).trials[1].setting != tuning.trials[1].setting
+    assert stored(first_version, "turn-1").trials == before
+
+
 def test_a_newer_version_is_refused(first_version):
     stored(first_version, "turn-1").set_user_attr("format", "son-meta-study/2")
     refusal = pytest.raises(InputError, match="has format 'son-meta-study/2'")

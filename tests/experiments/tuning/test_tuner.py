@@ -25,8 +25,10 @@ def test_it_finds_the_best_value_and_the_parameter_that_matters(tasks, capfd):
     assert tuning.importances["x"] > 2 * tuning.importances["idle"]
     assert capfd.readouterr() == ("", "")
 
-    first, *others = tuning.trials
+    first = tuning.trials[0]
     assert (first.state, first.setting.params["x"]) == ("complete", 0.9)
+    tuning = tune(trials=30, runs=16, sampler="random")
+    others = tuning.trials[1:]
     pruned = [trial for trial in others if trial.state == "pruned"]
     assert len(pruned) >= 10
     assert all(len(trial.gaps) < 16 and trial.gap > tuning.winner.trial.gap for trial in pruned)
@@ -172,7 +174,7 @@ def test_other_price_units_give_the_same_relative_parameters(tasks):
 def test_plugins_tune_from_their_declarations(tasks, request, algorithm):
     son_meta.register(request.config.rootpath / "tests/fixtures/late_acceptance.py")
     tuning = tune(generate(10, 10), algorithm, trials=4, evaluations=2000)
-    declared = tuning.plan.algorithm.parameters
+    declared = tuning.plan.design.algorithms[algorithm].parameters
     assert not tuning.warnings
     assert [dimension.name for dimension in tuning.plan.space] == list(declared)
     assert tuning.trials[0].setting.params == {name: p.default for name, p in declared.items()}
