@@ -103,6 +103,8 @@ def test_the_overall_standings_count_infeasible_runs():
     comparison = son_meta.Comparison(plan, None, 0, 0.05)
     comparison.add(plain.runs)
     assert {s.algorithm: s.infeasible for s in comparison.standings} == {"a": 1, "b": 0}
+    (problem,) = comparison.to_dict()["suite"]["problems"]
+    assert {s["algorithm"]: s["infeasible"] for s in problem["standings"]} == {"a": 1, "b": 0}
 
 
 def test_tuning_weighs_a_problem_with_small_gaps_like_one_with_large(tasks):

@@ -58,7 +58,8 @@ def test_a_comparison_keeps_failed_runs_as_missing_numbers():
     comparison = comparison_of({NASTY: [10, 11, 12], "b": [20, None, {"rule": 1}]})
     runs = comparison.to_frame()
     assert runs["gap"].fillna(-1).tolist() == pytest.approx([0, 10, 20, 100, -1, -1])
-    assert comparison.to_frame("standings")["algorithm"].tolist() == [NASTY, "b"]
+    standings = comparison.to_frame("standings").set_index("algorithm")
+    assert standings["infeasible"].to_dict() == {NASTY: 0, "b": 1}
     assert comparison.verdict in text_of(comparison)
     for kind in ("convergence", "gaps", "targets", "ranks"):
         assert_draws(comparison.plot(kind))

@@ -74,7 +74,7 @@ class ByProblem:
                 {
                     "problem": problem,
                     "instances": [{"name": n} | self._recipes[n] for n in self._instances[problem]],
-                    "standings": [standing._asdict() for standing in standings],
+                    "standings": [s._asdict() | {"infeasible": s.infeasible} for s in standings],
                     "cannot_run": {
                         k: own[problem] for k, own in self.refusals.items() if problem in own
                     },

@@ -11,7 +11,11 @@ from son_meta.notebook.frames import frame
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_NUMBERS = "cost objective gap lower_bound"
+_TABLES = ("runs", "standings", "pairs", "speed_pairs")
+_NUMBERS = (
+    "cost objective gap lower_bound rank best_gap median_gap worst_gap "
+    "seconds_to_target evaluations_to_target"
+)
 
 
 def cell_html(comparison: Findings) -> str:
@@ -27,11 +31,9 @@ def cell_html(comparison: Findings) -> str:
 
 
 def data_frame(comparison: Findings, table: str) -> "DataFrame":
-    if table == "runs":
-        runs, recipes = comparison.to_dict()["runs"], comparison.plan.suite
-        if recipes:
-            runs = [{"problem": recipes[run["instance"]]["problem"]} | run for run in runs]
-        return frame(runs, numbers=_NUMBERS)
-    if table not in (others := ("standings", "pairs", "speed_pairs")):
-        raise unknown("table", table, ["runs", *others])
-    return frame(record._asdict() for record in getattr(comparison, table))
+    if table not in _TABLES:
+        raise unknown("table", table, _TABLES)
+    rows = comparison.to_dict()[table]
+    if table == "runs" and (recipes := comparison.plan.suite):
+        rows = [{"problem": recipes[run["instance"]]["problem"]} | run for run in rows]
+    return frame(rows, numbers=_NUMBERS)
