@@ -20,6 +20,7 @@ from son_meta.host.signals import deferring_stops
 @options.budget_options
 @click.option("--target", type=float, metavar="COST", help="Stop at this cost or objective.")
 @click.option("--stall", type=int, metavar="N", help="Stop after N evaluations without a gain.")
+@click.option("--jobs", type=int, default=1, metavar="N", help="Search on N cores.  [default: 1]")
 @click.option("--start", metavar="FILE", help="Continue from a saved result or a solution.")
 @click.option("--neighbourhoods", metavar="MIX", help="Moves and weights, as reassign=8,swap.")
 @click.option("--check", is_flag=True, help="Verify every delta against the full cost (slow).")

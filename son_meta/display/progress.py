@@ -4,6 +4,7 @@ import math
 from types import TracebackType
 from typing import Self
 
+from rich.console import Group
 from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
@@ -14,6 +15,9 @@ from son_meta.search.problem import Problem
 from son_meta.wording import rounded
 
 PIPED_SECONDS = 2.0
+LONG_SECONDS = 2.0
+"""A run says when it will stop once it has taken, or is to take, this long."""
+_UNKNOWN_END = "no estimate of when it stops; Ctrl-C keeps the best so far"
 
 
 class LiveProgress(Observer):
@@ -23,6 +27,7 @@ class LiveProgress(Observer):
         self._live = Live(console=err, auto_refresh=False, transient=True, redirect_stdout=False)
         self._algorithm, self._printed, self._announced = "", 0.0, False
         self._sense, self._nothing = 1, "best none yet"
+        self._expected: tuple[float, str] | None = None
 
     def __enter__(self) -> Self:
         if err.is_interactive:
@@ -40,9 +45,12 @@ class LiveProgress(Observer):
             err.print("Compiling to machine code. This happens once; later runs use the cache.")
 
     def started(self, problem: Problem, algorithm: str, seed: int) -> None:
-        self._algorithm, self._printed = algorithm, 0.0
+        self._algorithm, self._printed, self._expected = algorithm, 0.0, None
         self._sense = problem._sense
         self._nothing = "none feasible yet" if problem._constraints else "best none yet"
+
+    def expecting(self, seconds: float, stop: str) -> None:
+        self._expected = seconds, stop
 
     def progressed(self, progress: Progress) -> None:
         value = self._sense * progress.best_cost + 0.0
@@ -51,11 +59,27 @@ class LiveProgress(Observer):
             f"{self._algorithm}: {progress.seconds:.1f} s, "
             f"{progress.evaluations:,} evaluations, {best}"
         )
+        outlook = _outlook(*self._expected) if self._expected else _UNKNOWN_END
         if self._live.is_started:
             row = Table.grid(padding=(0, 1))
             bar = [] if progress.fraction is None else [ProgressBar(1, progress.fraction, 16)]
             row.add_row(*bar, line)
-            self._live.update(row, refresh=True)
+            long = progress.seconds + (self._expected or (0.0, ""))[0] >= LONG_SECONDS
+            self._live.update(Group(row, *[plain(outlook, "dim")] * long), refresh=True)
         elif progress.seconds - self._printed >= PIPED_SECONDS:
             self._printed = progress.seconds
-            err.print(line, soft_wrap=True)
+            err.print(line + plain(f"; {outlook}"), soft_wrap=True)
+
+
+def _outlook(seconds: float, stop: str) -> str:
+    if stop == "time":
+        return f"stops within {_span(seconds)}"
+    return f"stops within about {_span(seconds)}{' unless it improves' * (stop == 'stall')}"
+
+
+def _span(seconds: float) -> str:
+    """Round a time up, in a unit that keeps the number short."""
+    for most, unit, size in ((120, "s", 1), (120, "min", 60), (48, "h", 3600)):
+        if seconds <= most * size:
+            return f"{max(1, math.ceil(seconds / size))} {unit}"
+    return f"{math.ceil(seconds / 86400):,} days"

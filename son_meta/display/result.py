@@ -46,8 +46,9 @@ def value_line(outcome: Result | Score) -> Text:
 def run_line(result: Result) -> Text:
     stop = _STOPS.get(result.stop, result.stop)
     stop = stop.replace("lower", "upper") if result.maximise else stop
+    seed = f"seed {result.seed}" + f", {result.jobs} jobs" * (result.jobs > 1)
     return plain(
-        f"{result.algorithm}, seed {result.seed}: {counted(result.evaluations, 'evaluation')} "
+        f"{result.algorithm}, {seed}: {counted(result.evaluations, 'evaluation')} "
         f"in {result.seconds:.2f} s ({stop})",
         "dim",
     )

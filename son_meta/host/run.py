@@ -52,9 +52,11 @@ class Run:
         budget: Budget,
         seed: int,
         observers: list[Observer],
+        join: Callable[[Search, Supervisor], None] | None = None,
     ) -> None:
+        """`join` makes the search one of several jobs, just before the algorithm begins."""
         self._problem, self._algorithm, self._budget = problem, algorithm, budget
-        self._seed, self._observers = seed, observers
+        self._seed, self._observers, self._join = seed, observers, join
         self._announced = False
         known_as = problem.kind if problem.name == Problem.name else problem.name
         self._culprit = f"problem {known_as or type(problem).__name__!r}"
@@ -68,17 +70,12 @@ class Run:
     ) -> Result:
         problem, algorithm = self._problem, self._algorithm
         with clock.announcing(self._announce):
+            spent, bound, evaluator = self._prepare(start)
             with blaming(self._culprit, passing=_USERS_FAULT):
-                spent = problem._find_first_solution(start, self._budget.time_limit)
-                # Deriving routes and tables is part of reading an instance: it is done once.
-                bound, evaluator = problem.quick_bound(), problem.evaluator()
-                if reason := misfit(algorithm, problem, evaluator):
-                    raise InputError(reason)
                 self._tell("started", problem, algorithm.name, self._seed)
                 self._ledger = Ledger(evaluator, penalties_of(evaluator), self._budget)
-                report = functools.partial(self._tell, "progressed")
                 began = clock.now() - spent
-                self._supervisor = Supervisor(self._ledger, self._budget, began, report)
+                self._supervisor = Supervisor(self._ledger, self._budget, began, self._tell)
                 with clock.paused():  # A problem may import its neighbourhoods on first use.
                     makers = self._makers(check)
                 catalogue = Catalogue(problem, evaluator, makers, neighbourhoods)
@@ -92,6 +89,17 @@ class Run:
                 del self._supervisor
         self._tell("finished", result)
         return result
+
+    def _prepare(self, start: Ints | None) -> tuple[float, float | None, Evaluator]:
+        """Return the seconds that finding a first solution took, a bound, and an evaluator."""
+        problem, algorithm = self._problem, self._algorithm
+        with blaming(self._culprit, passing=_USERS_FAULT):
+            spent = problem._find_first_solution(start, self._budget.time_limit)
+            # Deriving routes and tables is part of reading an instance: it is done once.
+            bound, evaluator = problem.quick_bound(), problem.evaluator()
+            if reason := misfit(algorithm, problem, evaluator):
+                raise InputError(reason)
+        return spent, bound, evaluator
 
     def _makers(self, check: bool) -> dict[str, Callable[[Any], Neighbourhood]]:
         problem = self._problem
@@ -133,6 +141,8 @@ class Run:
                 self._supervisor.catching_ctrl_c(),
                 blaming(f"algorithm {algorithm.name!r}", passing=_USERS_FAULT),
             ):
+                if self._join:
+                    self._join(search, self._supervisor)
                 if self._ledger.constrained:
                     Probe(self._ledger, search._mix, search.rng).set_penalties()
                 for name, value in values.items():
@@ -233,4 +243,6 @@ class Run:
     def _tell(self, event: str, *arguments: object) -> None:
         for observer in self._observers:
             with blaming(f"observer {type(observer).__name__}"):
-                getattr(observer, event)(*arguments)
+                # An observer that is no subclass may know only the first release's events.
+                if event != "expecting" or hasattr(observer, event):
+                    getattr(observer, event)(*arguments)

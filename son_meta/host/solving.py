@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
-from son_meta.errors import InfeasibleError, InputError
+from son_meta.errors import InfeasibleError, InputError, check_whole
 from son_meta.files import StrPath
 from son_meta.host.evaluating import starting_solution
 from son_meta.host.loading import as_problem
@@ -21,6 +21,9 @@ from son_meta.search.observer import Observer
 from son_meta.search.problem import Problem
 from son_meta.search.result import Interrupted, Result
 from son_meta.wording import breaches
+
+MOST_JOBS = 512
+"""More is taken for a slip of the keyboard, which could bring a machine down."""
 
 
 def solve(
@@ -38,6 +41,7 @@ def solve(
     check: bool = False,
     observers: Iterable[Observer] = (),
     progress: bool = False,
+    jobs: int = 1,
 ) -> Result:
     """Run an algorithm and return the best solution that it found.
 
@@ -56,6 +60,7 @@ def solve(
         check: Verify every delta against the full cost. This is slow.
         observers: Told of the run's progress, beside those of plugins.
         progress: Show a line of progress, in a notebook or on standard error.
+        jobs: So many searches run at once, each in a process. They divide the evaluations.
 
     Raises:
         InfeasibleError: If no feasible solution is found, with the least violating one if any.
@@ -63,6 +68,9 @@ def solve(
     """
     budget = Budget(time_limit=time_limit, evaluations=evaluations, target=target, stall=stall)
     check_seed(seed)
+    check_whole("jobs", jobs)
+    if jobs > MOST_JOBS:
+        raise InputError(f"jobs must be at most {MOST_JOBS}, not {jobs}")
     if isinstance(params, str | os.PathLike):
         params = read_params(params, algorithm)
     if isinstance(params, ParameterFile):
@@ -83,8 +91,13 @@ def solve(
     first = None if start is None else starting_solution(problem, start)
     with Meter() as meter:
         watching = [*observers, *registry().observers(), *([Metered(meter)] if progress else [])]
-        run = Run(problem, chosen, budget, int(seed), watching)
-        result = run.execute(values, first, neighbourhoods, check)
+        run = problem, chosen, budget, int(seed), watching
+        if (jobs := min(int(jobs), budget.evaluations or jobs)) == 1:
+            result = Run(*run).execute(values, first, neighbourhoods, check)
+        else:
+            from son_meta.host.jobs.joint_run import JointRun
+
+            result = JointRun(*run).execute_on(jobs, values, first, neighbourhoods, check)
     if result.stop == "interrupted":
         raise Interrupted(result)
     if result.violations:

@@ -12,7 +12,7 @@ from types import FrameType
 from son_meta.errors import PluginError
 from son_meta.host.signals import handling_stops
 from son_meta.native import Callback, clock
-from son_meta.search.budget import Budget
+from son_meta.search.budget import MOST_EVALUATIONS, Budget
 from son_meta.search.ledger import Ledger
 from son_meta.search.observer import Progress
 from son_meta.search.result import TracePoint
@@ -20,6 +20,8 @@ from son_meta.search.result import TracePoint
 LOOK_SECONDS = 0.001
 REPORT_SECONDS = 0.1
 RATE_SECONDS = 0.02
+FORECAST_SECONDS = 0.5
+"""No pace is trusted that was measured over less time."""
 GRACE_SECONDS = 0.5
 """How long an algorithm may go on after `running()` has turned false."""
 FEW_LOOKS = 50
@@ -42,13 +44,15 @@ class Supervisor:
     """Keeps the time of one run."""
 
     def __init__(
-        self, ledger: Ledger, budget: Budget, began: float, report: Callable[[Progress], None]
+        self, ledger: Ledger, budget: Budget, began: float, tell: Callable[..., None]
     ) -> None:
+        """`tell` passes an event, by name, to the observers."""
         self.stop: str | None = None
         """Why the supervisor ended the run, if it did."""
-        self._ledger, self._budget, self._began, self._report = ledger, budget, began, report
+        self._ledger, self._budget, self._began, self._tell = ledger, budget, began, tell
         self._interval, self._looked, self._reported = 1, self.seconds, 0.0
         self._rate_since = (self._looked, 0)
+        self._pace_since: tuple[float, int] | None = None
         self._ended: float | None = None
         self._stamped = self._late_looks = 0
         self._calls_python, self._counted = getattr(ledger.evaluator, "_calls_python", False), 0
@@ -58,6 +62,12 @@ class Supervisor:
     @property
     def seconds(self) -> float:
         return clock.now() - self._began
+
+    def charge(self, seconds: float) -> None:
+        """Count time that was spent off this run's clock."""
+        self._began -= seconds
+        self._looked += seconds
+        self._ledger.countdown = 0
 
     def in_time(self) -> bool:
         """Look at the clock from slow Python code, and return whether the run may go on."""
@@ -107,7 +117,28 @@ class Supervisor:
                     raise CutShort
         if now - self._reported >= REPORT_SECONDS:
             self._reported = now
-            self._report(Progress(ledger.evaluations, now, ledger.incumbent, self._fraction(now)))
+            if forecast := self._forecast(now):
+                self._tell("expecting", *forecast)
+            progress = Progress(ledger.evaluations, now, ledger.incumbent, self._fraction(now))
+            self._tell("progressed", progress)
+
+    def _forecast(self, now: float) -> tuple[float, str] | None:
+        """Return the seconds to the first limit, at the pace so far, and which limit that is."""
+        ledger, budget = self._ledger, self._budget
+        ends = [(max(0.0, budget.time_limit - now), "time")] if budget.time_limit else []
+        since, before = self._pace_since = self._pace_since or (now, ledger.evaluations)
+        if now - since >= FORECAST_SECONDS and ledger.evaluations > before:
+            pace = (now - since) / (ledger.evaluations - before)
+            counts = {
+                "evaluations": budget.evaluations or MOST_EVALUATIONS,
+                "stall": min(ledger.stalls_at, ledger.expected_end),
+            }
+            ends += [
+                (pace * max(0, count - ledger.evaluations), stop)
+                for stop, count in counts.items()
+                if count < MOST_EVALUATIONS
+            ]
+        return min(ends, default=None)
 
     def _pace(self, now: float) -> None:
         """Set the work until the next look."""

@@ -63,6 +63,10 @@ class Instance(OverlayData, Problem):
         find = find_first_routes if self.chooses_routes else find_first_design
         return find(self, start, time_limit)
 
+    def _derived_state(self) -> dict[str, Any]:
+        pickled = self.__getstate__()
+        return {name: value for name, value in vars(self).items() if name not in pickled}
+
     def evaluator(self) -> Evaluator:
         if self.chooses_routes:
             return CircuitEvaluator(circuit_arrays_of(self))

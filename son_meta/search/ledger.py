@@ -105,6 +105,8 @@ class Ledger:
         self.limit = min(self.allowed, self.stall)
         self.closes = budget.time_limit or math.inf
         self.target = -math.inf if budget.target is None else budget.target
+        self.expected_end = MOST_EVALUATIONS
+        """The count at which the algorithm says that it will give up. It is only for show."""
         self.trace = np.empty((TRACE_LENGTH, 3))
         self.constrained, self.next_review = len(penalties.amounts) > 1, MOST_EVALUATIONS
         self.best_amounts = penalties.amounts.copy()

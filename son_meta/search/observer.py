@@ -29,5 +29,12 @@ class Observer:
     def progressed(self, progress: Progress) -> None:
         """Called about ten times a second, on the run's clock."""
 
+    def expecting(self, seconds: float, stop: str) -> None:
+        """Before `progressed`, if it is known: the run should end within so many seconds.
+
+        `stop` is the limit that would end it: "time", "evaluations", or "stall", which recedes
+        whenever a better solution is found.
+        """
+
     def finished(self, result: Result) -> None:
         """The run has ended, or was interrupted, with this result."""

@@ -63,6 +63,10 @@ class Problem:
         """Where even one feasible solution takes a search, make it, and return its seconds."""
         return 0.0
 
+    def _derived_state(self) -> dict[str, Any]:
+        """Return the attributes that pickling leaves out, but that the jobs of a run can share."""
+        return {}
+
     def neighbourhoods(self) -> Mapping[str, Callable[[Any], Neighbourhood]]:
         """Return the problem's own neighbourhoods by name, each made from the evaluator."""
         raise NotImplementedError

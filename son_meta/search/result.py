@@ -54,6 +54,8 @@ class Result:
     """The constraints that the solution breaks, and by how much; empty if it is feasible."""
     routes: list[list[str]] | None = field(default=None, repr=False)
     """Under circuits or delays, the path between each pair of providers that has traffic."""
+    jobs: int = 1
+    """How many searches ran at once. Like the seed, it is needed to repeat the run."""
 
     @property
     def objective(self) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from typing import Any
 
 from son_meta.errors import PluginError
 from son_meta.native import Floats, Ints, compiled, implements
@@ -53,6 +54,9 @@ class Search:
         self._mix = catalogue.mix(catalogue.chosen)
         self._bound: float | None = None
         self._typical_delta: float | None = None
+        self.job, self.jobs = 0, 1
+        """This search's number, from 0, among so many that run at once."""
+        self._exchange: Callable[[Any], list[Any]] | None = None
 
     @property
     def _evaluator(self) -> Evaluator:
@@ -272,7 +276,7 @@ class Search:
         else:
             self._rebuilding.place(position, value)
 
-    # The next six are for plain Python, such as a function that calls compiled ones.
+    # The next eight are for plain Python, such as a function that calls compiled ones.
 
     def use(self, neighbourhoods: str | Mapping[str, float] | None) -> None:
         """Switch to another mix, such as "reassign=9,swap"; None returns to the run's own."""
@@ -323,6 +327,19 @@ class Search:
             raise PluginError(f"its lower bound {bound} is above a known cost, {ledger.incumbent}")
         self._bound = bound if self._bound is None else max(bound, self._bound)
         ledger.aim_at(bound)
+
+    def expect(self, evaluations: float) -> None:
+        """Tell observers that the algorithm gives up after so many more, unless it improves."""
+        self._ledger.expected_end = int(min(self.evaluations + evaluations, MOST_EVALUATIONS))
+
+    def exchange(self, message: Any) -> list[Any]:
+        """Wait until every other job has called this too, or has ended; return all their messages.
+
+        They come in the order of the jobs, this one's among them, and may be anything that pickles.
+        """
+        if self._exchange is None or self._ledger.reaches(self._ledger.target):
+            return [message]
+        return self._exchange(message)
 
     def _patience(self) -> int:
         return max(_LEAST_STALL, _STALL_A_MOVE * self.moves)

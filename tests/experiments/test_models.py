@@ -7,8 +7,8 @@ import pytest
 
 import son_meta
 from son_meta.cli.main import main
-from son_meta.experiments.executors.notes import Note, Teller
 from son_meta.experiments.sameness import instance_key
+from son_meta.host.notes import Note, Teller
 
 SOURCE = """
 import fractions, pathlib, warnings

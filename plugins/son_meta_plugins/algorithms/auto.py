@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from son_meta import Algorithm, Ints, Search, hookimpl
+from son_meta_plugins.algorithms.cooperation import confer
 from son_meta_plugins.algorithms.descent import noise
 from son_meta_plugins.algorithms.fitted_annealing import FittedAnnealing
 from son_meta_plugins.algorithms.genetic import evolve
@@ -35,9 +36,14 @@ def auto(search: Search) -> None:
         winner = annealing.thorough
 
     budget, share, record = search.budget, 1.0, (math.inf, math.inf)
+
+    def announced(part: Search) -> None:
+        part.expect(part.remaining() * (1 + GROWTH if share == 1 else 1))  # The first always gains.
+        winner(part)
+
     while search.running():
         search.load(search.best_solution())
-        score = search.attempt(winner, share)
+        score = confer(search, search.attempt(winner if budget.limits_effort else announced, share))
         if budget.time_limit is None and budget.evaluations is None:
             gained = score < (record[0], record[1] - noise(score[1]))
             wanting = (score[0] > 0 or budget.target is not None) and share < LONGEST
@@ -52,7 +58,7 @@ def _race(search: Search, runners: list[Runner], start: Ints, share: float) -> R
     for k, runner in enumerate(runners):
         if search.running():
             search.load(start)
-            score = search.attempt(runner, share / (1 - k * share))
+            score = confer(search, search.attempt(runner, share / (1 - k * share)))
             if score < (record[0], -math.inf if record[0] else record[1] - noise(score[1])):
                 winner, record = runner, score
     return winner

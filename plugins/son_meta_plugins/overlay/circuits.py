@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, cast
 
 from son_meta import Algorithm, Search, hookimpl
 from son_meta_plugins.algorithms.annealing import anneal
-from son_meta_plugins.overlay.bounding import Bounding
+from son_meta_plugins.algorithms.cooperation import Meetings
+from son_meta_plugins.overlay.bounding import SHARE, Bounding
 
 if TYPE_CHECKING:
     from son_meta.overlay import Instance
@@ -16,6 +17,8 @@ LEAST_PATIENCE, MOST_PATIENCE = 2e6, 1e8
 """With no budget, the search ends after this many evaluations with no gain worth the name."""
 MOST_WORK = 6e8
 GAIN = 1e-3
+MOST_BOUND_SHARE = 0.8
+"""The first job alone raises the bound, and gives it more of its work the more jobs there are."""
 
 
 def auto(search: Search) -> None:
@@ -30,18 +33,26 @@ def auto(search: Search) -> None:
     inner = CircuitSearch(cast("Instance", search.problem), search.rng, start)
     patience = min(max(PATIENCE_A_POSITION * search.size, LEAST_PATIENCE), MOST_PATIENCE)
     gained_at, cost_at_gain = 0, inner.cost
-    bounding = Bounding(search)
+    share, meetings = min(MOST_BOUND_SHARE, SHARE * max(1, search.jobs / 2)), Meetings(search)
+    bounding = Bounding(search, share) if search.job == 0 else None
     while search.running():
-        work = inner.improve(bounding.remaining())
+        work = inner.improve((bounding or search).remaining())
         if inner.cost < search.best_cost * (1 - 1e-10):
             search.load(inner.solution())
         search.spend(work)
-        bounding.catch_up()
+        if bounding:
+            bounding.catch_up()
+        if meetings.due():
+            for designs, bound in meetings.hold((inner.news(), bounding and bounding.bound.value)):
+                inner.adopt(designs)
+                search.report_bound(bound or 0.0)
         if inner.cost < cost_at_gain * (1 - GAIN):
             gained_at, cost_at_gain = search.evaluations, inner.cost
-        stale = search.evaluations - gained_at > max(patience, gained_at)
-        if not search.budget.limits_effort and (stale or search.evaluations > MOST_WORK):
-            return
+        if not search.budget.limits_effort:
+            left = min(gained_at + max(patience, gained_at), MOST_WORK) - search.evaluations
+            if left < 0:
+                return
+            search.expect(left)
 
 
 @hookimpl

@@ -13,12 +13,12 @@ from son_meta.experiments.comparing.references import TABLE_OPTIONS, Reference, 
 from son_meta.experiments.comparing.running import run_missing
 from son_meta.experiments.comparing.store import Store
 from son_meta.experiments.executors import PATIENCE, open_executor
-from son_meta.experiments.executors.notes import left_to_workers
 from son_meta.experiments.sameness import instance_key
 from son_meta.experiments.suite import Choice, Use, defaults, members
 from son_meta.files import StrPath
 from son_meta.host.blame import blaming
 from son_meta.host.loading import Instances, as_list, load, log_warnings, takes
+from son_meta.host.notes import left_to_workers
 from son_meta.host.registry import registry
 from son_meta.host.run import misfit
 from son_meta.host.solving import check_seed

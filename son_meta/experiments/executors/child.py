@@ -13,10 +13,10 @@ from typing import Any, BinaryIO
 
 from son_meta.errors import InfeasibleError, PluginError, SonMetaError
 from son_meta.experiments.executors.interface import TICK_SECONDS
-from son_meta.experiments.executors.notes import forward
 from son_meta.experiments.executors.suspension import SuspensionMeter
 from son_meta.experiments.executors.worker import Request, Sign
 from son_meta.host.blame import blaming
+from son_meta.host.notes import forward
 from son_meta.host.processes import import_plugins
 from son_meta.host.solving import solve
 from son_meta.host.streams import forgiving_streams

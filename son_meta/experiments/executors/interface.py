@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, Self
 import cloudpickle
 
 from son_meta.errors import PluginError, SonMetaError
-from son_meta.experiments.executors.notes import Note, Teller
 from son_meta.host.blame import blaming
+from son_meta.host.notes import Note, Teller
 from son_meta.host.processes import export_plugins
 from son_meta.search.budget import Budget
 from son_meta.search.problem import Problem

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 
 from son_meta.errors import PluginError, SonMetaError
 from son_meta.experiments.executors.interface import TICK_SECONDS, Disturbed, Reply
-from son_meta.experiments.executors.notes import Note
 from son_meta.host.children import cause_of_exit, is_suspended, kill, was_told_to_stop
+from son_meta.host.notes import Note
 from son_meta.host.processes import start_python
 from son_meta.search.result import Result
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,6 +51,7 @@ class CircuitSearch:
         self._annealer.load(arrays.feasible_fallback if start is None else start)
         self._best, self.cost = self._annealer.best.copy(), self._annealer.best_cost
         self._pool: list[_Member] = []
+        self._news: list[_Member] = []
         self._steps = self._search(resumed=start is not None)
 
     def solution(self) -> Ints:
@@ -65,6 +66,18 @@ class CircuitSearch:
         if annealer.best_cost < self.cost:
             self._best, self.cost = annealer.best.copy(), annealer.best_cost
         return 1 + (annealer.trial.work - began) // STEPS_AN_EVALUATION
+
+    def news(self) -> list[Any]:
+        """Return the good designs found since the last call, for another search to `adopt`."""
+        news, self._news = self._news, []
+        return news
+
+    def adopt(self, news: list[Any]) -> None:
+        """Let later anneals start from the `news` of another search of the same instance."""
+        for member in news:
+            self._merge(member)
+            if member.cost < self.cost:
+                self._best, self.cost = member.design, member.cost
 
     def _search(self, resumed: bool) -> Iterator[None]:
         """Anneal ever longer, up to a length that suits the instance; then also reheat the best."""
@@ -117,7 +130,12 @@ class CircuitSearch:
         annealer, design = self._annealer, self._annealer.best.copy()
         annealer.load(design)
         links = annealer.trial.kept.load.reshape(-1, 2).any(axis=1).tobytes()
-        members = sorted([*self._pool, _Member(annealer.cost, design, links)], key=lambda m: m.cost)
+        member = _Member(annealer.cost, design, links)
+        self._merge(member)
+        self._news = [m for m in (*self._news, member) if any(m is kept for kept in self._pool)]
+
+    def _merge(self, member: _Member) -> None:
+        members = sorted([*self._pool, member], key=lambda m: m.cost)
         seen = [member.links for member in members]
         self._pool = [m for k, m in enumerate(members) if m.links not in seen[:k]][:_POOL]
 

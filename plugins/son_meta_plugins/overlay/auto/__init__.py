@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, cast
 
 from son_meta import Algorithm, Search, hookimpl
+from son_meta_plugins.algorithms.cooperation import Meetings
 from son_meta_plugins.overlay.auto.gathering import gathering_steps
 from son_meta_plugins.overlay.auto.locating import locating_steps
-from son_meta_plugins.overlay.auto.pool import Pool
+from son_meta_plugins.overlay.auto.pool import TIE, Pool
 from son_meta_plugins.overlay.nearest import nearest
 
 if TYPE_CHECKING:
@@ -31,15 +32,34 @@ def auto(search: Search) -> None:
     """Seeded starts, large moves, annealing and a lower bound."""
     from son_meta.overlay import LowerBound
 
-    pool, bound, bound_work = Pool(search), LowerBound(cast("Instance", search.problem)), 0
+    pool, meetings, bound_work = Pool(search), Meetings(search), 0
+    bound = LowerBound(cast("Instance", search.problem)) if search.job == 0 else None
     for ready in _steps(pool):
         searched = pool.work - bound_work
-        if ready or searched > HEAD_START or search.progress() > HEAD_START_SHARE:
+        if bound and (ready or searched > HEAD_START or search.progress() > HEAD_START_SHARE):
             early, late = EARLY_BOUND_RATIO * searched, LATE_BOUND_RATIO * searched
             allowed = min(early, max(EARLY_BOUND_WORK, late))
             bound_work += _raise_bound(pool, bound, allowed - bound_work)
-        if not search.budget.limits_effort and _stalled(pool, persistence=1.0):
-            return
+        if meetings.due():
+            _meet(pool, meetings, bound.value if bound else 0.0)
+        if not search.budget.limits_effort:
+            if (left := _work_left(pool, persistence=1.0)) < 0:
+                return
+            search.expect(left * search.evaluations / pool.work)
+
+
+def _meet(pool: Pool, meetings: Meetings, bound: float) -> None:
+    """Learn the bound, which the first job raises, and any better design."""
+    search = pool.search
+    for cost, design, theirs in meetings.hold((search.best_cost, search.best_solution(), bound)):
+        search.report_bound(theirs)
+        if cost < search.best_cost * (1 - TIE):
+            search.load(design)
+            # Under fees or limits it would draw a fresh pool into its valley, so it waits its turn.
+            if pool.constrained:
+                pool.take_note()
+            else:
+                pool.settle()
 
 
 def _raise_bound(pool: Pool, bound: "LowerBound", allowed: float) -> int:
@@ -61,7 +81,7 @@ def improve(search: Search, share: float) -> None:
     pool = Pool(search)
     persistence = 1.0 if pool.capacitated else PATIENCE_BEFORE_PROOF
     for _ in _steps(pool):
-        if search.progress() >= share or _stalled(pool, persistence):
+        if search.progress() >= share or _work_left(pool, persistence) < 0:
             return
 
 
@@ -80,12 +100,12 @@ def _steps(pool: Pool) -> Iterator[bool]:
             yield next(steps)
 
 
-def _stalled(pool: Pool, persistence: float) -> bool:
-    """Whether the work since the last gain is above the patience, and above all before it."""
+def _work_left(pool: Pool, persistence: float) -> float:
+    """Until the work since the last gain is above the patience, and above all before it."""
     pairs = pool.search.size * pool.search.choices
     patience = min(max(PATIENCE_A_PAIR * pairs, LEAST_PATIENCE), MOST_PATIENCE)
-    stale = pool.work - pool.work_at_gain > persistence * max(patience, pool.work_at_gain)
-    return stale or pool.work > persistence * MOST_WORK
+    stale = pool.work_at_gain + persistence * max(patience, pool.work_at_gain)
+    return min(stale, persistence * MOST_WORK) - pool.work
 
 
 @hookimpl

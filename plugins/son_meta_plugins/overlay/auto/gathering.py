@@ -33,7 +33,8 @@ def gathering_steps(pool: Pool) -> Iterator[bool]:
     search = pool.search
     search.use("gather")
     hubs = np.argsort(_price_each(search), kind="stable")
-    for hub in hubs[: max(FEWEST_SEEDS, SEED_PAIRS // (search.size * search.choices))].tolist():
+    seeds = max(FEWEST_SEEDS, SEED_PAIRS // (search.size * search.choices))
+    for hub in hubs[search.job :: search.jobs][:seeds].tolist():
         search.use("gather")
         search.apply(_move_toward(hub))
         pool.settle()

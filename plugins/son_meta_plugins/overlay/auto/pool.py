@@ -88,12 +88,16 @@ class Pool:
         yield
         self._discount += (self.search.evaluations - before) * (1 - 1 / SCAN_SPEED)
 
+    def take_note(self) -> None:
+        """Remember when the current design was found, if it is a gain worth the name."""
+        if self.search.cost < self._cost_at_gain * (1 - GAIN):
+            self.work_at_gain, self._cost_at_gain = self.work, self.search.cost
+
     def settle(self) -> None:
         """Descend from the current design, and keep the outcome if it is among the best."""
         self.descend()
+        self.take_note()
         cost = self.search.cost
-        if cost < self._cost_at_gain * (1 - GAIN):
-            self.work_at_gain, self._cost_at_gain = self.work, cost
         leads = not self.members or cost < self.members[0].cost * (1 - TIE)
         self.idle = 0 if leads else self.idle + 1
         design = self.search.solution()

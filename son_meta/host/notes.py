@@ -31,7 +31,7 @@ class _Forwarder(logging.Handler):
 def forward(send: Callable[[Note], None]) -> None:
     """Give this process's notes to `send`, in place of printing them."""
     logger = logging.getLogger(PROJECT)
-    logger.addHandler(_Forwarder(send))
+    logger.handlers = [_Forwarder(send)]
     logger.propagate = False
 
     def show(message: Any, category: Any, filename: str, lineno: int, *_: Any, **__: Any) -> None:
