@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Union
 
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SUFFIXES = (".png", ".svg", ".pdf")
+_PLAIN_FACES = ("sanscjk", "yahei", "msyh", "pingfang", "hiragino", "yugoth", "gothic", "sans")
+"""Parts of file names, for the fonts to try first."""
 
 Canvas = Union[StrPath, "Figure"]
 """A file to save a drawing in, or an empty figure to draw it on."""
@@ -45,5 +47,35 @@ def image(path: Canvas, size: tuple[float, float]) -> Iterator["Axes"]:
         check_image(path)
         canvas = Figure(figsize=size)
         yield canvas.subplots()
+        _add_fonts(canvas)
         with replacing(path) as scratch:
             canvas.savefig(scratch, format=Path(path).suffix[1:], dpi=150, bbox_inches="tight")
+
+
+def _add_fonts(canvas: "Figure") -> None:
+    """Give text the installed fonts that have what the usual one lacks, such as Chinese."""
+    from matplotlib import font_manager as fonts
+    from matplotlib.text import Text
+
+    texts = [text for text in canvas.findobj(Text) if not text.get_text().isascii()]
+    missing = {ord(character) for text in texts for character in text.get_text()} - {ord("\n")}
+    missing -= fonts.get_font(fonts.findfont(fonts.FontProperties())).get_charmap().keys()
+    families = []
+    # Matplotlib's own list of fonts is from the day that it was first run.
+    for file in sorted(fonts.findSystemFonts() if missing else (), key=_preference):
+        with suppress(OSError, RuntimeError, ValueError):  # Bitmap fonts do not load.
+            font = fonts.get_font(file)
+            if found := missing & font.get_charmap().keys():
+                fonts.fontManager.addfont(file)
+                families.append(font.family_name)
+                missing -= found
+        if not missing:
+            break
+    for text in texts:
+        text.set_fontfamily([*text.get_fontfamily(), *families])
+
+
+def _preference(file: str) -> tuple[int, bool, str]:
+    name = Path(file).stem.lower()
+    rank = next((k for k, part in enumerate(_PLAIN_FACES) if part in name), len(_PLAIN_FACES))
+    return rank, "regular" not in name, name

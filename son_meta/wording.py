@@ -9,12 +9,17 @@ from collections.abc import Iterable, Mapping, Sequence
 NOTHING = "-"
 WARNING = "Warning: "
 """Begins those of an instance's notes that put its data in doubt."""
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f]")
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+"""With those that turn the text after them round, and those that XML or UTF-8 cannot hold."""
 
 
 def printable(text: object) -> str:
     """Return text with its control characters, such as terminal escapes, spelt out."""
-    return _CONTROLS.sub(lambda match: f"\\x{ord(match[0]):02x}", str(text))
+    return _CONTROLS.sub(lambda match: _escaped(ord(match[0])), str(text))
+
+
+def _escaped(code: int) -> str:
+    return f"\\x{code:02x}" if code < 0x100 else f"\\u{code:04x}"
 
 
 def noted(note: str) -> str:
@@ -58,6 +63,13 @@ def quality(cost: float, lower_bound: float | None, optimal: bool, maximise: boo
     # Rounding up keeps the promise true.
     share = math.ceil(10_000 * abs(cost / lower_bound - 1)) / 100
     return f"at most {share:,.2f}% {'below' if maximise else 'above'} optimal"
+
+
+def fraction(share: float) -> str:
+    """Return a share in whole percent. Only what is full reads 100%, and only what is empty 0%."""
+    if 0 < share < 0.01:
+        return "<1%"
+    return f"{share if share > 1 - 1e-9 else min(share, 0.99):.0%}"
 
 
 def duration(seconds: float) -> str:

@@ -29,6 +29,7 @@ class Report:
     current: Any
     """A path, and after `prepared`, the priced design in that file."""
     out: str | None
+    reports: tuple[str, ...]
     orders: str | None
     graphml: str | None
     figure: str | None
@@ -44,11 +45,14 @@ class Report:
         """
         from son_meta.overlay.designs.design import price_current
         from son_meta.overlay.instance import as_overlay
+        from son_meta.overlay.report.writing import check_report
 
-        if self.current or self.orders or self.graphml or self.figure:
+        if self.current or self.reports or self.orders or self.graphml or self.figure:
             as_overlay(problem)
-        outputs = [self.out, self.orders, self.graphml, self.figure]
+        outputs = [self.out, *self.reports, self.orders, self.graphml, self.figure]
         check_outputs(outputs, [self.current, *inputs], reading)
+        for path in self.reports:
+            check_report(path)
         if self.figure:
             check_image(self.figure)
         if not self.current:
@@ -89,7 +93,8 @@ class Report:
 
                     print_report(problem, result, design, saving, notes, everything=self.everything)
 
-            deliver(self._saves(document, design), show)
+            reports = self._reports(design, saving, result) if design else ()
+            deliver([*self._saves(document, design), *reports], show)
 
     def deliver_solution(self, problem: "Problem", outcome: "Result | Score") -> None:
         """Do the same for a problem that is no overlay."""
@@ -124,6 +129,15 @@ class Report:
         except InfeasibleError:
             return None
 
+    def _reports(
+        self, design: "Design", saving: "Saving | None", result: "Result | None"
+    ) -> list[Callable[[], object]]:
+        from son_meta.overlay.report.subject import Subject
+        from son_meta.overlay.report.writing import write_report
+
+        subject = Subject(design, self.current, saving, result)
+        return [functools.partial(write_report, subject, path) for path in self.reports]
+
     def _saves(
         self, document: dict[str, Any], design: "Design | None"
     ) -> Iterator[Callable[[], object]]:
@@ -150,7 +164,16 @@ def read_design(
 def report_options(command: Command) -> Command:
     """Add the output flags. The command receives them as `report`."""
 
-    @click.option("--current", metavar="FILE", help="The design to compare with, as JSON or CSV.")
+    @click.option(
+        "--current", metavar="FILE", help="The design to compare with, as JSON or a table."
+    )
+    @click.option(
+        "--report",
+        "reports",
+        multiple=True,
+        metavar="FILE",
+        help="Write a report to hand over, as .html or .xlsx.",
+    )
     @click.option("--out", metavar="FILE", help="Save the JSON document.")
     @click.option("--orders", metavar="FILE.csv", help="Save the list of links to buy.")
     @click.option("--graphml", metavar="FILE", help="Save the design as GraphML.")

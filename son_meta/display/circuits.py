@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from son_meta.overlay.designs.circuits import Circuit, in_words
 from son_meta.overlay.designs.delays import DemandDelay, RouteLoad
 from son_meta.overlay.designs.design import Design
-from son_meta.wording import rounded
+from son_meta.overlay.designs.purchases import Purchase
+from son_meta.wording import fraction, rounded
 
 Row = dict[str, str | float | None]
 
@@ -19,10 +20,24 @@ def circuit_row(circuit: Circuit, *, priced: bool, wide: bool) -> Row:
         "circuits": in_words(circuit),
         "out": circuit.bandwidth if wide else None,
         "back": circuit.back if wide else None,
-        "full": None if circuit.full is None else _share(circuit.full),
+        "full": None if circuit.full is None else fraction(circuit.full),
         "fee each": circuit.fee if wide else None,
         "price": circuit.price if priced else None,
         "cost": circuit.cost,
+    }
+
+
+def metered_row(bought: Purchase) -> Row:
+    item = bought.item
+    ends = ("endsystem", "provider") if item.kind == "access" else ("between", "and")
+    return {
+        ends[0]: item.source,
+        ends[1]: item.target,
+        "ISP": item.isp,
+        "out": bought.out,
+        "back": bought.back,
+        "price": item.price,
+        "cost": bought.cost,
     }
 
 
@@ -51,7 +66,7 @@ def delay_row(demand: DemandDelay) -> Row:
         "to": demand.target,
         "delay": "unknown" if demand.delay is None else demand.delay,
         "limit": demand.limit,
-        "of limit": _share((demand.delay or 0) / demand.limit) if demand.limit else None,
+        "of limit": fraction((demand.delay or 0) / demand.limit) if demand.limit else None,
     }
 
 
@@ -64,10 +79,3 @@ def delay_line(design: Design) -> str | None:
     if worst.delay == design.longest_delay:
         return f"{line}, against a limit of {rounded(worst.limit)}."
     return f"{line}; nearest its limit is {rounded(worst.delay or 0)} of {rounded(worst.limit)}."
-
-
-def _share(share: float) -> str:
-    """Only what is full reads 100%, and only what is empty 0%."""
-    if 0 < share < 0.01:
-        return "<1%"
-    return f"{share if share > 1 - 1e-9 else min(share, 0.99):.0%}"

@@ -8,12 +8,21 @@ from rich import box
 from rich.console import RenderableType
 from rich.table import Table
 
-from son_meta.display.circuits import Row, circuit_row, delay_line, delay_row, route_rows
+from son_meta.display.circuits import (
+    Row,
+    circuit_row,
+    delay_line,
+    delay_row,
+    metered_row,
+    route_rows,
+)
 from son_meta.display.console import out, plain
 from son_meta.display.result import quality, run_line, value_line
+from son_meta.overlay.data.units import cost_unit
 from son_meta.overlay.designs.circuits import by_link
 from son_meta.overlay.designs.design import ROUTES_FOUND, Design
-from son_meta.overlay.designs.orders import Link, ProviderLoad
+from son_meta.overlay.designs.orders import ProviderLoad
+from son_meta.overlay.designs.purchases import purchases, totals_by_isp
 from son_meta.overlay.designs.replan import Replan
 from son_meta.overlay.designs.saving import Saving
 from son_meta.overlay.instance import Instance
@@ -28,6 +37,7 @@ WORST_DELAYS = 6
 WIDE = 110
 """From this width, circuits have room for their fees and loads."""
 
+_SIMPLE_PLAN = "the cheapest access for each endsystem"
 _FIGURES = ("circuits", "full", "of limit")
 """Columns of text that are set like numbers."""
 
@@ -103,7 +113,9 @@ def _summary(
         fees, relays = design.fees - design.relay_fees, design.relay_fees
         parts |= {"fees": fees} if fees or design.instance.provider_fee.any() else {}
         parts |= {"relay fees": relays} if relays else {}
-        yield plain("  " + " + ".join(f"{name} {rounded(cost)}" for name, cost in parts.items()))
+        sums = " + ".join(f"{name} {rounded(cost)}" for name, cost in parts.items())
+        unit = cost_unit(design.instance.units)
+        yield plain(f"  {sums} ({unit})" if unit else f"  {sums}")
         if line := delay_line(design):
             yield plain(line)
     if design and design.routes_found:
@@ -132,7 +144,7 @@ def _replan_lines(result: Replan, priced: bool) -> Iterator[str]:
 
 
 def _saving_line(saving: Saving, chooses_routes: bool) -> str:
-    baseline = "the current design" if saving.over == "current" else "`nearest`"
+    baseline = "the current design" if saving.over == "current" else _SIMPLE_PLAN
     if not saving.moves and abs(saving.amount) <= 1e-9 * saving.baseline_cost:
         return f"This {'costs' if chooses_routes else 'is'} the same as {baseline}."
     size = rounded(abs(saving.amount))
@@ -177,7 +189,7 @@ def _details(
         )
     elif design.relays:
         yield plain(f"Providers that only relay: {names(design.relays)}")
-    links = sorted(design.metered, key=lambda link: -link.cost)
+    bought = sorted(purchases(design), key=lambda part: -part.cost)
     for kind in ("access", "transport"):
         # A link's circuits stay together, and the costliest link comes first.
         groups = by_link(circuit for circuit in design.circuits if circuit.kind == kind).values()
@@ -185,29 +197,22 @@ def _details(
         priced, wide = any(circuit.price for circuit in ordered), out.width >= WIDE
         row = functools.partial(circuit_row, priced=priced, wide=wide)
         yield from section(f"{kind.title()} circuits to order", ordered, row)
-        chosen = [link for link in links if (link.kind == "transport") == (kind == "transport")]
+        chosen = [part for part in bought if part.item.kind == kind and part.item.fee is None]
         title = "bought by the unit" if design.circuits else "links to buy"
-        yield from section(f"{kind.title()} {title}", chosen, _link_row)
+        yield from section(f"{kind.title()} {title}", chosen, metered_row)
+    if any(part.item.isp for part in bought):
+        totals = [{"ISP": isp, "cost": cost} for isp, cost in totals_by_isp(bought).items()]
+        yield from section("Total for each ISP", totals, dict)
     yield from section("Routes", route_rows(design.route_loads), dict)
     if worst := design.worst_delays(None if everything else WORST_DELAYS):
         rest = design.instance.demand.nnz - len(worst)
         caption = f"and {rest:,} more; --all lists them" if rest else None
         yield table("Worst delays (ms, one way)", [*map(delay_row, worst)], caption)
     if moved:
+        simple = isinstance(moved, Saving) and moved.over == "nearest"
+        origin = "their cheapest access" if simple else "the current design"
         yield from section(
-            f"Endsystems that move from {moved.over if isinstance(moved, Saving) else 'current'}",
+            f"Endsystems that move from {origin}",
             moved.moves,
             lambda move: {"endsystem": move.endsystem, "from": move.before, "to": move.after},
         )
-
-
-def _link_row(link: Link) -> Row:
-    return {
-        "link": None if link.kind == "transport" else link.kind,
-        "from": link.source,
-        "to": link.target,
-        "ISP": link.isp,
-        "bandwidth": link.bandwidth,
-        "price": link.price,
-        "cost": link.cost,
-    }

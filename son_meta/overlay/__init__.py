@@ -1,12 +1,13 @@
 """The service overlay network design problem."""
 
 from son_meta.overlay.bounds import LowerBound
-from son_meta.overlay.calls import evaluate, from_networkx, lower_bound
+from son_meta.overlay.calls import evaluate, from_networkx, lower_bound, save_report
 from son_meta.overlay.circuits.strategy import CircuitSearch
 from son_meta.overlay.data.offers import Offer
 from son_meta.overlay.designs.circuits import Circuit
 from son_meta.overlay.designs.delays import DemandDelay, RouteLoad
 from son_meta.overlay.designs.design import Design
+from son_meta.overlay.designs.failures import Failure
 from son_meta.overlay.designs.orders import Link, ProviderLoad
 from son_meta.overlay.designs.replan import Replan
 from son_meta.overlay.designs.saving import Reattachment, Saving
@@ -28,6 +29,7 @@ __all__ = [
     "DemandDelay",
     "Description",
     "Design",
+    "Failure",
     "Instance",
     "Link",
     "LowerBound",
@@ -46,6 +48,7 @@ __all__ = [
     "lower_bound",
     "network_names",
     "replan",
+    "save_report",
     "save_sweep_figure",
     "sweep",
     "sweep_delay",

@@ -1,19 +1,24 @@
 """The public calls whose work is done in the packages below, which know only the data."""
 
+import contextlib
 import functools
 import math
 from collections.abc import Callable
 from typing import ParamSpec
 
-from son_meta.errors import InputError
+from son_meta.errors import InfeasibleError, InputError
 from son_meta.files import StrPath
 from son_meta.overlay.bounds import bound_within
 from son_meta.overlay.data import OverlayData
-from son_meta.overlay.designs.design import Design, DesignSource, price
+from son_meta.overlay.designs.design import Design, DesignSource, price, price_current
+from son_meta.overlay.designs.replan import Replan
 from son_meta.overlay.formats import network
 from son_meta.overlay.instance import Instance, as_overlay
+from son_meta.overlay.report.subject import Subject
+from son_meta.overlay.report.writing import check_report, write_report
 from son_meta.search.budget import Budget
 from son_meta.search.problem import Problem
+from son_meta.search.result import Result
 
 _Arguments = ParamSpec("_Arguments")
 
@@ -24,6 +29,37 @@ def evaluate(instance: Problem | StrPath, design: DesignSource) -> Design:
     Raises InfeasibleError if it breaks a rule of the instance.
     """
     return price(as_overlay(instance), design)
+
+
+def save_report(
+    instance: Problem | StrPath,
+    design: DesignSource,
+    path: StrPath,
+    *,
+    current: DesignSource | None = None,
+) -> None:
+    """Write a report on a design, as one .html page or as an .xlsx workbook.
+
+    A result of `solve` or `replan` brings its own lower bound; for any other design, one is worked
+    out. With `current`, today's design, the report says what changes.
+    """
+    check_report(path)
+    overlay, today, saving = as_overlay(instance), None, None
+    priced = price(overlay, design)
+    # A run on other prices proves nothing about these.
+    ours = isinstance(design, Result) and math.isclose(design.cost, priced.cost)
+    result = design if isinstance(design, Result) and ours else None
+    if isinstance(result, Replan):
+        if current is None:
+            raise InputError("a report on a replanned design needs today's: give it as `current`")
+        with contextlib.suppress(InputError):  # `replan` takes one that is out of date.
+            today = price_current(overlay, current)
+    elif current is not None:
+        today = price_current(overlay, current)
+    if today or current is None:
+        with contextlib.suppress(InfeasibleError):
+            saving = priced.saving(today)
+    write_report(Subject(priced, today, saving, result), path)
 
 
 def lower_bound(

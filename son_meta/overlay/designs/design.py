@@ -22,7 +22,8 @@ from son_meta.overlay.designs.cell import design_frame, design_html
 from son_meta.overlay.designs.circuits import Circuit, orders_along
 from son_meta.overlay.designs.delays import DemandDelay, RouteLoad
 from son_meta.overlay.designs.drawable import Drawable
-from son_meta.overlay.designs.figure import draw_design
+from son_meta.overlay.designs.failures import Failure, failures
+from son_meta.overlay.designs.maps.figure import draw_design
 from son_meta.overlay.designs.order_list import save_order_list
 from son_meta.overlay.designs.orders import Link, ProviderLoad
 from son_meta.overlay.designs.saving import Reattachment, Saving, notes_on_current
@@ -96,6 +97,10 @@ class Design:
             check_whole("most", most, 0)
         return tuple(delays.worst(self.instance, self._delays, most)) if len(self._delays) else ()
 
+    def failures(self) -> tuple[Failure, ...]:
+        """Return what the loss of each provider and each transport link would do, worst first."""
+        return tuple(sorted(failures(self._drawable()), key=lambda f: (-f.cut_off, -f.interrupted)))
+
     def saving(
         self, current: DesignSource | None = None, *, observers: Iterable[Observer] = ()
     ) -> Saving:
@@ -167,7 +172,7 @@ class Design:
         return design_graph(self._drawable())
 
     def save_figure(self, path: StrPath) -> None:
-        """Save a map as .png, .svg or .pdf, or a diagram if some sites have no position."""
+        """Save a map as .png, .svg or .pdf, or a diagram if most sites have no position."""
         draw_design(self._drawable(), path)
 
     def save_graphml(self, path: StrPath) -> None:

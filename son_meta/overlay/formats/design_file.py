@@ -7,21 +7,32 @@ from typing import Any
 from son_meta.errors import InputError
 from son_meta.files import StrPath
 from son_meta.overlay.data import OverlayData
-from son_meta.overlay.data.routing import indexed_routes, named_routes
+from son_meta.overlay.data.routing import indexed_routes, named_routes, traffic
 from son_meta.overlay.formats import json_file
 from son_meta.overlay.formats.tables.schemas import ACCESS
 from son_meta.reading.spelling import folded
 from son_meta.reading.tables.names import read_names, site_indices
 from son_meta.reading.tables.naming import Given, Naming
+from son_meta.reading.tables.numbers import Numbers
 from son_meta.reading.tables.schema import Schema
-from son_meta.reading.tables.sources import read_one
+from son_meta.reading.tables.sources import has_sheet, read_one
 from son_meta.reading.tables.table import Column
+from son_meta.reading.tables.units import Measure
 from son_meta.reading.text import read_text
 from son_meta.search import result
+from son_meta.wording import printable
 
 FORMAT = "son-meta-design/1"
 
-_TABLE = Schema("design", {name: ACCESS.columns[name] for name in ("endsystem", "provider")}, 2)
+TABLE = Schema("design", {name: ACCESS.columns[name] for name in ("endsystem", "provider")}, 2)
+ROUTES = Schema(
+    "design routes",
+    dict.fromkeys(("from", "to", "step", "provider"), ""),
+    required=4,
+    numbers={"step": Measure.PLAIN},
+    advice=False,
+)
+"""The sheet beside the design in a report's workbook. A row is one provider along a route."""
 
 
 def read(
@@ -43,8 +54,10 @@ def read(
         if json_file.accepts(name):
             assignment, routes = _from_json(json_file.parse(read_text(name, encoding=encoding)))
         else:
-            naming = Naming([_TABLE], columns, sheets)
+            naming = Naming([TABLE], columns, sheets)
             assignment, routes = _from_table(name, instance, encoding, naming, outdated), None
+            if instance.chooses_routes and has_sheet(name, ROUTES):
+                routes = _routes_in_sheet(name, instance, assignment)
         if outdated:
             check_related(assignment, instance)
             return {"assignment": assignment, "routes": routes}
@@ -84,7 +97,7 @@ def _from_json(document: Any) -> tuple[Any, Any]:
 def _from_table(
     path: str, instance: OverlayData, encoding: str | None, naming: Naming, outdated: bool
 ) -> dict[str, str]:
-    table = read_one(path, naming.schemas[_TABLE.name], encoding, notes=[])
+    table = read_one(path, naming.schemas[TABLE.name], encoding, notes=[])
     naming.check_used([table])
     sites = _names(table["endsystem"], instance.endsystems, outdated)
     providers = _names(table["provider"], instance.providers, outdated)
@@ -96,10 +109,31 @@ def _from_table(
     return assignment
 
 
+def _routes_in_sheet(
+    path: str, instance: OverlayData, assignment: dict[str, str]
+) -> list[list[str]] | None:
+    """Return none if the design or the instance has changed, so that they no longer serve."""
+    table = read_one(path, ROUTES, None, notes=[])
+    steps = Numbers([table], None, notes=[]).read(table["step"], {})
+    names = (_names(table[key], instance.providers, True) for key in ("from", "to", "provider"))
+    paths: dict[tuple[str, str], list[str]] = {}
+    for _, start, end, provider in sorted(zip(steps, *names)):
+        paths.setdefault((start, end), []).append(provider)
+    try:
+        attachments = instance._attachments(assignment)
+        routes = indexed_routes(instance, attachments, [*paths.values()])
+    except InputError:
+        return None
+    whole = routes.keys() == traffic(instance, attachments).keys()
+    return named_routes(instance, routes) if whole else None
+
+
 def _names(column: Column, known: Sequence[str], others: bool) -> list[str]:
-    """Return a column's names as the instance spells them."""
+    """Return a column's names as the instance spells them. A report spells out controls."""
+    spelt = {printable(name): name for name in known}
     if others:
-        keys = set(map(folded, known))
+        keys = set(map(folded, spelt))
         written = read_names([column], notes=[])[0].first
-        known = [*known, *(name for name in written if folded(name) not in keys)]
-    return [known[place] for place in site_indices(column, known)]
+        spelt |= {name: name for name in written if folded(name) not in keys}
+    names = [*spelt.values()]
+    return [names[place] for place in site_indices(column, spelt)]

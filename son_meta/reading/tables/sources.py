@@ -96,6 +96,12 @@ def read_one(path: StrPath, schema: Schema, encoding: str | None, notes: list[st
     return read_table(book.sheet(named[0]), schema, notes)
 
 
+def has_sheet(path: str, schema: Schema) -> bool:
+    """Tell whether a file is a workbook with a sheet of the table's name."""
+    is_workbook = path.lower().endswith(WORKBOOKS)
+    return is_workbook and any(_holds(name, schema) for name in _workbook(path).names)
+
+
 def _workbook(path: str) -> "Workbook":
     from son_meta.reading.tables.workbook import Workbook
 

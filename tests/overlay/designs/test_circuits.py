@@ -187,7 +187,7 @@ def test_the_report_and_a_current_design_that_is_late(
     shown = " ".join(" ".join(lines).split())
     assert max(map(len, lines)) <= width and ("fee each" in shown) == (width == 120)
     for words in (
-        *("a P [bold]Port 1 × 10", "P Q Small 2 × 8", "access a P Meter 2.00 3.00 6.00"),
+        *("a P [bold]Port 1 × 10", "P Q Small 2 × 8", "a P Meter 2.00 0.00 3.00 6.00"),
         *("P > Q > R 12.00 5.00 10.00", "=b a 13.00 13.00 100%", "fees 100.00 + relay fees 7.00"),
         *("costs the same as the current design", "the current design gave no routes"),
     ):

@@ -1,0 +1,1 @@
+"""A report on a design: one plain description, written as a page or as a workbook."""
