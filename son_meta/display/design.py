@@ -201,7 +201,7 @@ def _details(
         title = "bought by the unit" if design.circuits else "links to buy"
         yield from section(f"{kind.title()} {title}", chosen, metered_row)
     if any(part.item.isp for part in bought):
-        totals = [{"ISP": isp, "cost": cost} for isp, cost in totals_by_isp(bought).items()]
+        totals: list[Row] = [{"ISP": isp, "cost": x} for isp, x in totals_by_isp(bought).items()]
         yield from section("Total for each ISP", totals, dict)
     yield from section("Routes", route_rows(design.route_loads), dict)
     if worst := design.worst_delays(None if everything else WORST_DELAYS):

@@ -109,7 +109,9 @@ def if_something_fails(subject: Subject) -> Section | None:
             subject.traffic("With no other path"),
             Column("No path, of all traffic", "share"),
         ]
-        rows = [(*f.providers, f.interrupted, f.cut_off, f.cut_off / total) for f in failures]
+        rows: list[list[Cell]] = [
+            [*f.providers, f.interrupted, f.cut_off, f.cut_off / total] for f in failures
+        ]
         title = f"If one {'transport link' if kind == 'transport' else noun} fails"
         tables.append(Table(f"{noun.title()} failures", title, columns, rows))
         sentences += [_worst_failure(failures, total)] if failures else []

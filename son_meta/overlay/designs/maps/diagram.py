@@ -101,7 +101,7 @@ def completed(
             for site, other in ((a, b), (b, a)):
                 if site not in places and other in places:
                     near.setdefault(site, []).append(places[other])
-        for site, others in (near or dict.fromkeys(missing, points)).items():
+        for site, others in (near or dict.fromkeys(missing, points.tolist())).items():
             angle = len(places) * _GOLDEN_ANGLE
             x, y = np.mean(others, axis=0)
             places[site] = (x + nudge * np.cos(angle), y + nudge * np.sin(angle))

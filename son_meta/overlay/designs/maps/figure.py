@@ -93,7 +93,10 @@ def _draw_network(axes: "Axes", scene: Scene) -> None:
         if sites := [site for site in scene.sites.values() if site.role == role]:
             _, _, x, y, radii, colours = zip(*sites)
             area, plain = (2 * _POINT * radii[0]) ** 2, role == "endsystem"
-            edge = {"edgecolors": look.INK, "linewidths": 0 if plain else radii[0] / 8}
+            edge: dict[str, Any] = {
+                "edgecolors": look.INK,
+                "linewidths": 0 if plain else radii[0] / 8,
+            }
             style: dict[str, Any] = {"marker": "o" if plain else "s", "zorder": 3 if plain else 5}
             axes.scatter(x, y, area, colours, label=legend, **style | edge)
 

@@ -42,8 +42,8 @@ class Frame(NamedTuple):
         west, east, south, north = self.window()
         step = min(30, _round_below((east - west) / 4))
 
-        def rounds(low: float, high: float) -> FloatMatrix:
-            return step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
+        def rounds(low: float, high: float) -> list[float]:
+            return [step * k for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
         lines = [[(x, south), (x, north)] for x in rounds(west, east)]
         lines += [[(west, y), (east, y)] for y in rounds(south, north)]

@@ -189,6 +189,6 @@ def _tags(placer: Placer, design: Drawable, sites: dict[str, Site]) -> Iterator[
         if not (full := fullness(circuits)):
             continue
         text = "\n".join([*map(in_words, circuits), f"{fraction(full)} full"])
-        ends = (np.array(sites[name][2:4]) for name in (source, target))
-        if label := placer.along(text, *ends, size=9.5):
+        start, end = (np.array(sites[name][2:4]) for name in (source, target))
+        if label := placer.along(text, start, end, size=9.5):
             yield label
