@@ -43,6 +43,7 @@ def image(path: Canvas, size: tuple[float, float]) -> Iterator["Axes"]:
         if isinstance(path, Figure):
             path.set_size_inches(size)
             yield path.subplots()
+            _add_fonts(path)
             return
         check_image(path)
         canvas = Figure(figsize=size)

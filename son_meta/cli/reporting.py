@@ -58,7 +58,7 @@ class Report:
         if not self.current:
             return self
         try:
-            current = read_design(self.current, problem, reading)
+            current = read_design(self.current, problem, reading, gaps=True)
             return replace(self, current=price_current(as_overlay(problem), current))
         except InputError:
             if not outdated:
@@ -152,12 +152,12 @@ class Report:
 
 
 def read_design(
-    path: str, problem: "Problem", reading: dict[str, Any], outdated: bool = False
+    path: str, problem: "Problem", reading: dict[str, Any], **leeway: bool
 ) -> dict[str, Any]:
     from son_meta.overlay.formats import design_file
     from son_meta.overlay.instance import as_overlay
 
-    naming = getattr(reading, "design", {}) | {"outdated": outdated}
+    naming = getattr(reading, "design", {}) | leeway
     return design_file.read(path, as_overlay(problem), encoding=reading.get("encoding"), **naming)
 
 

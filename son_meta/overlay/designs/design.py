@@ -199,7 +199,7 @@ def price(instance: OverlayData, design: DesignSource, complete: bool = False) -
     If `complete`, traffic for which it has no route is given one.
     """
     if isinstance(design, str | os.PathLike):
-        design = design_file.read(design, instance)
+        design = design_file.read(design, instance, gaps=complete)
     assignment, routes = parts_of(design)
     solution = instance._attachments(assignment)
     if instance.lists_routes:

@@ -43,11 +43,13 @@ def read(
     columns: Given = None,
     sheets: Given = None,
     outdated: bool = False,
+    gaps: bool = False,
 ) -> dict[str, Any]:
     """Return the assignment in a file, checked to give each endsystem a known provider.
 
     If the file has routes and the instance lists them, return {"assignment": ..., "routes": ...}.
     An `outdated` design may lack endsystems and name sites that the instance does not have.
+    A workbook's routes are dropped if they leave out some traffic, unless the caller fills `gaps`.
     """
     name = os.fspath(path)
     try:
@@ -57,7 +59,7 @@ def read(
             naming = Naming([TABLE], columns, sheets)
             assignment, routes = _from_table(name, instance, encoding, naming, outdated), None
             if instance.chooses_routes and has_sheet(name, ROUTES):
-                routes = _routes_in_sheet(name, instance, assignment)
+                routes = _routes_in_sheet(name, instance, assignment, gaps)
         if outdated:
             check_related(assignment, instance)
             return {"assignment": assignment, "routes": routes}
@@ -110,7 +112,7 @@ def _from_table(
 
 
 def _routes_in_sheet(
-    path: str, instance: OverlayData, assignment: dict[str, str]
+    path: str, instance: OverlayData, assignment: dict[str, str], gaps: bool
 ) -> list[list[str]] | None:
     """Return none if the design or the instance has changed, so that they no longer serve."""
     table = read_one(path, ROUTES, None, notes=[])
@@ -125,7 +127,7 @@ def _routes_in_sheet(
     except InputError:
         return None
     whole = routes.keys() == traffic(instance, attachments).keys()
-    return named_routes(instance, routes) if whole else None
+    return named_routes(instance, routes) if whole or gaps else None
 
 
 def _names(column: Column, known: Sequence[str], others: bool) -> list[str]:

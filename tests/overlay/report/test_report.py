@@ -90,6 +90,10 @@ def test_the_workbook_reads_back_with_its_routes():
     book.save("edited.xlsx")
     edited = evaluate(instance, "edited.xlsx")
     assert edited.routes_found and edited.assignment == TODAY | {"Data centre": "Amsterdam"}
+    demand = instance.demand.toarray()
+    demand[6, 7] = 1
+    grown = instance.replace(demand=demand)
+    assert "lacked 1 route" in page_of(grown, along_a_tree(TODAY), current="r.xlsx")
 
 
 def test_names_stay_text_in_the_workbook_and_in_csv():

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from son_meta.files import StrPath
-from son_meta.images import image
+from son_meta.images import Canvas, image
 from son_meta.overlay.data.units import cost_unit
 from son_meta.overlay.designs.drawable import Drawable
 from son_meta.overlay.designs.maps import scene as look
@@ -22,14 +21,14 @@ _POINT = 72 / _PER_INCH
 _ROLES = {"endsystem": "site", "relay": "provider that only relays", "provider": "provider"}
 
 
-def draw_design(design: Drawable, path: StrPath) -> None:
+def draw_design(design: Drawable, path: Canvas) -> None:
     cost = f"{rounded(design.cost)} {cost_unit(design.instance.units)}".strip()
     title = printable(f"{design.instance.name}: cost {cost}")
     draw_scene(scene_of(design), path, title, _tightest(design))
 
 
 def draw_scene(
-    scene: Scene, path: StrPath, title: str, traced: tuple[str, Sequence[str]] | None = None
+    scene: Scene, path: Canvas, title: str, traced: tuple[str, Sequence[str]] | None = None
 ) -> None:
     """`traced` is a legend and the sites on a path to highlight."""
     with image(path, (WIDTH / _PER_INCH, scene.height / _PER_INCH)) as axes:
