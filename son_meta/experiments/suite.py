@@ -3,7 +3,7 @@
 import enum
 import itertools
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from son_meta.errors import InputError, PluginError, SonMetaError, unknown
@@ -47,16 +47,16 @@ class Member(NamedTuple):
         return {"problem": self.problem, "seed": self.seed, "params": self.params}
 
 
-def members(choice: Choice, use: Use, algorithm: Algorithm | None = None) -> list[Member]:
+def members(choice: Choice, use: Use, algorithms: Sequence[Algorithm] = ()) -> list[Member]:
     """Return the instances in rounds of one of each kind, so that any first part is balanced.
 
-    A kind whose generator fails, or on which `algorithm` cannot run, is left out with a warning,
-    unless it was asked for by name.
+    A kind whose generator fails, or on which one of the `algorithms` cannot run, is left out with
+    a warning, unless it was asked for by name.
     """
     columns = []
     for kind in _kinds(choice):
         try:
-            columns.append(_of_kind(kind, use, algorithm))
+            columns.append(_of_kind(kind, use, algorithms))
         except SonMetaError as error:
             if choice is not True:
                 raise
@@ -67,10 +67,10 @@ def members(choice: Choice, use: Use, algorithm: Algorithm | None = None) -> lis
 
 
 def for_tuning(
-    choice: Choice, algorithm: Algorithm
+    choice: Choice, algorithms: Sequence[Algorithm]
 ) -> tuple[list[Problem], list[Problem], tuple[str, ...]]:
     """Return instances to tune on and to hold out, and the kind of each in that order."""
-    training = members(choice, Use.TUNING, algorithm)
+    training = members(choice, Use.TUNING, algorithms)
     held_out = members([member.problem for member in training], Use.HELD_OUT)
     kinds = tuple(member.problem for member in training + held_out)
     return [m.instance for m in training], [m.instance for m in held_out], kinds
@@ -103,18 +103,15 @@ def _kinds(choice: Choice) -> list[str]:
     return [name for name in offered if name in names]
 
 
-def _of_kind(kind: str, use: Use, algorithm: Algorithm | None) -> list[Member]:
+def _of_kind(kind: str, use: Use, algorithms: Sequence[Algorithm]) -> list[Member]:
     found: list[Member] = []
     variants = itertools.cycle(registry().problems[kind].suite or [{}])
     with blaming(f"problem {kind!r}", passing=(SonMetaError, MemoryError)):
         for seed, params in zip(range(use, use + INSTANCES), map(dict, variants)):
             instance = generate(kind, seed=seed, params=params)
-            if (
-                algorithm
-                and not found
-                and (why := misfit(algorithm, instance, instance.evaluator()))
-            ):
-                raise InputError(why)
+            for algorithm in () if found else algorithms:
+                if why := misfit(algorithm, instance, instance.evaluator()):
+                    raise InputError(why)
             vars(instance)["name"] = name = f"{kind}-{seed}"
             found.append(Member(name, instance, kind, seed, params))
         if len({member.instance.digest() for member in found}) < INSTANCES:

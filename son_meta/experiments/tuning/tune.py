@@ -110,7 +110,7 @@ def tune(
     if suite:
         if as_list(test) or hold_out is not None:
             raise InputError("the suite holds out instances of its own; drop --test and --hold-out")
-        instances, test, kinds = for_tuning(suite, chosen[0])
+        instances, test, kinds = for_tuning(suite, chosen)
     training, held_out = _split(_problems(instances), _problems(test), hold_out)
     design = Design(chosen, params or {}, ranges or {}, training, neighbourhoods, weights)
     design.check(held_out)
