@@ -82,7 +82,8 @@ def _print_finalists(console: Console, tuning: Tuning) -> None:
 
 def _choice(tuning: Tuning) -> str:
     if not tuning.plan.pareto:
-        return f"The winner. A gap is to the {tuning.plan.best} of each instance."
+        weighted = "\n  Gaps are scaled to weigh all problems alike." * bool(tuning.plan.kinds)
+        return f"The winner. A gap is to the {tuning.plan.best} of each instance.{weighted}"
     outcome = f"{percent(tuning.winner.gap)} with {tuning.evaluations:,} evaluations"
     if tuning.gap is None:
         return f"The lowest gap: {outcome}. --gap PERCENT chooses a cheaper setting."

@@ -29,10 +29,10 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 
 def tuning_html(tuning: Document) -> str:
-    defaults = tuning["trials"][0]["params"]
+    defaults = {name: _shown(value) for name, value in tuning["trials"][0]["params"].items()}
     shares = {name: f"{share:.0%}" for name, share in tuning["importances"].items()}
     parameters = [
-        [name, _shown(defaults.get(name)), _shown(value), shares.get(name, NOTHING)]
+        [name, defaults.get(name, NOTHING), _shown(value), shares.get(name, NOTHING)]
         for name, value in tuning["winner"].items()
     ]
     validation = dict(tuning["validation"])
@@ -77,7 +77,8 @@ def tuning_figure(tuning: Document, kind: str | None) -> "Figure":
     if kind not in (kinds := ("trials", "parameters", "front")):
         raise unknown("plot", kind, kinds)
     trials = [trial for trial in tuning["trials"] if trial["gap"] is not None]
-    names = [k for k in tuning["winner"] if len({t["params"].get(k) for t in trials}) > 1]
+    names = [*dict.fromkeys(name for trial in trials for name in trial["params"])]
+    names = [k for k in names if len({t["params"].get(k) for t in trials} - {None}) > 1]
     rows = math.ceil(len(names) / _ACROSS) if kind == "parameters" else 0
     with drawing((9, 2.8 * rows) if rows else (7, 3.6)) as figure:
         if kind == "parameters":
