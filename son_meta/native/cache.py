@@ -48,7 +48,7 @@ class DiskCache(caching.NullCache):
             return
         if UNKNOWN in f"{self._name}{sig}" or not self._is_true_to_name(data.signature.args):
             return
-        payload = serialize.dumps(data._reduce())
+        payload = serialize.dumps(data._replace(type_annotation="")._reduce())
         scratch = path.with_suffix(f".{uuid.uuid4().hex}.code")
         with contextlib.suppress(OSError):
             scratch.write_bytes(hashlib.sha256(payload).digest() + payload)

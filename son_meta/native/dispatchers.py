@@ -6,6 +6,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from numba.core import errors, event, registry
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.types.misc import unliteral
 
 from son_meta.native import clock
@@ -13,6 +14,7 @@ from son_meta.native.cache import DiskCache
 from son_meta.native.explaining import explained
 from son_meta.native.fingerprint import fingerprint, is_as_frozen
 from son_meta.native.inheritance import without_super
+from son_meta.native.pipeline import Pipeline, uncollected
 from son_meta.native.signatures import StructType, table_methods
 from son_meta.native.source import Source, global_paths
 
@@ -23,8 +25,10 @@ class _Dispatcher(registry.CPUDispatcher):
         if isinstance(sig, tuple) and sig and isinstance(sig[0], StructType):
             for name, declared in table_methods(sig[0].cls).items():
                 if vars(compilable(getattr(sig[0].cls, name))).get("dispatcher") is self:
-                    return super().compile(declared.return_type(*sig))
-        return super().compile(sig)
+                    sig = declared.return_type(*sig)
+                    break
+        with global_compiler_lock, uncollected():
+            return super().compile(sig)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """Compile once for all constant arguments, not once for each."""
@@ -79,7 +83,7 @@ def make_dispatcher(function: Source) -> Any:
     }
     if function.options.get("checked"):
         options["boundscheck"] = True
-    dispatcher = _Dispatcher(twin, targetoptions=options)
+    dispatcher = _Dispatcher(twin, targetoptions=options, pipeline_class=Pipeline)
     if not function.embedded:
         dispatcher._cache = DiskCache(twin.__qualname__, functools.partial(_is_as_hashed, function))
     return dispatcher
@@ -87,9 +91,8 @@ def make_dispatcher(function: Source) -> Any:
 
 def _is_as_hashed(function: Source, arguments: Any) -> bool:
     """Whether no constant has changed since the hashes were taken that name the machine code."""
-    classes = {kind.name: kind.cls for kind in arguments if isinstance(kind, StructType)}
-    is_named_rightly = all(name.endswith(fingerprint(cls)) for name, cls in classes.items())
-    return is_named_rightly and is_as_frozen(function, *classes.values())
+    classes = {(kind.cls, kind.name) for kind in arguments if isinstance(kind, StructType)}
+    return is_as_frozen((function, str(function.frozen)), *classes)
 
 
 def compilable(member: Any) -> Any:

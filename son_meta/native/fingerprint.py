@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 
 from son_meta.native.following import MachineWalk, PythonWalk
 from son_meta.native.libraries import BUILT_IN, built_in_source, library, package_of
-from son_meta.native.source import Source
 from son_meta.native.walking import Opaque
 
 UNKNOWN = "never_again_"
@@ -36,13 +35,18 @@ def fingerprint(thing: object) -> str:
     return _walked(MachineWalk(), _core(), thing).hash
 
 
-def is_as_frozen(*things: object) -> bool:
-    """Whether the functions that some code reaches still refer to what they were compiled with."""
-    walk = MachineWalk()
-    _walked(walk, *things)
-    own = (each for each in walk.sources if package_of(each.__module__) not in BUILT_IN)
-    sources = {*own, *(thing for thing in things if isinstance(thing, Source))}
-    return all(each.frozen == fingerprint(each) for each in sources if each.frozen)
+def is_as_frozen(*named: tuple[object, str]) -> bool:
+    """Whether some functions and classes still have the fingerprints in their names.
+
+    So must the users' functions that they reach, which may have been compiled earlier.
+    """
+    reached = set()
+    for thing, name in named:
+        walk = MachineWalk()
+        if not name.endswith(_walked(walk, _core(), thing).hash):
+            return False
+        reached |= {each for each in walk.sources if package_of(each.__module__) not in BUILT_IN}
+    return all(each.frozen == fingerprint(each) for each in reached if each.frozen)
 
 
 def data_identity(*things: Any) -> Identity:

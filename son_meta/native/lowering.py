@@ -7,7 +7,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils, imputils
+from numba.core import cgutils
 from numba.core.typing import templates
 from numba.extending import (
     NativeValue,
@@ -124,17 +124,31 @@ def _get(context: Any, builder: Any, kind: StructType, block: Any, name: str) ->
     if not isinstance(field.kind, ArraySpec):
         value = builder.load(_place(context, builder, block, field))
         return cgutils.is_true(builder, value) if field.kind is bool else value
+    return _array(context, builder, block, field)
+
+
+def _array(context: Any, builder: Any, block: Any, field: Field) -> Any:
+    """Return the array in a field. Python owns it, so it has no count of references."""
     words = [builder.load(builder.gep(block, [WORD(field.offset + k)])) for k in range(field.words)]
-    array_type, shape = numba_type(field.kind), words[1:]
-    array = context.make_array(array_type)(context, builder)
-    strides = [WORD(dtype(field.kind.dtype).itemsize)]
-    for length in shape[:0:-1]:
-        strides.insert(0, builder.mul(strides[0], length))
-    data = builder.inttoptr(words[0], array.data.type)
-    context.populate_array(
-        array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None
-    )
-    return imputils.impl_ret_untracked(context, builder, array_type, array._getvalue())
+    model = context.data_model_manager[numba_type(field.kind)]
+    layout, position = model.get_value_type(), model.get_field_position
+    size, shape = WORD(dtype(field.kind.dtype).itemsize), words[1:]
+    known = [part(None) for part in layout.elements]
+    known[position("itemsize")] = size
+    known[position("strides")] = layout.elements[position("strides")]([size] * len(shape))
+    data = builder.inttoptr(words[0], layout.elements[position("data")])
+    array = builder.insert_value(layout(known), data, position("data"))
+    count = None
+    for axis, length in reversed(list(enumerate(shape))):
+        array = builder.insert_value(array, length, [position("shape"), axis])
+        if count:
+            array = builder.insert_value(
+                array, builder.mul(count, size), [position("strides"), axis]
+            )
+        count = builder.mul(count, length) if count else length
+    array = builder.insert_value(array, count, position("nitems"))
+    array.is_borrowed = True
+    return array
 
 
 @lower_setattr_generic(StructType)
