@@ -6,10 +6,10 @@ import numpy as np
 
 from son_meta.native import FloatMatrix, Ints
 from son_meta.overlay.bounds.location import Location
-from son_meta.overlay.bounds.steps import PASS, Steps
+from son_meta.overlay.bounds.steps import Steps, in_blocks
 from son_meta.overlay.search.arrays import InstanceArrays
 
-BID_ITERATIONS = 100
+BID_ITERATIONS, ROUGH_BID_ITERATIONS = 100, 30
 LEAST_STEP_SIZE = 1e-3
 STEP_RECOVERY = 4
 """Each revision starts with this multiple of the step size on which the last one ended."""
@@ -18,14 +18,14 @@ STEP_RECOVERY = 4
 class Charges:
     """On any feasible design, the charges and `offset` add up to no more than the fees."""
 
-    def __init__(self, arrays: InstanceArrays, ceiling: float) -> None:
+    def __init__(self, arrays: InstanceArrays, ceiling: float, rough: bool = False) -> None:
         self.matrix = np.zeros(arrays.attachment.shape)
         self.offset = 0.0
         self.bound = -math.inf
         self.design = arrays.feasible_fallback
         self.slack: FloatMatrix = self.matrix
-        """What each choice adds to `bound`, at least."""
-        self._arrays, self._ceiling = arrays, ceiling
+        """What each choice adds to `bound`, at least. Rough charges leave it out."""
+        self._arrays, self._ceiling, self._rough = arrays, ceiling, rough
         self._location = Location(arrays, np.arange(len(arrays.route)), ceiling)
 
     def reset(self, matrix: FloatMatrix, providers: Ints) -> None:
@@ -36,31 +36,40 @@ class Charges:
 
     def revise(self, beliefs: FloatMatrix, upper: float) -> Steps:
         """Choose the charges anew, and replace the old ones in `beliefs`."""
-        location, one_pass = self._location, PASS * beliefs.size
-        location.bids = beliefs.min(axis=1)
-        beliefs -= self.matrix
-        yield one_pass
-        location.costs = beliefs.T
-        yield 2 * one_pass
+        location = self._location
+        if not hasattr(location, "costs"):
+            location.costs = np.empty(beliefs.shape[::-1])
+        for rows, one_pass in in_blocks(beliefs):
+            location.bids[rows] = beliefs[rows].min(axis=1)
+            beliefs[rows] -= self.matrix[rows]
+            yield one_pass
+            location.costs[:, rows] = beliefs[rows].T
+            yield 2 * one_pass
         yield from self._raise_bids(upper)
         opened = location.ranking[: location.opened]
         threshold = location.profit[opened[-1]]
         if location.opened < location.most:
             threshold = min(threshold, 0.0)
-        self.slack = slack = np.outer(location.sent, location.toll)
-        yield one_pass
-        slack += beliefs
-        self.design = opened[slack[:, opened].argmin(axis=1)]
-        yield one_pass
-        slack -= location.bids[:, None]
-        np.maximum(slack, 0, out=slack)
-        slack += np.maximum(threshold - location.profit, 0)
-        yield one_pass
+        design = np.empty(len(beliefs), np.int64)
+        self.slack = self.slack if self._rough else np.empty(beliefs.shape)
+        for rows, one_pass in in_blocks(beliefs):
+            slack = np.outer(location.sent[rows], location.toll)
+            yield one_pass
+            slack += beliefs[rows]
+            design[rows] = opened[slack[:, opened].argmin(axis=1)]
+            yield one_pass
+            if not self._rough:
+                slack = np.maximum(slack - location.bids[rows, None], 0)
+                self.slack[rows] = slack + np.maximum(threshold - location.profit, 0)
+                yield one_pass
+        self.design = design
         for p in range(beliefs.shape[1]):
             location.charge(p, threshold, self.matrix)
             yield 50 * (len(beliefs) + 100)
         self.offset = self.bound - location.bids.sum()
-        beliefs += self.matrix
+        for rows, _ in in_blocks(beliefs):
+            beliefs[rows] += self.matrix[rows]
+            yield 0
 
     def _raise_bids(self, upper: float) -> Steps:
         location = self._location
@@ -68,7 +77,7 @@ class Charges:
             -math.inf,
             min(1.0, max(STEP_RECOVERY * location.step_size, LEAST_STEP_SIZE)),
         )
-        left = BID_ITERATIONS
+        left = ROUGH_BID_ITERATIONS if self._rough else BID_ITERATIONS
         while left:
             location.work = 0
             left = location.ascend(left, upper)

@@ -175,9 +175,13 @@ class Relaxation:
         self.providers = providers
 
 
-def _messages_that_fit(arrays: InstanceArrays, ceiling: float) -> PairMessages | SharedMessages:
+def pairs_fit(arrays: InstanceArrays, copies: int = 1) -> bool:
+    """Whether there is room for so many copies of a message for each pair of partners."""
     pairs, room = len(arrays.partners) // 2, MEMORY - MATRICES * arrays.attachment.size
-    entries = pairs * len(arrays.route)
-    if pairs <= MOST_PAIRS and entries <= room:
-        return PairMessages(arrays, ceiling, accelerated=2 * entries <= room)
+    return pairs <= MOST_PAIRS and copies * pairs * len(arrays.route) <= room
+
+
+def _messages_that_fit(arrays: InstanceArrays, ceiling: float) -> PairMessages | SharedMessages:
+    if pairs_fit(arrays):
+        return PairMessages(arrays, ceiling, accelerated=pairs_fit(arrays, copies=2))
     return SharedMessages(arrays, ceiling)

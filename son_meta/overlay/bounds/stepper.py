@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from son_meta.native import Bools, Ints
-from son_meta.overlay.bounds.relaxation import FINE, MATRICES, MEMORY, TIGHT, Relaxation
+from son_meta.overlay.bounds.lean.relaxation import LeanRelaxation, chains_fit
+from son_meta.overlay.bounds.relaxation import FINE, MATRICES, MEMORY, TIGHT, Relaxation, pairs_fit
 from son_meta.overlay.bounds.steps import OPERATIONS_PER_EVALUATION, STEP, Steps
 from son_meta.overlay.bounds.tree import Tree
 from son_meta.overlay.data import OverlayData
@@ -17,6 +18,10 @@ RESCALING = 4
 SLOW_ROUND = 400_000_000
 ROUGH_ROUNDS = 3
 """Where a round may take more operations than SLOW_ROUND, so many cheap ones come first."""
+LARGE = 5_000_000
+"""With more pairs of partners times providers, the lean bound comes first."""
+LEAST_LEAN_ROUNDS, HANDOVER = 9, 0.1
+"""As LEAST_ROUNDS and NEGLIGIBLE below, for when the full relaxation takes over from it."""
 ROUNDS_BETWEEN_PRUNING = 5
 LEAST_ROUNDS = 30
 NEGLIGIBLE = 0.02
@@ -32,7 +37,7 @@ class LinearBound:
     def __init__(self, instance: OverlayData) -> None:
         self._instance, self._arrays = instance, arrays_of(instance)
         self._value, self._upper = instance._cached(quick_bound), math.inf
-        self._exhausted = MATRICES * self._arrays.attachment.size > MEMORY
+        self._exhausted = False
         self._found: tuple[float, Ints] | None = None
         self._start()
 
@@ -88,14 +93,19 @@ class LinearBound:
         return np.isfinite(self._arrays.attachment)
 
     def _start(self) -> None:
-        self._relaxation: Relaxation | None = None
+        self._relaxation: Relaxation | LeanRelaxation | None = None
         self._tree: Tree | None = None
         self._history: list[float] = []
         self._branching, self._steps = 0, self._work()
 
     def _work(self) -> Steps:
         arrays = self._arrays
-        if len(arrays.partners) * arrays.route.size > SLOW_ROUND:
+        roomy = MATRICES * arrays.attachment.size <= MEMORY
+        if not roomy or len(arrays.partners) // 2 * len(arrays.route) > LARGE:
+            yield from self._work_lean(
+                for_good=not roomy or (chains_fit(arrays) and not pairs_fit(arrays))
+            )
+        elif len(arrays.partners) * arrays.route.size > SLOW_ROUND:
             self._relaxation = Relaxation(arrays, self._upper, rough=True)
             for _ in range(ROUGH_ROUNDS):
                 yield from self._relaxation.round()
@@ -110,6 +120,16 @@ class LinearBound:
         self._tree = Tree(self._instance, relaxation)
         yield from self._tree.steps()
 
+    def _work_lean(self, for_good: bool) -> Steps:
+        """Raise the bound for large instances: for good, or until the full one should take over."""
+        self._relaxation = lean = LeanRelaxation(self._arrays, self._upper)
+        values = self._history if for_good else []
+        yield STEP
+        while for_good or not self._levels_off(values, LEAST_LEAN_ROUNDS, HANDOVER):
+            yield from lean.round()
+            values.append(lean.value)
+            yield 0
+
     def _take_stock(self) -> None:
         source = self._tree or self._relaxation
         self._value = max(self._value, source.value if source else 0.0)
@@ -118,8 +138,11 @@ class LinearBound:
 
     @property
     def _settled(self) -> bool:
-        history = self._history
-        if len(history) < LEAST_ROUNDS:
+        return self._levels_off(self._history, LEAST_ROUNDS, NEGLIGIBLE)
+
+    def _levels_off(self, values: list[float], rounds: int, share: float) -> bool:
+        """Whether the last third of at least so many rounds closed at most a share of the gap."""
+        if len(values) < rounds:
             return False
-        gain = history[-1] - history[len(history) * 2 // 3]
-        return gain <= NEGLIGIBLE * min(self._upper - self._value, WIDEST_GAP * self._value)
+        gain = values[-1] - values[len(values) * 2 // 3]
+        return gain <= share * min(self._upper - self._value, WIDEST_GAP * self._value)

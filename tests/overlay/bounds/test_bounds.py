@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 
 from son_meta import InputError, load, solve
 from son_meta.overlay import LowerBound, generate, lower_bound
-from son_meta.overlay.bounds import relaxation, tree
+from son_meta.overlay.bounds import relaxation, stepper, tree
+from son_meta.overlay.bounds.lean import relaxation as lean
+from son_meta.overlay.search.feasibility import arrays_of
 from tests.truth import awkward, optimum, plain_cost, plain_costs, tight, wide
 
 seeds = st.integers(0, 10**6)
@@ -117,10 +119,31 @@ def test_the_cheaper_bound_is_far_above_the_quick_one(monkeypatch):
     assert 0.85 * cost < converged(instance, cost).value <= cost
 
 
-def test_the_quick_bound_stands_where_nothing_fits(monkeypatch):
-    monkeypatch.setattr("son_meta.overlay.bounds.stepper.MEMORY", 10)
-    instance = generate(9, 9)
-    assert lower_bound(instance) == instance.quick_bound()
+@given(st.sampled_from([awkward, tight, wide]), seeds, st.sampled_from([1, 30]), st.booleans())
+@settings(max_examples=200)
+def test_the_lean_bound_is_valid_despite_its_rounding(family, seed, looseness, chained):
+    instance, best = feasible(family(seed))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(lean, "MEMORY", math.inf if chained else -1)
+        # The relaxation by itself: a `LowerBound` never reports more than the known cost.
+        bound = lean.LeanRelaxation(arrays_of(instance), best * looseness)
+        for _ in range(12):
+            list(bound.round())
+    assert bound.value <= best
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_lean_bound_comes_close_to_the_full_one(monkeypatch, directed):
+    instance = generate(300, 40, partners=4)
+    if directed:
+        factors = np.random.default_rng(0).uniform(0.5, 1.5, (40, 40))
+        instance = instance.replace(transport=instance.transport * factors)
+    cost = solve(instance, "sa", evaluations=10**6).cost
+    full = converged(instance, cost).value
+    monkeypatch.setattr(stepper, "MEMORY", 10)
+    assert 0.98 * full < converged(instance, cost).value < full
+    monkeypatch.setattr(lean, "MEMORY", 10)
+    assert 0.88 * full < converged(instance, cost).value < 0.98 * full
 
 
 def test_a_provider_limit_is_bounded_closely():
