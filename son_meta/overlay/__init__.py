@@ -17,6 +17,7 @@ from son_meta.overlay.generate import generate
 from son_meta.overlay.instance import Instance
 from son_meta.overlay.replanning import replan
 from son_meta.overlay.search.evaluator import OverlayEvaluator
+from son_meta.overlay.search.heat_bath import HeatBath
 from son_meta.overlay.studies.delay_sweep import DelayPoint, sweep_delay
 from son_meta.overlay.studies.description import Description, describe
 from son_meta.overlay.studies.sweep import SweepPoint, sweep
@@ -30,6 +31,7 @@ __all__ = [
     "Description",
     "Design",
     "Failure",
+    "HeatBath",
     "Instance",
     "Link",
     "LowerBound",

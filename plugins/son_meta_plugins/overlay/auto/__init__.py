@@ -1,47 +1,35 @@
 """What `auto` does on an overlay: the best search known, with a proof where one is near."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, cast
 
 from son_meta import Algorithm, Search, hookimpl
 from son_meta_plugins.algorithms.cooperation import Meetings
 from son_meta_plugins.overlay.auto.gathering import gathering_steps
 from son_meta_plugins.overlay.auto.locating import locating_steps
 from son_meta_plugins.overlay.auto.pool import TIE, Pool
+from son_meta_plugins.overlay.auto.proving import Proving
+from son_meta_plugins.overlay.auto.sweeping import sweeping_steps
 from son_meta_plugins.overlay.nearest import nearest
-
-if TYPE_CHECKING:
-    from son_meta.overlay import Instance, LowerBound
 
 # Work is counted in evaluations of about 50 ns, not in seconds, so that a seed repeats a run.
 PATIENCE_A_PAIR = 2000
 LEAST_PATIENCE, MOST_PATIENCE = 1e7, 1e8
 """With no budget, the search ends after this much work with no gain worth the name."""
 MOST_WORK = 1e9
-HEAD_START = 2e7
-HEAD_START_SHARE = 0.3
-"""The bound waits for a good design, but for no more work, or share of the budget, than this."""
-EARLY_BOUND_WORK = 3e7
-EARLY_BOUND_RATIO, LATE_BOUND_RATIO = 1.5, 0.5
-"""The bound's work for each unit of the search's, up to EARLY_BOUND_WORK and from there on."""
 PATIENCE_BEFORE_PROOF = 0.05
 """The share of the patience for a search that branching follows. Capacities need all of it."""
 
 
 def auto(search: Search) -> None:
     """Seeded starts, large moves, annealing and a lower bound."""
-    from son_meta.overlay import LowerBound
-
-    pool, meetings, bound_work = Pool(search), Meetings(search), 0
-    bound = LowerBound(cast("Instance", search.problem)) if search.job == 0 else None
+    pool, meetings = Pool(search), Meetings(search)
+    proving = Proving(pool) if search.job == 0 else None
     for ready in _steps(pool):
-        searched = pool.work - bound_work
-        if bound and (ready or searched > HEAD_START or search.progress() > HEAD_START_SHARE):
-            early, late = EARLY_BOUND_RATIO * searched, LATE_BOUND_RATIO * searched
-            allowed = min(early, max(EARLY_BOUND_WORK, late))
-            bound_work += _raise_bound(pool, bound, allowed - bound_work)
+        if proving:
+            stalled = search.budget.limits_effort and _work_left(pool, persistence=1.0) < 0
+            proving.take_turn(ready, stalled)
         if meetings.due():
-            _meet(pool, meetings, bound.value if bound else 0.0)
+            _meet(pool, meetings, proving.bound.value if proving else 0.0)
         if not search.budget.limits_effort:
             if (left := _work_left(pool, persistence=1.0)) < 0:
                 return
@@ -60,20 +48,6 @@ def _meet(pool: Pool, meetings: Meetings, bound: float) -> None:
                 pool.take_note()
             else:
                 pool.settle()
-
-
-def _raise_bound(pool: Pool, bound: "LowerBound", allowed: float) -> int:
-    """Work on the bound, try the design that it then suggests, and return the work done."""
-    search, suggested, done = pool.search, bound.design(), 0
-    while done < allowed and search.running() and not bound.converged:
-        work = bound.improve(search.best_cost)
-        search.spend(work)
-        search.report_bound(bound.value)
-        done += work
-    if search.running() and (bound.design() != suggested).any():
-        search.repair(bound.design())
-        pool.settle()
-    return done
 
 
 def improve(search: Search, share: float) -> None:
@@ -96,6 +70,7 @@ def _steps(pool: Pool) -> Iterator[bool]:
     if search.running():
         pool.settle()
         steps = locating_steps(pool) if pool.constrained else gathering_steps(pool)
+        steps = sweeping_steps(pool) if pool.large else steps
         while search.running():
             yield next(steps)
 

@@ -12,6 +12,8 @@ from son_meta_plugins.algorithms.annealing import hold
 from son_meta_plugins.algorithms.descent import descend
 from son_meta_plugins.algorithms.tabu import phase
 
+LARGE = 1000
+"""Sweeps of a heat bath search an overlay with so many endsystems."""
 SIZE = 12
 VALLEY = 0.06
 """Designs that differ in at most this share of the endsystems lie in one valley."""
@@ -45,6 +47,7 @@ class Pool:
         mix = search.problem.default_mix()
         self.search = search
         self.constrained, self.capacitated = "relocate" in mix, "swap" in mix
+        self.large = search.size >= LARGE
         self.small_moves = "reassign,swap" if self.capacitated else "reassign"
         self.large_moves = "relocate=6,open,close" + (",trade=2" if self.capacitated else "")
         self.members: list[Member] = []
@@ -88,6 +91,10 @@ class Pool:
         yield
         self._discount += (self.search.evaluations - before) * (1 - 1 / SCAN_SPEED)
 
+    def weigh(self, evaluations: int, work: float) -> None:
+        """Count some evaluations that were charged as so much work."""
+        self._discount += evaluations - work
+
     def take_note(self) -> None:
         """Remember when the current design was found, if it is a gain worth the name."""
         if self.search.cost < self._cost_at_gain * (1 - GAIN):
@@ -95,6 +102,9 @@ class Pool:
 
     def settle(self) -> None:
         """Descend from the current design, and keep the outcome if it is among the best."""
+        if self.large:  # Sweeps do the descending there, and need only the best design.
+            self.take_note()
+            return
         self.descend()
         self.take_note()
         cost = self.search.cost

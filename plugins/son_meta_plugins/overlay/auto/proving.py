@@ -1,0 +1,69 @@
+"""The lower bound's turns beside `auto`'s search of an overlay with linear prices."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, cast
+
+from son_meta_plugins.overlay.auto.pool import Pool
+
+if TYPE_CHECKING:
+    from son_meta.overlay import Instance
+
+HEAD_START = 2e7
+HEAD_START_SHARE = 0.3
+"""The bound waits for a good design, but for no more work, or share of the budget, than this."""
+EARLY_WORK = 3e7
+EARLY_RATIO, LATE_RATIO = 1.5, 0.5
+"""The bound's work for each unit of the search's, up to EARLY_WORK and from there on."""
+SWEEPING_RATIO = 0.2
+"""The same on a large overlay, from its first real bound to its first good design; otherwise 1."""
+STALLED_RATIO = 4.0
+"""The same once the search has stalled."""
+SHORTEST_TURN, LONGEST_TURN = 1e5, 1e6
+"""On a large overlay. A step of the bound would use up a budget that is below the shortest."""
+
+
+class Proving:
+    """Shares out the work by count, so that a seed repeats a run."""
+
+    def __init__(self, pool: Pool) -> None:
+        from son_meta.overlay import LowerBound
+
+        self.bound = LowerBound(cast("Instance", pool.search.problem))
+        self._pool, self._quick = pool, self.bound.value
+        self._work, self._searched, self._credit = 0, 0.0, 0.0
+
+    def take_turn(self, ready: bool, stalled: bool) -> None:
+        """`ready` says that the design is good, and `stalled` that it is unlikely to improve."""
+        pool, bound = self._pool, self.bound
+        before, self._searched = self._searched, pool.work - self._work
+        if stalled:
+            # Time now does more for the bound than for the design, however slowly it rises.
+            self._credit += STALLED_RATIO * (self._searched - before)
+            self._credit -= self._raise(self._credit, lambda: bound.exhausted)
+        elif ready or self._searched > HEAD_START or pool.search.progress() > HEAD_START_SHARE:
+            self._raise(self._due(ready), lambda: bound.converged)
+
+    def _due(self, ready: bool) -> float:
+        searched = self._searched
+        if not self._pool.large:
+            return min(EARLY_RATIO * searched, max(EARLY_WORK, LATE_RATIO * searched)) - self._work
+        ratio = 1.0 if ready or self.bound.value <= self._quick else SWEEPING_RATIO
+        due = ratio * searched - self._work
+        return min(due, LONGEST_TURN) if due >= SHORTEST_TURN else 0.0
+
+    def _raise(self, allowed: float, enough: Callable[[], bool]) -> int:
+        """Work on the bound, try the design that it then suggests, and return the work done."""
+        if allowed <= 0 or enough():
+            return 0
+        search, bound = self._pool.search, self.bound
+        suggested, done = bound.design(), 0
+        while done < allowed and search.running() and not enough():
+            work = bound.improve(search.best_cost)
+            search.spend(work)
+            search.report_bound(bound.value)
+            done += work
+        if search.running() and (bound.design() != suggested).any():
+            search.repair(bound.design())
+            self._pool.settle()
+        self._work += done
+        return done
