@@ -13,6 +13,8 @@ from son_meta.experiments.comparing.references import TIE, Resolved, Yardstick, 
 from son_meta.native import Floats
 
 CURVE_POINTS = 64
+LONGEST_APPROACH = 500
+"""Curves begin at most this many times sooner than the early runs find their best."""
 TARGETS = (10, 5, 2, 1, 0.5, 0.2, 0.1, 0)
 """In percent short of a hit: the steps by which progress on unlike instances is added up."""
 
@@ -169,6 +171,9 @@ class Scores:
             return np.empty(0)
         end = max(max(run.seconds if timed else run.evaluations for run in traced), 1e-6)
         start = float(np.quantile([run.trace[0, int(timed)] for run in traced], 0.25))
+        # The first steps from a random solution would take half of a logarithmic axis.
+        settled = float(np.quantile([run.trace[-1, int(timed)] for run in traced], 0.25))
+        start = max(start, settled / LONGEST_APPROACH)
         return np.geomspace(min(max(start, 1e-6 if timed else 1), end / 10), end, CURVE_POINTS)
 
     def _gaps_at(self, run: RunRecord, grid: Floats, column: int) -> Floats:
