@@ -90,7 +90,7 @@ class Subject:
         return f"{spelt(amount, 'amount')} {self.bandwidth_unit}".strip()
 
     def costs(self, title: str, kind: Kind = "money") -> Column:
-        return Column(title, kind, self.money_unit, summed=True)
+        return Column(title, kind, self.cost_unit.replace(" per ", "/"), summed=True)
 
     def traffic(self, title: str) -> Column:
         return Column(title, "amount", self.bandwidth_unit)

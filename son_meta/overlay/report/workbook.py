@@ -35,10 +35,11 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "strong": {"font": Font(name="Calibri", size=11, bold=True), "alignment": _WRAPPED},
     "figure": {
         "font": Font(name="Calibri", size=11, bold=True),
-        "alignment": Alignment(horizontal="right", vertical="top"),
+        "alignment": Alignment(horizontal="right", vertical="top", indent=1),
     },
     "prose": {"alignment": _WRAPPED},
     "plain": {},
+    "number": {"alignment": Alignment(horizontal="right", indent=2)},
     **{
         f"header {side}": {
             "font": Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
@@ -78,7 +79,7 @@ class _Book:
 
     def add_summary(self, report: Report) -> None:
         sheet = self._sheet("Summary", _SUMMARY_WIDTHS)
-        sheet.sheet_view.showGridLines = False
+        sheet.sheet_view.showGridLines, sheet.page_setup.fitToHeight = False, 1
         for number, row in enumerate(_summary(report), 1):
             # A last cell of prose runs to the edge, and its row grows to hold it.
             if row and row[-1][1] == "prose":
@@ -110,15 +111,17 @@ class _Book:
         for column, title, cells in zip(columns, titles, zip(*rows)):
             formats.append(_number_format(cells, column.kind))
             texts = (spelt(cell, column.kind, 2) for cell in cells[:_SAMPLE])
-            widths.append(min(_WIDEST, 4 + max(*map(len, texts), min(len(title) + 2, 18))))
+            widths.append(min(_WIDEST, 5 + max(*map(len, texts), min(len(title) + 2, 18))))
         look = "prose" if len(columns) == 1 else "plain"
         sheet = self._sheet(name, [sum(_SUMMARY_WIDTHS)] if look == "prose" else widths)
+        sheet.row_dimensions[1].height = 32
         sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(rows) + 1}"
         sides = ("header left" if column.kind == "text" else "header right" for column in columns)
         sheet.append([self._cell(sheet, title, side) for title, side in zip(titles, sides)])
         # A row is written at once, so one styled cell can serve a whole column, which is faster.
-        styled = [self._cell(sheet, "", look, form) for form in formats]
+        looks = (look if column.kind == "text" else "number" for column in columns)
+        styled = [self._cell(sheet, "", *style) for style in zip(looks, formats)]
         for row in rows:
             sheet.append([*map(_filled, styled, row)])
 

@@ -9,7 +9,7 @@ import numpy as np
 from son_meta.native import FloatMatrix, Floats
 from son_meta.wording import printable
 
-LONGEST = 26
+LONGEST, _ENDING = 26, 8
 LINE_HEIGHT = 1.2
 _SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
 _GAP = 3
@@ -50,7 +50,8 @@ class Placer:
     def beside(self, name: str, mark: Floats, size: float, bold: bool) -> Label | None:
         """Name a site. Only a bold label may cover endsystems."""
         text = printable(name)
-        text = text if len(text) <= LONGEST else f"{text[: LONGEST - 1]}…"
+        if len(text) > LONGEST:  # Long names often differ only in their endings.
+            text = f"{text[: LONGEST - _ENDING - 1]}…{text[-_ENDING:]}"
         (x, y, radius), height = mark, LINE_HEIGHT * size
         options = []
         for across, down in _SIDES:

@@ -7,7 +7,8 @@ const sites = facts.sites.map(([name, role, x, y, radius], id) => ({ id, name, r
 const map = byId("map");
 const { width, height } = map.viewBox.baseVal;
 const view = { x: 0, y: 0, z: 1 };
-const DEEPEST = 1 / 64, REACH = 14, MOST_LABELS = 90, MOST_TRIED = 500, LONGEST = 26, DRAGGED = 4;
+const DEEPEST = 1 / 64, REACH = 14, MOST_LABELS = 90, MOST_TRIED = 500, DRAGGED = 4;
+const LONGEST = 26, ENDING = 8;
 let featured = [];
 
 function shape(tag, attributes) {
@@ -60,7 +61,8 @@ function relabel() {
   for (const site of [...new Set(ranked)].slice(0, MOST_TRIED)) {
     if (labels.length === MOST_LABELS) break;
     const letters = [...site.name], bold = site.role === "provider" || site === first;
-    const name = letters.length > LONGEST ? letters.slice(0, LONGEST - 1).join("") + "…" : site.name;
+    if (letters.length > LONGEST) letters.splice(LONGEST - ENDING - 1, letters.length - LONGEST + 1, "…");
+    const name = letters.join("");
     const size = bold && seen.length <= MOST_LABELS ? 13 : 11.5;
     ruler.font = `${bold ? 700 : 400} ${size}px ${family}`;
     const w = ruler.measureText(name).width * z, h = 1.3 * size * z;
