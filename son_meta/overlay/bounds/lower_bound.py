@@ -38,7 +38,7 @@ class LowerBound:
     def converged(self) -> bool:
         """Whether more steps are unlikely to gain much soon, until a cheaper design is known.
 
-        Later steps branch, which ends in a proof but may take very long.
+        Later steps branch, which raises the bound ever more slowly, up to a proof.
         """
         return self._method.converged
 
@@ -68,14 +68,14 @@ class LowerBound:
 
 
 def bound_within(instance: OverlayData, seconds: float, upper: float) -> float:
-    """Step a bound until it converges or the time is up, and learn from its designs."""
+    """Step a bound until it can go no further or the time is up, and learn from its designs."""
     if instance.chooses_routes:
         return _circuit_bound_within(instance, seconds, upper)
     seconds -= find_first_design(instance, time_limit=seconds)
     bound, design = LowerBound(instance), arrays_of(instance).feasible_fallback
     best = min(instance.cost(design), upper)
     deadline = clock.now() + seconds
-    while not bound.converged and clock.now() < deadline:
+    while not bound.exhausted and clock.now() < deadline:
         bound.improve(best)
         if not np.array_equal(design, design := bound.design()):
             best = min(best, instance.cost(design))

@@ -143,7 +143,7 @@ class Relaxation:
         assert isinstance(self._messages, PairMessages)
         self.value, self.attachment, self.beliefs = saved.value, saved.attachment, saved.beliefs
         self._messages.restore(saved.messages)
-        self._kept = np.arange(len(saved.providers))
+        self._kept, self._streak, self._last = np.arange(len(saved.providers)), 0, -math.inf
         self._use(saved.providers)
         if self._charges:
             self._charges.reset(saved.charges, saved.providers)

@@ -8,7 +8,7 @@ from son_meta.native import Bools, Ints
 from son_meta.overlay.bounds.lean.relaxation import LeanRelaxation, chains_fit
 from son_meta.overlay.bounds.relaxation import FINE, MATRICES, MEMORY, TIGHT, Relaxation, pairs_fit
 from son_meta.overlay.bounds.steps import OPERATIONS_PER_EVALUATION, STEP, Steps
-from son_meta.overlay.bounds.tree import Tree
+from son_meta.overlay.bounds.tree import FIRST_ATTEMPT, Tree
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.data.lemma import quick_bound
 from son_meta.overlay.search.feasibility import arrays_of
@@ -27,8 +27,6 @@ LEAST_ROUNDS = 30
 NEGLIGIBLE = 0.02
 WIDEST_GAP = 0.02
 """The last third of the rounds must close NEGLIGIBLE of the gap, counted as at most this wide."""
-BRANCHING = 2_000_000_000
-"""The operations, about a second's worth, that an attempt at a proof gets before `converged`."""
 
 
 class LinearBound:
@@ -48,7 +46,7 @@ class LinearBound:
     @property
     def converged(self) -> bool:
         if self.exhausted or self._tree:
-            return self.exhausted or self._branching > BRANCHING
+            return self.exhausted or self._branching > FIRST_ATTEMPT
         # A proof is quick only if the gap is below the cost of an average endsystem.
         near = (self._upper - self._value) * len(self._arrays.sent) < self._value
         return self._settled and not (near and self._relaxation and self._relaxation.can_branch)
@@ -68,7 +66,9 @@ class LinearBound:
             self._upper = self._instance.cost(self._arrays.feasible_fallback)
         if self._relaxation and self._relaxation.ceiling > RESCALING * self._upper:
             self._start()
-        if self._relaxation:
+        if self._tree:
+            self._tree.learn(self._upper)
+        elif self._relaxation:
             self._relaxation.upper = self._upper
         rounds = len(self._history)
         while work < STEP and len(self._history) == rounds and not self.exhausted:

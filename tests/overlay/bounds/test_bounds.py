@@ -104,6 +104,29 @@ def test_branching_finds_the_optimal_design_unaided(limits):
         assert plain_cost(instance, bound.design()) == pytest.approx(best, rel=3e-10)
 
 
+@given(st.sampled_from([awkward, wide]), seeds, st.sampled_from([1, 1.3]))
+def test_rising_goals_end_at_the_optimum_and_never_pass_it(family, seed, looseness):
+    instance, best = feasible(family(seed))
+    root = relaxation.Relaxation(arrays_of(instance), best * looseness)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tree, "FIRST_ATTEMPT", -1)
+        branching = tree.Tree(instance, root)
+        for _ in branching.steps():
+            assert branching.value <= best * (1 + 1e-14)
+    assert branching.value >= best * (1 - 3e-10)
+
+
+def test_an_unfinished_proof_raises_the_bound(monkeypatch):
+    monkeypatch.setattr(tree, "FIRST_ATTEMPT", -1)
+    instance = generate(50, 50, seed=0)
+    cost = solve(instance, evaluations=10**6).cost
+    bound = LowerBound(instance)
+    while not bound.converged:
+        bound.improve(cost)
+    before = bound.value
+    assert before + 0.05 * (cost - before) < max(values(bound, cost, 150)) < cost
+
+
 def test_a_tree_that_runs_out_of_memory_keeps_a_valid_bound(monkeypatch):
     monkeypatch.setattr(tree, "MEMORY", 1)
     instance = generate(50, 50, seed=0)

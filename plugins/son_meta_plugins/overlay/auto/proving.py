@@ -16,8 +16,10 @@ EARLY_RATIO, LATE_RATIO = 1.5, 0.5
 """The bound's work for each unit of the search's, up to EARLY_WORK and from there on."""
 SWEEPING_RATIO = 0.2
 """The same on a large overlay, from its first real bound to its first good design; otherwise 1."""
-STALLED_RATIO = 4.0
-"""The same once the search has stalled."""
+STALLED_RATIO, IDLE_RATIO = 4.0, 0.25
+"""The same once the search has stalled: while the bound still rises, and afterwards."""
+RISE, PATIENCE = 1e-4, 4
+"""It must gain this share before its work has grown by this factor."""
 SHORTEST_TURN, LONGEST_TURN = 1e5, 1e6
 """On a large overlay. A step of the bound would use up a budget that is below the shortest."""
 
@@ -31,6 +33,7 @@ class Proving:
         self.bound = LowerBound(cast("Instance", pool.search.problem))
         self._pool, self._quick = pool, self.bound.value
         self._work, self._searched, self._credit = 0, 0.0, 0.0
+        self._risen_to, self._work_at_rise = self._quick, 0
 
     def take_turn(self, ready: bool, stalled: bool) -> None:
         """`ready` says that the design is good, and `stalled` that it is unlikely to improve."""
@@ -38,7 +41,8 @@ class Proving:
         before, self._searched = self._searched, pool.work - self._work
         if stalled:
             # Time now does more for the bound than for the design, however slowly it rises.
-            self._credit += STALLED_RATIO * (self._searched - before)
+            rising = self._work <= PATIENCE * max(self._work_at_rise, EARLY_WORK)
+            self._credit += (STALLED_RATIO if rising else IDLE_RATIO) * (self._searched - before)
             self._credit -= self._raise(self._credit, lambda: bound.exhausted)
         elif ready or self._searched > HEAD_START or pool.search.progress() > HEAD_START_SHARE:
             self._raise(self._due(ready), lambda: bound.converged)
@@ -66,4 +70,6 @@ class Proving:
             search.repair(bound.design())
             self._pool.settle()
         self._work += done
+        if bound.value > self._risen_to * (1 + RISE):
+            self._risen_to, self._work_at_rise = bound.value, self._work
         return done
