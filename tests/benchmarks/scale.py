@@ -1,5 +1,6 @@
-"""The largest instance, the keeping of time limits, and how long a whole process takes."""
+"""Large instances, the keeping of time limits, and how long a whole process takes."""
 
+import argparse
 import os
 import resource
 import signal
@@ -11,11 +12,13 @@ from pathlib import Path
 from statistics import median
 
 import son_meta
-from son_meta.overlay import generate
+from son_meta.overlay import HeatBath, generate
 from tests.benchmarks.common import header, row
 
 COMMAND = [sys.executable, "-m", "son_meta"]
 ALGORITHMS = ("sa", "tabu", "ga", "greedy", "auto", "exact")
+LONG_RUNS = {(10_000, 0): 35_610_182, (100_000, 0): 356_422_818}
+LONG_SWEEPS = 400
 
 
 def process_seconds(*arguments, **variables):
@@ -44,7 +47,56 @@ def overshoot(instance, algorithm, limit):
     return result.seconds - limit, time.perf_counter() - began - limit
 
 
-def main():
+def peak_megabytes():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 976.6
+    )
+
+
+def long_run(instance, seed):
+    """The best known cost: a record, or else a slow anneal from a heat that melts all order."""
+    if known := LONG_RUNS.get((len(instance.endsystems), seed)):
+        return known
+    bath = HeatBath(instance, son_meta.Random(0))
+    bath.load(son_meta.solve(instance, "nearest").solution)
+    while bath.sweeps < LONG_SWEEPS + 5:
+        bath.step(max(0.0, 1 - bath.sweeps / LONG_SWEEPS))
+    return instance.cost(bath.solution())
+
+
+def sweeps(seeds):
+    """`auto` on generate(M, 200, partners=10): its cost, its time to 0.2%, and its memory."""
+    son_meta.solve(generate(3000, 200, partners=10), evaluations=10**8)
+    header("endsystems", "seed", "limit, s", "% above the long run", "within 0.2%, s", "peak MB")
+    for size, limit in ((10_000, 2), (100_000, 10)):
+        for seed in seeds:
+            instance = generate(size, 200, partners=10, seed=seed)
+            result, best = son_meta.solve(instance, time_limit=limit), long_run(instance, seed)
+            # The same limit for both sizes, since a schedule is fitted to it.
+            near = son_meta.solve(instance, time_limit=60, target=1.002 * best).seconds
+            above = f"{100 * (result.cost / best - 1):.3f}"
+            row(f"{size:,}", seed, limit, above, f"{near:.2f}", f"{peak_megabytes():.0f}")
+            del instance
+
+
+def limits(_):
+    """`auto` against `sa` on 10,000×200 with fees or limits, for 2 s each."""
+    plain = generate(10_000, 200, partners=10)
+    header("10,000×200", "`auto`, % below `sa`")
+    for label, changes in {
+        "at most 10 providers": {"max_providers": 10},
+        "a fee of 100,000": {"provider_fee": [1e5] * 200},
+        "capacities a fifth above the mean": {
+            "provider_capacity": [0.006 * plain.sent.sum()] * 200
+        },
+    }.items():
+        instance = plain.replace(**changes)
+        auto, sa = (son_meta.solve(instance, name, time_limit=2).cost for name in ("auto", "sa"))
+        row(label, f"{100 * (1 - auto / sa):.1f}")
+
+
+def process(_):
+    """Start-up, Ctrl-C and the keeping of time limits."""
     header("measure", "result")
     with tempfile.TemporaryDirectory() as folder:
         tiny = Path(folder, "tiny.json")
@@ -60,12 +112,6 @@ def main():
         row("from Ctrl-C to exit", f"{seconds_after_ctrl_c(tiny):.2f} s")
 
     large = generate(10_000, 200, partners=20)
-    nearest = son_meta.solve(large, "nearest").cost
-    for algorithm in ("sa", "auto"):
-        cost = son_meta.solve(large, algorithm, time_limit=30).cost
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-        label = f"10,000×200 with 20 partners each, `{algorithm}` for 30 s"
-        row(label, f"{1 - cost / nearest:.1%} below `nearest`; {peak:.0f} MB")
     for label, instance in (("100×100", generate(100, 100)), ("10,000×200", large)):
         run, call = map(
             max, zip(*(overshoot(instance, a, t) for a in ALGORITHMS for t in (0.1, 1)))
@@ -74,6 +120,15 @@ def main():
             f"{label}: worst overshoot of a run; of the call",
             f"{1e3 * run:.0f}; {1e3 * call:.0f} ms",
         )
+
+
+def main():
+    parts = {part.__name__: part for part in (process, sweeps, limits)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=parts, default="process")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[0], help="of the instances")
+    arguments = parser.parse_args()
+    parts[arguments.part](arguments.seeds)
 
 
 if __name__ == "__main__":

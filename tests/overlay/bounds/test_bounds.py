@@ -117,7 +117,8 @@ def test_rising_goals_end_at_the_optimum_and_never_pass_it(family, seed, loosene
 
 
 def test_an_unfinished_proof_raises_the_bound(monkeypatch):
-    monkeypatch.setattr(tree, "FIRST_ATTEMPT", -1)
+    for module in (tree, stepper):
+        monkeypatch.setattr(module, "FIRST_ATTEMPT", -1)
     instance = generate(50, 50, seed=0)
     cost = solve(instance, evaluations=10**6).cost
     bound = LowerBound(instance)
