@@ -30,7 +30,9 @@ def auto(search: Search) -> None:
         anneal(search)
         return
     start = search.solution() if search.resumed else None
-    inner = CircuitSearch(cast("Instance", search.problem), search.rng, start)
+    inner = CircuitSearch(
+        cast("Instance", search.problem), search.rng, start, refines=search.job % 2 == 1
+    )
     patience = min(max(PATIENCE_A_POSITION * search.size, LEAST_PATIENCE), MOST_PATIENCE)
     gained_at, cost_at_gain = 0, inner.cost
     share, meetings = min(MOST_BOUND_SHARE, SHARE * max(1, search.jobs / 2)), Meetings(search)

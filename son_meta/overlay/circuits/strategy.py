@@ -28,6 +28,8 @@ _FRESH, _REHEAT = 0.4, (0.35, 0.85)
 _POOL = 8
 _IDLE_BEFORE_RESTARTS, _RESTART = 3, 0.45
 """After so many anneals in vain, the chance that one starts from the first design instead."""
+_REFINING_WORK, _REFINING_HEAT = 0.08, (0.15, 0.65)
+"""A refining anneal's share of the suitable length, and the range of its first warmth."""
 _ROUTING_A_ROUTE, _MOST_ROUTING = 20_000, 30_000_000
 """The evaluations that go into the routes for given attachments."""
 
@@ -41,9 +43,20 @@ class _Member(NamedTuple):
 class CircuitSearch:
     """A search of an instance that chooses routes. Each call of `improve` may lower `cost`."""
 
-    def __init__(self, instance: OverlayData, rng: Random, start: Ints | None = None) -> None:
+    _refines = False
+
+    def __init__(
+        self,
+        instance: OverlayData,
+        rng: Random,
+        start: Ints | None = None,
+        *,
+        refines: bool = False,
+    ) -> None:
+        """One that `refines` soon leaves long anneals to another search, whose news it adopts."""
         if not instance.chooses_routes:
             raise InputError(f"{instance.name} has no routes to choose: least-cost paths are best")
+        self._refines = refines
         self._begin(arrays_of(instance), rng, start)
 
     def _begin(self, arrays: CircuitArrays, rng: Random, start: Ints | None) -> None:
@@ -85,6 +98,9 @@ class CircuitSearch:
         if resumed:
             self._admit()
         while True:
+            if self._refines and self._pool and annealer.trial.work > self._suitable_length() / 2:
+                yield from self._refine()
+                continue
             work, fresh = self._next_length()
             warmth = 1.0 if fresh else _REHEAT[0] + (_REHEAT[1] - _REHEAT[0]) * rng.uniform()
             if idle >= _IDLE_BEFORE_RESTARTS and work < math.inf and rng.uniform() < _RESTART:
@@ -97,11 +113,28 @@ class CircuitSearch:
             idle = 0 if self.cost < before else idle + 1
             self._admit()
 
+    def _refine(self) -> Iterator[None]:
+        """Reheat a good design briefly. The outcome takes its place only if it is better."""
+        annealer, rng, (low, high) = self._annealer, self._rng, _REFINING_HEAT
+        parent = self._pool[int(len(self._pool) * rng.uniform() ** 4)]
+        annealer.load(parent.design)
+        schedule = Schedule.drawn(len(annealer.trial.arrays.movable) > 0, 0, rng)
+        work = _REFINING_WORK * self._suitable_length()
+        yield from self._anneal(schedule, low + (high - low) * rng.uniform(), work)
+        if annealer.best_cost < parent.cost:
+            self._pool = [member for member in self._pool if member is not parent]
+            self._admit()
+
+    def _parts(self) -> int:
+        trial = self._annealer.trial
+        return 1 + len(trial.arrays.movable) + int(np.count_nonzero(trial.kept.hops))
+
+    def _suitable_length(self) -> float:
+        return _SUITABLE_WORK * self._parts() ** 1.5
+
     def _next_length(self) -> tuple[float, bool]:
         """Return the steps of the next anneal, and whether it starts hot."""
-        trial = self._annealer.trial
-        parts = 1 + len(trial.arrays.movable) + int(np.count_nonzero(trial.kept.hops))
-        suitable, done = _SUITABLE_WORK * parts**1.5, trial.work
+        parts, suitable, done = self._parts(), self._suitable_length(), self._annealer.trial.work
         work = max(_FIRST_WORK * parts, min(_GROWTH * done, suitable), done / _RUNS_A_DOUBLING)
         # Rather than leave too little for a next anneal, this one takes all that is left.
         if self._pool and self._left < (2 if work >= suitable else 2 + _GROWTH) * work:
