@@ -80,6 +80,21 @@ def duration(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds < 999 else f"{seconds:,.0f} s"
 
 
+def outlook(seconds: float, stop: str) -> str:
+    """Say when a run expects to stop, given what its observers are told."""
+    if stop == "time":
+        return f"stops within {_span(seconds)}"
+    return f"stops within about {_span(seconds)}{' unless it improves' * (stop == 'stall')}"
+
+
+def _span(seconds: float) -> str:
+    """Round a time up, in a unit that keeps the number short."""
+    for most, unit, size in ((120, "s", 1), (120, "min", 60), (48, "h", 3600)):
+        if seconds <= most * size:
+            return f"{max(1, math.ceil(seconds / size))} {unit}"
+    return f"{math.ceil(seconds / 86400):,} days"
+
+
 def compact(value: float) -> str:
     """Return a number in few characters, such as 0.25, 40k or 1.5M."""
     for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):

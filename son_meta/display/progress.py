@@ -12,7 +12,7 @@ from rich.table import Table
 from son_meta.display.console import err, plain
 from son_meta.search.observer import Observer, Progress
 from son_meta.search.problem import Problem
-from son_meta.wording import rounded
+from son_meta.wording import outlook, rounded
 
 PIPED_SECONDS = 2.0
 LONG_SECONDS = 2.0
@@ -59,27 +59,13 @@ class LiveProgress(Observer):
             f"{self._algorithm}: {progress.seconds:.1f} s, "
             f"{progress.evaluations:,} evaluations, {best}"
         )
-        outlook = _outlook(*self._expected) if self._expected else _UNKNOWN_END
+        ending = outlook(*self._expected) if self._expected else _UNKNOWN_END
         if self._live.is_started:
             row = Table.grid(padding=(0, 1))
             bar = [] if progress.fraction is None else [ProgressBar(1, progress.fraction, 16)]
             row.add_row(*bar, line)
             long = progress.seconds + (self._expected or (0.0, ""))[0] >= LONG_SECONDS
-            self._live.update(Group(row, *[plain(outlook, "dim")] * long), refresh=True)
+            self._live.update(Group(row, *[plain(ending, "dim")] * long), refresh=True)
         elif progress.seconds - self._printed >= PIPED_SECONDS:
             self._printed = progress.seconds
-            err.print(line + plain(f"; {outlook}"), soft_wrap=True)
-
-
-def _outlook(seconds: float, stop: str) -> str:
-    if stop == "time":
-        return f"stops within {_span(seconds)}"
-    return f"stops within about {_span(seconds)}{' unless it improves' * (stop == 'stall')}"
-
-
-def _span(seconds: float) -> str:
-    """Round a time up, in a unit that keeps the number short."""
-    for most, unit, size in ((120, "s", 1), (120, "min", 60), (48, "h", 3600)):
-        if seconds <= most * size:
-            return f"{max(1, math.ceil(seconds / size))} {unit}"
-    return f"{math.ceil(seconds / 86400):,} days"
+            err.print(line + plain(f"; {ending}"), soft_wrap=True)
