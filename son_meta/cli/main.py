@@ -34,8 +34,14 @@ class _Commands(click.Group):
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="son-meta")
-def cli() -> None:
+@click.pass_context
+def cli(context: click.Context) -> None:
     """Design service overlay networks, and write, tune and compare metaheuristics."""
+    if sys.stderr.isatty():
+        from son_meta.display.waiting import Waiting
+        from son_meta.reading.progress import watched_by
+
+        context.with_resource(watched_by(Waiting()))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -13,6 +13,7 @@ from son_meta.files import StrPath
 from son_meta.host.blame import blaming, sparing
 from son_meta.host.hooks import PROJECT, Reader
 from son_meta.host.registry import registry
+from son_meta.reading import progress
 from son_meta.search.problem import Problem
 from son_meta.wording import WARNING, printable
 
@@ -32,7 +33,8 @@ def load(source: StrPath, *, format: str | None = None, **options: Any) -> Probl
         reader = _reader(name, format)
         _check_options(reader, options)
         with blaming(f"reader {reader.name!r}", passing=(SonMetaError, OSError)):
-            problem = reader.read(name, **options)
+            with progress.step(f"Reading {Path(name).name}"):
+                problem = reader.read(name, **options)
             if not isinstance(problem, Problem):
                 raise TypeError(f"it returned {type(problem).__name__}, which is not a Problem")
     except OSError as error:

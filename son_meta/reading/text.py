@@ -43,7 +43,8 @@ def read_text(path: StrPath, *, encoding: str | None = None, notes: list[str] | 
         ) from None
     # DOS tools end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{name}: line {line} holds a zero byte, which text does not")
@@ -71,6 +72,8 @@ def _unicode(content: bytes) -> str | None:
     if 8 * start.count(0) > len(start):
         wide = "utf-32" if b"\0\0\0" in start else "utf-16"
         return f"{wide}-{'be' if start[::2].count(0) > start[1::2].count(0) else 'le'}"
+    if content.isascii():
+        return "utf-8"
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:

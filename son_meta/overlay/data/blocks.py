@@ -4,9 +4,14 @@ from collections.abc import Iterator
 
 from numpy.typing import NDArray
 
-_ENTRIES = 500_000
+from son_meta.reading import progress
+
+_ENTRIES = 100_000
+"""A few such blocks fit the processor's cache."""
 
 
 def row_blocks(matrix: NDArray) -> Iterator[slice]:
     rows = 1 + _ENTRIES // matrix.shape[1]
-    return (slice(first, first + rows) for first in range(0, len(matrix), rows))
+    for first in range(0, len(matrix), rows):
+        progress.reached(first / len(matrix))
+        yield slice(first, first + rows)

@@ -9,13 +9,14 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csgraph, csr_array
+from scipy.sparse import csr_array
 
 from son_meta.errors import InputError, suggestion
 from son_meta.native import FloatMatrix, Floats, IntMatrix, Ints
 from son_meta.overlay.data import tariffs, validation
 from son_meta.overlay.data.blocks import row_blocks
 from son_meta.overlay.data.offers import Offer, amount, checked_limits, checked_offers
+from son_meta.overlay.data.paths import shortest_paths
 from son_meta.overlay.data.units import checked_units
 
 _Derived = TypeVar("_Derived")
@@ -192,6 +193,10 @@ class OverlayData:
         """l: N×N price per unit of the least-cost path, infinite where there is none."""
         return np.ascontiguousarray(self._shortest_paths[0])
 
+    @cached_property
+    def _is_connected(self) -> bool:
+        return bool(np.isfinite(self.route_cost).all())
+
     def route(self, source: int, target: int) -> list[int]:
         """Return the providers on the least-cost path, both ends included; none if no path."""
         if np.isinf(self.route_cost[source, target]):
@@ -208,9 +213,7 @@ class OverlayData:
 
     @cached_property
     def _shortest_paths(self) -> tuple[FloatMatrix, Any]:
-        # Stating the null value keeps links that cost nothing.
-        graph = csgraph.csgraph_from_dense(self.transport, null_value=np.inf)
-        return csgraph.shortest_path(graph, return_predecessors=True)
+        return shortest_paths(self.transport)
 
     @cached_property
     def sent(self) -> Floats:
@@ -258,13 +261,19 @@ class OverlayData:
         u = np.asarray(solution)
         if self.violation(u):
             return np.inf
-        rows, flows = np.arange(len(u)), self.demand.tocoo()
+        rows = np.arange(len(u))
         if self._access_is_linear:
             access = self.sent @ self.access[rows, u] + self.received @ self.egress[rows, u]
         else:
             access = self.attachment_cost[rows, u].sum()
-        transport = flows.data @ self.route_cost[u[flows.row], u[flows.col]]
+        transport = self.demand.data @ self._route_prices(u)
         return float(access + transport + self.provider_fee[np.unique(u)].sum())
+
+    def _route_prices(self, u: Ints) -> Floats:
+        """Return the price per unit of each entry of `demand.data`."""
+        cells = np.repeat(u.astype(np.int32) * len(self.providers), np.diff(self.demand.indptr))
+        cells += u.astype(np.int32)[self.demand.indices]
+        return self.route_cost.ravel()[cells]
 
     def violation(self, solution: Ints) -> str | None:
         """Return, in words, the first rule that a design breaks; None if it is feasible."""
@@ -273,8 +282,10 @@ class OverlayData:
             return f"a design gives each of the {len(sites)} endsystems one of the providers"
         if cause := self._bad_attachment(u):
             return cause
-        flows = self.demand.tocoo()
-        for e in np.flatnonzero(np.isinf(self.route_cost[u[flows.row], u[flows.col]])):
+        if self._is_connected:
+            return None
+        for e in np.flatnonzero(np.isinf(self._route_prices(u))):
+            flows = self.demand.tocoo()
             i, k = flows.row[e], flows.col[e]
             return (
                 f"no route from {providers[u[i]]!r} to {providers[u[k]]!r} carries the demand "
@@ -329,7 +340,7 @@ class OverlayData:
             *(self.access, self.egress, self.transport, self.provider_fee, self.provider_capacity),
             *(demand.indptr, demand.indices, demand.data),
         ):
-            digest.update(np.ascontiguousarray(array, dtype="<f8").tobytes())
+            digest.update(np.ascontiguousarray(array, dtype="<f8").data)
         for key in self._circuit_keys():
             value = getattr(self, key)
             value = sorted(value.items()) if isinstance(value, Mapping) else value

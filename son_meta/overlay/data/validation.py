@@ -10,6 +10,7 @@ from scipy import sparse
 
 from son_meta.errors import InfeasibleError, InputError
 from son_meta.native import FloatMatrix, Floats
+from son_meta.overlay.data.blocks import row_blocks
 from son_meta.reading.limits import LARGEST_NUMBER
 
 MOST_ENDSYSTEMS = 1_000_000
@@ -62,16 +63,29 @@ def demand(values: Any, endsystems: Names) -> sparse.csr_array:
         size = len(endsystems)
         if values.shape != (size, size):
             raise InputError(f"demand has shape {values.shape}, but must be {size}×{size}")
-        flows = sparse.coo_array(values, dtype=float)
+        if values.format == "csr" and values.has_canonical_format:
+            flows = sparse.csr_array(values, dtype=float, copy=True)
+        else:
+            flows = sparse.coo_array(values, dtype=float)
         for e in np.flatnonzero(~((flows.data >= 0) & (flows.data <= LARGEST_NUMBER))):
-            place = (flows.row[e], flows.col[e])
+            place = tuple(axis[e] for axis in flows.tocoo().coords)
             raise _bad_number("demand", place, (endsystems, endsystems), flows.data[e])
         matrix = flows.tocsr()
     else:
-        matrix = sparse.csr_array(numbers("demand", values, (endsystems, endsystems), False))
+        array = _floats("demand", values, (endsystems, endsystems), copy=None)
+        _check_range("demand", array, (endsystems, endsystems), missing=False)
+        matrix = _compressed(array)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     return matrix
+
+
+def _compressed(matrix: FloatMatrix) -> sparse.csr_array:
+    """SciPy's own way, through coordinates, takes several times as long."""
+    present = matrix != 0
+    columns = np.broadcast_to(np.arange(len(matrix), dtype=np.int32), matrix.shape)[present]
+    starts = np.append(0, np.count_nonzero(present, axis=1).cumsum()).astype(np.int32)
+    return sparse.csr_array((matrix[present], columns, starts), matrix.shape)
 
 
 def provider_limit(value: Any) -> int | None:
@@ -110,12 +124,12 @@ def check_room(endsystems: Names, attachment: FloatMatrix, sent: Floats, receive
         )
 
 
-def _floats(key: str, values: Any, axes: tuple[Names, ...]) -> Any:
+def _floats(key: str, values: Any, axes: tuple[Names, ...], copy: bool | None = True) -> Any:
     shape = tuple(map(len, axes))
     if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
         if values.shape != shape:
             raise InputError(f"{key} has shape {values.shape}, but must have shape {shape}")
-        return np.array(values, dtype=float, order="C")
+        return np.array(values, dtype=float, order="C", copy=copy)
     if len(axes) == 1:
         return _row(key, values, axes, ())
     _check_length(key, values, shape[0], "rows")
@@ -126,7 +140,8 @@ def _row(key: str, values: Any, axes: tuple[Names, ...], row: tuple[int, ...]) -
     _check_length(_place(key, row, axes), values, len(axes[-1]), "values")
     if not set(map(type, values)) <= {float, type(None)}:
         for column, value in enumerate(values):
-            number = isinstance(value, Real) and not isinstance(value, bool)
+            is_usual = type(value) in (float, int)  # Asking `Real` is slow.
+            number = is_usual or (isinstance(value, Real) and not isinstance(value, bool))
             huge = type(value) is int and abs(value) > LARGEST_NUMBER
             if value is not None and (huge or not number):
                 raise _bad_number(key, (*row, column), axes, value)
@@ -141,10 +156,15 @@ def _check_length(place: str, values: Any, length: int, unit: str) -> None:
 
 
 def _check_range(key: str, array: Any, axes: tuple[Names, ...], missing: bool) -> None:
-    good = (array >= 0) & ((array <= LARGEST_NUMBER) | (missing & (array == np.inf)))
-    if not good.all():
-        place = tuple(np.argwhere(~good)[0])
-        raise _bad_number(key, place, axes, array[place])
+    for rows in row_blocks(array) if array.ndim == 2 else [slice(0, None)]:
+        part = array[rows]
+        good = (part >= 0) & (part <= LARGEST_NUMBER)
+        if missing:
+            good |= part == np.inf
+        if not good.all():
+            first, *others = np.argwhere(~good)[0]
+            place = (rows.start + first, *others)
+            raise _bad_number(key, place, axes, array[place])
 
 
 def _bad_number(key: str, place: tuple[int, ...], axes: tuple[Names, ...], x: Any) -> InputError:

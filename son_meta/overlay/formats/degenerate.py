@@ -3,14 +3,16 @@
 import numpy as np
 
 from son_meta.overlay.data import OverlayData
+from son_meta.overlay.data.blocks import row_blocks
 
 
 def with_warnings(data: OverlayData) -> OverlayData:
     """Add the warnings to the notes of data that was just read."""
     several = len(data.providers) > 1
-    links = data.transport[~np.eye(len(data.providers), dtype=bool)]
-    unlinked = several and not np.isfinite(links).any() and not data.transport_offers
-    free_transport = not (_is_priced(links) or data.transport_offers)
+    # The diagonal is 0.
+    linked = np.count_nonzero(np.isfinite(data.transport)) > len(data.providers)
+    unlinked = several and not linked and not data.transport_offers
+    free_transport = not (_is_priced(data.transport) or data.transport_offers)
     free_egress = _is_priced(data.access) and not _is_priced(data.egress)
     limited = data.max_delay is not None or bool(data.delay_limits)
     timed = any(d is not None and d.any() for d in (data.access_delay, data.transport_delay))
@@ -32,4 +34,4 @@ def with_warnings(data: OverlayData) -> OverlayData:
 
 
 def _is_priced(prices: np.ndarray) -> bool:
-    return bool(np.max(prices, where=prices < np.inf, initial=0) > 0)
+    return any(((prices[rows] > 0) & (prices[rows] < np.inf)).any() for rows in row_blocks(prices))

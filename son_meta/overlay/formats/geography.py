@@ -46,7 +46,9 @@ class Geography(NamedTuple):
         straight = cdist(points, points)
         if not self.degrees:
             return straight
-        return 2 * EARTH_RADIUS * np.arcsin(np.minimum(straight / 2, 1))
+        for row in straight:  # In place, as there may be millions of pairs.
+            row[:] = 2 * EARTH_RADIUS * np.arcsin(np.minimum(row / 2, 1))
+        return straight
 
 
 def seem_degrees(points: FloatMatrix) -> bool:

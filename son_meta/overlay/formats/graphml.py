@@ -44,8 +44,9 @@ def _graph(source: str, read_text: Callable[[], str]) -> "nx.Graph":
     except (nx.NetworkXError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(f"not valid GraphML: {error}") from error
     for kind, items in (("node", graph.nodes), ("edge", graph.edges)):
-        for data in items.values():
-            data.update(graph.graph.get(f"{kind}_default", {}) | data)
+        defaults = graph.graph.get(f"{kind}_default")
+        for data in items.values() if defaults else ():
+            data.update(defaults | data)
     return graph
 
 

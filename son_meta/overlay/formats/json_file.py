@@ -1,5 +1,6 @@
 """The JSON formats of an instance: `son-meta/1`, and `son-meta/2` with circuits and delays."""
 
+import contextlib
 import json
 import math
 import re
@@ -14,7 +15,8 @@ from son_meta.errors import InputError, suggestion
 from son_meta.overlay.data import OverlayData, validation
 from son_meta.overlay.data.offers import Offer
 from son_meta.overlay.data.overlay_data import CIRCUIT_KEYS
-from son_meta.reading import limits
+from son_meta.reading import limits, progress
+from son_meta.reading.json_matrices import lift_matrices
 from son_meta.reading.opening import opening
 from son_meta.reading.text import read_text
 
@@ -24,6 +26,11 @@ ALWAYS_DENSE = 1_000
 
 _ALL_BUT_BRACKETS = re.compile(r'(?:"(?:[^"\\]|\\.)*+"?|[^][{}"]++)++')
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
+_MATRICES = {
+    **dict.fromkeys(("access", "egress", "access_delay"), "MN"),
+    **dict.fromkeys(("transport", "transport_delay"), "NN"),
+    "demand": "MM",
+}
 _REQUIRED = ("endsystems", "providers", "access", "transport", "demand")
 _OPTIONAL = (
     *("name", "egress", "provider_fee", "provider_capacity", "max_providers"),
@@ -40,7 +47,8 @@ def read(source: str, *, encoding: str | None = None) -> OverlayData:
     notes: list[str] = []
     text = read_text(source, encoding=encoding, notes=notes)
     validation.check_size(*(_length(text, key) for key in ("endsystems", "providers")))
-    document = parse(text)
+    document = _with_arrays(text) or parse(text)
+    del text
     _check_keys(document)
     given = {key: value for key, value in document.items() if value is not None}
     given["lists_routes"] = given.pop("format") == CIRCUITS_FORMAT
@@ -57,6 +65,31 @@ def read(source: str, *, encoding: str | None = None) -> OverlayData:
     return OverlayData(**given)
 
 
+def _with_arrays(text: str) -> dict[str, Any] | None:
+    """Parse an instance with its matrices as arrays; None if lists would show a fault better."""
+    rest, matrices = lift_matrices(text, [*_MATRICES, "entries"])
+    if not matrices:
+        return None
+    with contextlib.suppress(InputError, LookupError, TypeError):
+        document = parse(rest)
+        sizes = {"M": len(document["endsystems"]), "N": len(document["providers"])}
+        for key, axes in _MATRICES.items():
+            if isinstance(name := document.get(key), str):
+                document[key] = matrices.pop(name)
+                if document[key].shape != tuple(map(sizes.get, axes)):
+                    return None
+        demand = document["demand"]
+        if isinstance(demand, dict) and isinstance(demand["entries"], str):
+            entries = demand["entries"] = matrices.pop(demand["entries"])
+            ends = entries[:, :2]
+            if entries.shape[1] != 3 or np.isinf(entries).any():
+                return None
+            if not ((ends >= 0) & (ends < sizes["M"]) & (ends == np.floor(ends))).all():
+                return None
+        return None if matrices else document
+    return None
+
+
 def _length(text: str, key: str) -> int:
     """Return the length of a list of names, without parsing the matrices; 0 if there is none."""
     names = re.search(rf'"{key}"\s*:\s*\[((?:\s*{_STRING}\s*,?)*+)', text)
@@ -65,6 +98,11 @@ def _length(text: str, key: str) -> int:
 
 def to_json(instance: OverlayData) -> str:
     """Return an instance as JSON text, with one row of each matrix on a line."""
+    with progress.step("Writing the instance"):
+        return _document_text(instance)
+
+
+def _document_text(instance: OverlayData) -> str:
     circuits = {key: _circuit_text(getattr(instance, key)) for key in instance._circuit_keys()}
     parts = {
         "format": _dump(CIRCUITS_FORMAT if circuits else FORMAT),
@@ -201,15 +239,21 @@ def _triples(key: str, entries: Any, shape: tuple[int, int], third: str) -> list
 def _sparse_demand(demand: dict[str, Any], size: int) -> coo_array:
     if set(demand) != {"entries"}:
         raise InputError('demand must be a matrix, or {"entries": [[i, k, bandwidth], ...]}')
-    entries = _triples("demand.entries", demand["entries"], (size, size), "bandwidth")
+    entries = demand["entries"]
+    if not isinstance(entries, np.ndarray):
+        _check_entries(entries, size)
+    rows, columns, bandwidths = np.asarray(entries, dtype=float).reshape(-1, 3).T
+    return coo_array((bandwidths, (rows.astype(int), columns.astype(int))), shape=(size, size))
+
+
+def _check_entries(entries: Any, size: int) -> None:
+    _triples("demand.entries", entries, (size, size), "bandwidth")
     for place, (_, _, bandwidth) in enumerate(entries):
         if type(bandwidth) not in (int, float) or abs(bandwidth) > validation.LARGEST_NUMBER:
             raise InputError(
                 f"demand.entries[{place}] has the bandwidth {bandwidth!r:.40}, but must have a "
                 f"number, and costs could overflow above {validation.LARGEST_NUMBER:g}"
             )
-    rows, columns, bandwidths = np.array(entries, dtype=float).reshape(-1, 3).T
-    return coo_array((bandwidths, (rows.astype(int), columns.astype(int))), shape=(size, size))
 
 
 def _isps(key: str, entries: Any, shape: tuple[int, int]) -> dict[tuple[int, int], str]:

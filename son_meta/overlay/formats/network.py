@@ -7,12 +7,12 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from son_meta.errors import InputError
 from son_meta.native import FloatMatrix
 from son_meta.overlay.data import OverlayData, validation
 from son_meta.overlay.data.offers import Offer
+from son_meta.overlay.data.paths import shortest_paths
 from son_meta.overlay.formats.degenerate import with_warnings
 from son_meta.overlay.formats.geography import Geography, locate, lower_keys
 from son_meta.overlay.formats.lengths import Edge, believed, read_edges, sources
@@ -86,8 +86,10 @@ def from_networkx(
         notes.append(f"Providers with no transport link: {listing(lone)}.")
     reading = {"encoding": encoding, "decimal": decimal, "columns": columns, "sheets": sheets}
     flows, limits = network_demand(graph, names, demand, notes, **reading)
-    flows = validation.demand(flows, tuple(names))
     parts = parts or {}
+    # Gravity's matrix is sound, and only circuits need its checked form before it is stored.
+    if demand is not None or not isinstance(flows, np.ndarray) or circuits:
+        flows = validation.demand(flows, tuple(names))
     backbone, limited = "transport_offers" in parts, max_delay is not None or bool(limits)
     # Delays from a mere drawing are made up only for a limit that needs them.
     timed = limited or (unit == "km" and (modelled or backbone))
@@ -128,7 +130,7 @@ def _linear(
         f"{rates[1]:g} per {unit}{sources(edges)}."
     )
     return {
-        "access": np.multiply(rates[0], distance, out=distance.copy(), where=np.isfinite(distance)),
+        "access": rates[0] * distance if rates[0] else np.where(np.isinf(distance), np.inf, 0.0),
         "transport": transport,
         "transport_isp": {link: str(isp) for link, isp in isps.items() if isp is not None},
     }
@@ -204,7 +206,8 @@ def _distances(
     direct = np.full((size, size), np.inf)
     for edge, length in zip(edges, stated):
         direct[edge[:2]] = min(direct[edge[:2]], 1.0 if length is None else length)
-    along = csgraph.shortest_path(csgraph.csgraph_from_dense(direct, np.inf), directed=False)
+    np.fill_diagonal(direct, 0.0)
+    along = shortest_paths(np.minimum(direct, direct.T))[0]
     return along, "hop" if None in stated else "unit of length"
 
 

@@ -80,4 +80,5 @@ def _gravity(graph: "nx.Graph", names: Sequence[str], notes: list[str]) -> Float
         f"Demand is modelled by gravity: {GRAVITY_TOTAL:,} units in all, shared among pairs of "
         f"nodes by the product of their {measure}. --demand FILE gives real demand."
     )
-    return demand * (GRAVITY_TOTAL / (demand.sum() or 1))
+    demand *= GRAVITY_TOTAL / (demand.sum() or 1)
+    return demand

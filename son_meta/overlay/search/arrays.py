@@ -3,9 +3,10 @@
 import math
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
+from numpy.typing import NDArray
+from scipy.sparse import csgraph, csr_array, diags_array
 
-from son_meta.native import FloatMatrix, Floats, Indices, Ints, compiled
+from son_meta.native import FloatMatrix, Floats, Indices, IntMatrix, Ints, compiled
 from son_meta.overlay.data import CAPACITY_SLACK, OverlayData
 from son_meta.overlay.data.blocks import row_blocks
 
@@ -15,6 +16,7 @@ UNROUTABLE = 1e230
 """A sum above this holds a missing route: real prices and bandwidths are limited to 1e100."""
 _WIDEST_RANGE = 1e6
 _EXACT_SUMS = 2.0**53
+_SUMMED_AT_ONCE = 50_000
 _GATHER_COST = 8
 """How many terms of a contiguous dot product take the time of one gathered term."""
 
@@ -70,33 +72,36 @@ class InstanceArrays:
         self.option_starts = np.concatenate([[0], np.cumsum(counts)])
         self.options = np.empty(counts.sum(), np.uint32)
         for rows in row_blocks(attachment):
-            ranked = np.argsort(attachment[rows], axis=1, kind="stable")
+            ranked = _ranked(attachment[rows])
             ranked = ranked[np.arange(providers) < counts[rows, None]]
             self.options[self.option_starts[rows.start] :][: len(ranked)] = ranked
         self.owners = np.repeat(np.arange(size, dtype=np.uint32), counts)
 
-        route = np.minimum(instance.route_cost, NO_ROUTE)
-        self.missing_routes = bool((route == NO_ROUTE).any())
-        usual = np.median(np.where(route > 0, route, NO_ROUTE).min(axis=1))
+        self.missing_routes = not instance._is_connected
+        route = instance.route_cost
+        if self.missing_routes:
+            route = np.minimum(route, NO_ROUTE)
+        usual = np.median(route.min(axis=1, where=route > 0, initial=NO_ROUTE))
         self.badly_scaled = self.missing_routes or route.max() / _WIDEST_RANGE > usual
         # Summing a path from its two ends can differ in the last digit.
-        self.directed = not np.allclose(route, route.T, rtol=1e-14, atol=0)
-        self.route = route if self.directed else np.minimum(route, route.T)
-        self.back = self.route.T
+        back = route.T.copy()
+        apart = (abs(route[rows] - back[rows]) > 1e-14 * back[rows] for rows in row_blocks(route))
+        self.directed = any(map(np.any, apart))
+        self.route = route if self.directed else np.minimum(route, back, out=back)
+        self.back = back
 
-        # One complex matrix keeps the demand to and from each partner side by side.
-        both = _without_diagonal(instance.demand + 1j * instance.demand.T)
-        self.starts, self.partners = both.indptr, both.indices
-        self.outgoing = both.data.real + (0 if self.directed else both.data.imag)
-        self.incoming = both.data.imag * self.directed
-        self.dense = (
-            _GATHER_COST * both.nnz >= size * max(size, providers) and not self.badly_scaled
-        )
-        outgoing = csr_array((self.outgoing, both.indices, both.indptr), both.shape)
-        self.demand = outgoing.toarray() if self.dense else np.zeros((0, 0))
-        totals = both.sum(axis=1)
+        pairs, fro = _both_ways(instance.demand)
+        self.starts, self.partners = pairs.indptr, pairs.indices
+        totals = _row_sums(pairs, fro)
         self.total_outgoing = totals.real + (0 if self.directed else totals.imag)
         self.total_incoming = totals.imag * self.directed
+        if not self.directed:
+            pairs.data, fro = np.add(pairs.data, fro, out=fro), np.zeros(pairs.nnz)
+        self.outgoing, self.incoming = pairs.data, fro
+        self.dense = (
+            _GATHER_COST * pairs.nnz >= size * max(size, providers) and not self.badly_scaled
+        )
+        self.demand = pairs.toarray() if self.dense else np.zeros((0, 0))
 
         self.sent, self.fee = instance.sent, instance.provider_fee
         # Half of the slack is kept for the drift of running loads, but whole numbers have none.
@@ -110,8 +115,8 @@ class InstanceArrays:
 
         self.order, self.group = np.argsort(-self.sent, kind="stable"), np.zeros(size, np.int64)
         if self.missing_routes:
-            self.order = csgraph.reverse_cuthill_mckee(abs(both), symmetric_mode=True)[::-1]
-            self.group = csgraph.connected_components(abs(both), directed=False)[1]
+            self.order = csgraph.reverse_cuthill_mckee(pairs, symmetric_mode=True)[::-1]
+            self.group = csgraph.connected_components(pairs, directed=False)[1]
         self.feasible_fallback = np.zeros(0, np.int64)
 
     def reaches_partners(self, design: Ints, i: int, provider: int) -> bool:
@@ -191,8 +196,36 @@ def add_scaled(target: Floats, factor: float, values: Floats) -> None:
         target[p] += factor * values[p]
 
 
-def _without_diagonal(matrix: csr_array) -> csr_array:
-    """Self-demand needs no transport."""
-    entries = matrix.tocoo()
-    keep = entries.row != entries.col
-    return csr_array((entries.data[keep], (entries.row[keep], entries.col[keep])), matrix.shape)
+def _ranked(costs: FloatMatrix) -> IntMatrix:
+    """Return each row's stable order. Sorting plain words is several times faster than that."""
+    # Costs are not negative, so their bits sort as they do. The last bits make way for the column.
+    mask = (1 << costs.shape[1].bit_length()) - 1
+    ranked = (costs + 0.0).view(np.int64) & ~mask | np.arange(costs.shape[1])
+    ranked.sort(axis=1)
+    ranked &= mask
+    rising = costs.take(ranked + np.arange(0, costs.size, costs.shape[1])[:, None])
+    wrong = (rising[:, 1:] < rising[:, :-1]).any(axis=1)
+    ranked[wrong] = np.argsort(costs[wrong], axis=1, kind="stable")
+    return ranked
+
+
+def _both_ways(demand: csr_array) -> tuple[csr_array, Floats]:
+    """Return the demand to each partner, which may be 0, and beside its entries that from it."""
+    if (own := demand.diagonal()).any():
+        demand = demand - diags_array(own, format="csr")  # Self-demand needs no transport.
+    back = demand.T.tocsr()
+    if np.array_equal(demand.indptr, back.indptr) and np.array_equal(demand.indices, back.indices):
+        return csr_array((demand.data, back.indices, back.indptr), demand.shape), back.data
+    both = demand + 1j * back
+    to, fro = both.data.real.copy(), both.data.imag.copy()
+    return csr_array((to, both.indices, both.indptr), demand.shape), fro
+
+
+def _row_sums(pairs: csr_array, fro: Floats) -> NDArray[np.complex128]:
+    """Return the demand to each endsystem's partners, and as imaginary parts that from them."""
+    totals, filled = np.zeros(pairs.shape[0], complex), np.flatnonzero(np.diff(pairs.indptr))
+    for rows in filter(len, np.array_split(filled, 1 + pairs.nnz // _SUMMED_AT_ONCE)):
+        first, last = pairs.indptr[rows[0]], pairs.indptr[rows[-1] + 1]
+        both = pairs.data[first:last] + 1j * fro[first:last]
+        totals[rows] = np.add.reduceat(both, pairs.indptr[rows] - first)
+    return totals

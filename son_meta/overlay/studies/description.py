@@ -29,7 +29,8 @@ class Spread:
 
     @classmethod
     def of(cls, values: Floats) -> "Spread":
-        known = values[np.isfinite(values)]
+        finite = np.isfinite(values)
+        known = values.ravel() if finite.all() else values[finite]
         if not len(known):
             return cls(0, None, None, 0.0)
         return cls(len(known), float(known.min()), float(known.max()), float(known.sum()))
@@ -112,7 +113,8 @@ def describe(instance: Problem | StrPath) -> Description:
     obstacle = bound = None
     try:
         if not isinstance(problem, Model):
-            problem.evaluator()
+            if not _is_unhindered(problem):
+                problem.evaluator()
         elif problem._constraints:
             feasible = None  # Only a search can tell.
         bound = problem.quick_bound()
@@ -127,6 +129,17 @@ def describe(instance: Problem | StrPath) -> Description:
         notes=tuple(getattr(problem, "notes", ())),
         network=_network(problem) if isinstance(problem, Instance) else None,
         model=_model(problem) if isinstance(problem, Model) else None,
+    )
+
+
+def _is_unhindered(problem: Problem) -> bool:
+    """Whether it is an overlay in which any choice of access links is feasible."""
+    return (
+        isinstance(problem, Instance)
+        and not problem.chooses_routes
+        and problem.max_providers is None
+        and bool(np.isinf(problem.provider_capacity).all())
+        and problem._is_connected
     )
 
 
@@ -146,7 +159,7 @@ def _model(model: Model) -> dict[str, Any]:
 def _network(instance: Instance) -> Network:
     links = np.isfinite(instance.transport)
     np.fill_diagonal(links, False)
-    attached, joined = np.isfinite(instance.access + instance.egress), links.copy()
+    attached, joined = np.isfinite(instance.access) & np.isfinite(instance.egress), links.copy()
     for offer in instance.access_offers:
         attached[offer.link] = True
     for offer in instance.transport_offers:

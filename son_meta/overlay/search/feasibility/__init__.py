@@ -11,6 +11,7 @@ from son_meta.overlay.search.feasibility.backtracking import Backtracking
 from son_meta.overlay.search.feasibility.integer_program import integer_search
 from son_meta.overlay.search.feasibility.obstacles import impossible, usable_attachments
 from son_meta.overlay.search.feasibility.packing import pack
+from son_meta.reading import progress
 from son_meta.search.random import Random
 
 _ATTEMPTS = 200
@@ -59,7 +60,8 @@ def _bare_arrays(instance: OverlayData) -> InstanceArrays:
             f"{instance.name} has transport offers, relay fees or delay limits, but this needs "
             "linear transport prices"
         )
-    return InstanceArrays(instance, usable_attachments(instance))
+    with progress.step("Preparing the search"):
+        return InstanceArrays(instance, usable_attachments(instance))
 
 
 def _make_room(arrays: InstanceArrays, design: Ints) -> None:
