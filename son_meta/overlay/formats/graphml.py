@@ -36,8 +36,9 @@ def _graph(source: str, read_text: Callable[[], str]) -> "nx.Graph":
     for edge in root.iterfind(".//{*}edge"):
         # NetworkX would add the node, and merge parallel edges that share an id.
         edge.attrib.pop("id", None)
-        for end in {edge.get("source"), edge.get("target")} - declared.keys():
-            raise InputError(f"an edge names the unknown node {end!r}")
+        for end in (edge.get("source"), edge.get("target")):
+            if end not in declared:
+                raise InputError(f"an edge names the unknown node {end!r}")
     try:
         with warnings.catch_warnings(action="ignore"):
             graph = nx.parse_graphml(tostring(root, encoding="unicode"), force_multigraph=True)
