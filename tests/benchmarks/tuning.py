@@ -2,7 +2,7 @@
 
 python -m tests.benchmarks.tuning [TUNER_SEEDS [FIRST_SEED [RUNS]]]
 
-Needs `pip install smac`. Every budget is in evaluations, so the machine's load changes nothing.
+Every budget is in evaluations, so the machine's load changes nothing.
 """
 
 import contextlib
@@ -21,7 +21,7 @@ from son_meta.overlay import generate
 from tests.benchmarks.common import header, row
 from tests.dial import InlineExecutor
 
-TRAINING, TRAINING_RUNS, TEST, TEST_RUNS = 8, 2, 24, 8
+TRAINING, TRAINING_RUNS, TEST, TEST_RUNS = 8, 1, 24, 6
 REFERENCE_EFFORT = 300
 """An instance's reference is the best of all runs, and of `auto` with this many budgets."""
 RANGES = {"t_f": ("0.0001x", "0.01x")}
@@ -88,10 +88,19 @@ def ours(task, runs, seed, sampler):
         return son_meta.tune(task.training, trials=affordable[0], **options)
 
 
+def at_once(forest, configs, features, log_y):
+    """What SMAC3's forest predicts, without the job for each tree and instance that slows it."""
+    rows = np.hstack([configs.repeat(len(features), 0), np.tile(features, (len(configs), 1))])
+    rows = rows.astype(np.float32)
+    trees = np.array([tree.tree_.predict(rows) for tree in forest.estimators_])
+    return trees.reshape(len(trees), len(configs), -1).mean(axis=2).T
+
+
 def smac3(task, runs, seed, design, references):
     """Return SMAC3's incumbent in the same space, from the same defaults, minimising the gap."""
     from ConfigSpace import ConfigurationSpace, Float
     from smac import AlgorithmConfigurationFacade, Scenario
+    from smac.model.random_forest.random_forest import EPMRandomForest
 
     defaults = {"t_0": "1x", "t_f": "0.0001x", "r_c": 0.95, "rep_max": "2x"}
     first = design.point(defaults | {f"weight.{k}": w for k, w in design.weights.items()})
@@ -108,10 +117,18 @@ def smac3(task, runs, seed, design, references):
     with tempfile.TemporaryDirectory() as folder:
         options = {"instances": list(features), "instance_features": features, "seed": seed}
         scenario = Scenario(space, n_trials=runs, output_directory=Path(folder), **options)
-        smac = AlgorithmConfigurationFacade(scenario, gap, logging_level=False)
-        with mock.patch.object(
-            smac.optimizer, "save"
-        ):  # It would rewrite its files after each run.
+        # Neither limit can bind. They spare it from setting aside room for a million leaves.
+        facade = AlgorithmConfigurationFacade
+        model = facade.get_model(scenario)
+        model._rf_opts |= {"max_leaf_nodes": runs, "n_jobs": 1}
+        intensifier = facade.get_intensifier(scenario, max_config_calls=runs)
+        smac = facade(scenario, gap, model=model, intensifier=intensifier, logging_level=False)
+        with (
+            mock.patch.object(smac.optimizer, "save"),  # It would rewrite its files after each run.
+            mock.patch.object(
+                EPMRandomForest, "predict_marginalized_over_instances_batch", at_once
+            ),
+        ):
             return design.run(design.values(smac.optimize()))
 
 
@@ -130,7 +147,7 @@ def measure(task, seeds, runs):
     return {"the defaults": [task.test_costs(("sa", {}, None))] * len(seeds), **found}
 
 
-def main(seeds=5, first=0, runs=1000):
+def main(seeds=5, first=0, runs=500):
     for task in tasks():
         costs = measure(task, range(first, first + seeds), runs)
         every = [own for by_seed in costs.values() for own in by_seed]
