@@ -5,6 +5,7 @@ python -m tests.benchmarks.carrying_over [TUNER_SEEDS [TRIALS]]
 Only the row with a time limit needs an idle machine.
 """
 
+import logging
 import sys
 
 import numpy as np
@@ -22,6 +23,7 @@ BUDGETS = {
 
 
 def main(seeds=3, trials=40):
+    logging.getLogger("son_meta").setLevel(logging.ERROR)  # Many of these schedules do not fit.
     small = [generate(50, 50, seed=seed) for seed in range(TRAINING)]
     options = {"trials": trials, "runs": TRAINING_RUNS, "hold_out": 0}
     tunings = [son_meta.tune(small, seed=seed, **options) for seed in range(seeds)]

@@ -100,7 +100,16 @@ def anneal(
     cool(search, schedule)
     cut_off = fitting == "keep" and search.progress() >= 1
     if cut_off and schedule.temperature * temperatures[2] > HOT * t_f:
-        _warn_of_heat(schedule.temperature, t_f)
+        _warn_of_misfit(
+            f"which ended at temperature {schedule.temperature:.3g}, far above t_f ({t_f:.3g}); "
+            "the parameter fit=true shortens its levels so that it ends cold"
+        )
+    allowed = search.budget.evaluations or math.inf
+    if fit and search.running() and 2 * search.evaluations < allowed < search.moves:
+        _warn_of_misfit(
+            f"which is too small for a descent over {search.moves:,} moves to finish so short "
+            "a schedule; rep_max=auto spends it all on annealing"
+        )
 
     first_length = max(1, search.evaluations)
     if search.budget.limits_effort or search.budget.target is not None:
@@ -116,12 +125,9 @@ def anneal(
     return {"t_0": t_0, "t_f": t_f, "r_c": r_c, "rep_max": rep_max}
 
 
-def _warn_of_heat(temperature: float, t_f: float) -> None:
-    logging.getLogger("son_meta").warning(
-        "Warning: the schedule of sa does not fit the budget, which ended at temperature %.3g, "
-        "far above t_f (%.3g); the parameter fit=true shortens its levels so that it ends cold",
-        *(temperature, t_f),
-    )
+def _warn_of_misfit(cause: str) -> None:
+    logger = logging.getLogger("son_meta")
+    logger.warning("Warning: the schedule of sa does not fit the budget, %s", cause)
 
 
 @hookimpl

@@ -134,8 +134,7 @@ class Tuning:
             f"The tuned setting is better: a mean gap of {percent(overall.tuned)} "
             f"against {percent(overall.defaults)} on runs that had no part in choosing it."
         )
-        if self.plan.design.several:
-            first = self.plan.design.algorithm({})
+        if self.algorithm != (first := self.plan.design.algorithm({})):
             better += f" It runs {self.algorithm}; the defaults are those of {first}."
         if "held out" not in duels:
             return f"{better} No instance was held out, so others may differ."

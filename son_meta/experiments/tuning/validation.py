@@ -25,9 +25,8 @@ CONFIDENCE = 0.95
 MOST_FINALISTS = 8
 TRIALS_A_FINALIST = 10
 DUEL_TRIALS, FEWEST_DUEL_RUNS = 2, 16
-"""Each side of a duel runs as much as this many trials do."""
-TRIALS_A_DUEL_TRIAL = 20
-"""Or more after a long search, whose gain a short duel would often be unable to confirm."""
+"""Each side of a duel runs as much as this many trials do, and at least once for each trial made:
+after a long search of short trials, a short duel would often fail to confirm a true gain."""
 
 
 class _Finalist(NamedTuple):
@@ -133,8 +132,7 @@ class Judge:
 
     def validate(self, winner: Setting) -> Validation:
         plan, defaults = self._plan, winner._replace(params=self._plan.defaults)
-        length = max(DUEL_TRIALS, len(self._trials) // TRIALS_A_DUEL_TRIAL)
-        count = max(FEWEST_DUEL_RUNS, length * plan.size)
+        count = max(FEWEST_DUEL_RUNS, DUEL_TRIALS * plan.size, len(self._trials))
         arenas = {"fresh seeds": plan.cases(Stream.FRESH, count)}
         if plan.held_out:
             arenas["held out"] = plan.cases(Stream.HELD_OUT, count)

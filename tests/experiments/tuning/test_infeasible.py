@@ -48,7 +48,7 @@ def test_the_winner_is_feasible_though_the_defaults_and_cheaper_runs_are_not(
     assert BEST_X < 0.45 <= tuning.params["x"] <= 0.75
     assert tuning.trials[0].infeasible == 8
     assert not any(trial.error for trial in tuning.trials)
-    assert "0 of 16 runs infeasible, and the defaults 16" in tuning.verdict
+    assert "0 of 25 runs infeasible, and the defaults 25" in tuning.verdict
     tasks.clear()
     assert son_meta.tune(Dial(), "turn", **given).to_dict() == tuning.to_dict()
     assert not tasks

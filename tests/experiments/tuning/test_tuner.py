@@ -106,7 +106,7 @@ def test_the_pareto_front_and_its_cheapest_setting_within_a_gap(tasks):
     assert all(a[0] < b[0] and a[1] > b[1] for a, b in itertools.pairwise(front))
     assert tuning.evaluations == min(evaluations for evaluations, gap in front if gap <= 20) < 1000
     assert tuning.to_dict()["gap_reached"]
-    assert {task.budget.evaluations for task in tasks[-32:]} == {tuning.evaluations}
+    assert {task.budget.evaluations for task in tasks[-60:]} == {tuning.evaluations}
 
 
 def test_a_failing_trial_is_reported_and_the_rest_go_on(tasks):

@@ -20,6 +20,13 @@ def test_a_schedule_too_long_for_its_budget_is_fitted_or_else_warned_of(caplog):
     assert "does not fit the budget" in caplog.text
 
 
+def test_a_short_schedule_with_no_room_for_its_descent_is_warned_of(caplog):
+    short = {"r_c": 0.3, "rep_max": 5, "fit": True}
+    for evaluations, warned in ((5_000, False), (1_000, True)):
+        son_meta.solve(generate(60, 20), "sa", params=short, evaluations=evaluations)
+        assert ("too small for a descent" in caplog.text) == warned
+
+
 def test_a_fitted_schedule_grows_into_a_far_larger_budget():
     problem, short = son_meta.generate("tsp", 150), {"t_0": "0.1x", "r_c": 0.7, "rep_max": 100}
     repeated, stretched = (
