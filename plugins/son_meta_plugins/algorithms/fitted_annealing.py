@@ -23,7 +23,7 @@ PRELUDE, QUENCH = 0.25, 0.02
 """The shares of a run above and below the useful temperatures. Where costs have several scales,
 as in a tour of towns and continents, the coarse structure forms above them."""
 PRELUDE_HEAT = 6.0
-DRAFTS, DRAFT = 3, 0.09
+DRAFTS, DRAFT = 2, 0.25
 """A thorough run begins with so many short ones, each on this share of its budget."""
 
 
