@@ -102,7 +102,8 @@ class Supervisor:
         if self.stop == "interrupted":
             raise KeyboardInterrupt
         self._stamp(now)
-        self._pace(now)
+        if ledger.countdown <= 0:  # A look out of turn says nothing of how fast the work goes.
+            self._pace(now)
         if self._budget.time_limit is not None:
             self._keep_time(now, self._budget.time_limit)
         if ledger.evaluations < ledger.limit:

@@ -41,13 +41,11 @@ def narrowed(ledger: Ledger, share: float, unlimited: int) -> Iterator[Budget]:
         if ledger.reaches(ledger.target):
             ledger.end()
         ledger.closed &= ledger.evaluations >= ledger.limit
-        ledger.countdown = 0
     ledger.in_budget()
 
 
 def _narrow_budget(ledger: Ledger, share: float, unlimited: int) -> Budget:
-    ledger.countdown = 0
-    ledger.in_budget()  # Brings the clock up to date.
+    ledger.look()
     timed, counted = ledger.closes < math.inf, ledger.allowed < MOST_EVALUATIONS
     seconds = count = None
     if timed:

@@ -134,8 +134,14 @@ class Ledger:
 
     def in_budget(self) -> bool:
         # Python can take any time between two calls, so it always looks at the clock.
-        self.tick(max(1, self.countdown) if interpreted() else 1)
+        self.countdown -= 1
+        if self.countdown <= 0 or interpreted():
+            call_back(self.supervisor, 0)
         return self.evaluations < self.limit
+
+    def look(self) -> None:
+        """Bring the clock up to date, out of turn."""
+        call_back(self.supervisor, 0)
 
     def leave(self) -> None:
         """Call before the current solution changes to one that may be no better."""

@@ -207,7 +207,7 @@ class Mix:
 def _prepared(member: Neighbourhood, ledger: Ledger) -> bool:
     """Let a member get ready for its scan, unless the budget ends first."""
     while member.prepare_scan():
-        ledger.countdown = 0
+        ledger.look()
         if not ledger.in_budget():
             return False
     return True

@@ -66,6 +66,7 @@ class Probe:
 
     def _allow(self) -> None:
         ledger = self.ledger
+        ledger.look()
         self.end = ledger.evaluations + 1 + (ledger.allowed - ledger.first) // BUDGET_SHARE
         self.until = ledger.time_used + 1 / BUDGET_SHARE
 
@@ -78,7 +79,7 @@ class Probe:
     @compiled
     def _sample(self, sizes: Floats) -> None:
         for k in range(len(sizes)):
-            if self._affordable():
+            if self._affordable() or (k == 0 and self.ledger.in_budget()):
                 move = self.mix.sample(self.rng)
                 self.ledger.spend(self.mix.effort(move))
                 sizes[k] = abs(self.mix.delta(move))

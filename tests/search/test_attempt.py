@@ -75,3 +75,15 @@ def test_a_schedule_ends_cold(fresh_registry, options, levels, evaluations):
 
     assert run(cooling, evaluations=1000).evaluations == evaluations
     assert (len(temperatures), temperatures[0], temperatures[-1]) == (levels, 512, 1)
+
+
+def test_looks_from_python_do_not_make_machine_code_look_less_often(fresh_registry):
+    intervals = []
+
+    def ask(search):
+        for _ in range(30):
+            search.attempt(lambda part: part.running(), 0.5)
+            intervals.append(search._ledger.countdown)
+
+    run(ask, evaluations=10**9)
+    assert max(intervals) < 1000  # It may double only once that much work has been done.

@@ -16,6 +16,8 @@ SURVEY, HEAT, FINAL = 0.02, 0.03, 0.1
 """The shares of the budget for finding temperatures, and for each runner in the two rounds."""
 FEW = 100
 """If the survey makes fewer evaluations, the budget cannot pay for a race."""
+RACE_FROM, DRAFTS_FROM = 2000, 6000
+"""The evaluations for each position that must be left for a race, and for drafts."""
 GROWTH, LONGEST = 2.0, 8.0
 """With no budget, attempts grow by this factor, to this many default stalls, while they gain."""
 
@@ -27,12 +29,13 @@ def auto(search: Search) -> None:
     start, annealing = search.solution(), FittedAnnealing()
     annealing.survey(search, SURVEY)
     winner: Runner = annealing
-    if raced := search.evaluations >= FEW:
+    ample = search.remaining() / search.size if search.evaluations >= FEW else 0.0
+    if ample >= RACE_FROM:
         others = [tabu, evolve] if search.offers("recombine") else [tabu]
         winner = _race(search, [annealing, *others], start, HEAT)
     if winner is not annealing:  # It gains most from a longer run, so it gets a second chance.
         winner = _race(search, [annealing, winner], start, FINAL)
-    if winner is annealing and raced:
+    if winner is annealing and ample >= DRAFTS_FROM:
         winner = annealing.thorough
 
     budget, share, record = search.budget, 1.0, (math.inf, math.inf)
