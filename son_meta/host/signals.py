@@ -56,7 +56,6 @@ class _Handler:
 def stopping_like_ctrl_c() -> Iterator[None]:
     """Make each request raise KeyboardInterrupt, once. What `nohup` ignores stays ignored."""
     echoes, report = _Echoes(), sys.unraisablehook
-    handler = _Handler(signal.default_int_handler, echoes)
     untouched = (signal.SIG_DFL, signal.default_int_handler)
     numbers = [number for number in STOPS if signal.getsignal(number) in untouched]
 
@@ -64,14 +63,26 @@ def stopping_like_ctrl_c() -> Iterator[None]:
         if isinstance(signal.getsignal(numbers[0]), _Handler):
             _thread.interrupt_main(signal.Signals(numbers[0]))
 
+    def ask_again() -> None:
+        echoes.requested = -math.inf
+        threading.Timer(REPEAT_SECONDS, insist).start()
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        """What `repeat` itself raises is dropped for good, so a request waits until it is over."""
+        while frame and frame.f_code is not repeat.__code__:
+            frame = frame.f_back
+        if frame is None:
+            raise KeyboardInterrupt
+        ask_again()
+
     def repeat(dropped: Any) -> None:
         """Python drops what a finaliser or a C callback raises, and a scheduler asks only once."""
         if not (numbers and isinstance(dropped.exc_value, KeyboardInterrupt)):
             report(dropped)
         elif signal.getsignal(numbers[0]) is handler:
-            echoes.requested = -math.inf
-            threading.Timer(REPEAT_SECONDS, insist).start()
+            ask_again()
 
+    handler = _Handler(interrupt, echoes)
     sys.unraisablehook = repeat
     try:
         with _installed(dict.fromkeys(numbers, handler)):

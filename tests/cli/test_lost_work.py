@@ -8,6 +8,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -135,7 +136,17 @@ def test_a_signal_while_saving_waits_for_the_files(stop, monkeypatch):
     assert Result.load("r.json").evaluations == 500 and Path("o.csv").exists()
 
 
-def test_a_signal_that_lands_in_a_finaliser_is_not_dropped(stop):
+@pytest.mark.parametrize("loaded", [False, True])
+def test_a_signal_that_lands_in_a_finaliser_is_not_dropped(stop, monkeypatch, loaded):
+    start = threading.Timer.start
+
+    def start_slowly(timer):
+        monkeypatch.setattr(threading.Timer, "start", start)
+        start(timer)
+        timer.join()
+
+    if loaded:
+        monkeypatch.setattr(threading.Timer, "start", start_slowly)
     with pytest.raises(KeyboardInterrupt), signals.stopping_like_ctrl_c():
         type("Doomed", (), {"__del__": stop})()
         for _ in range(2000):
