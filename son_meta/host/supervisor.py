@@ -56,6 +56,7 @@ class Supervisor:
         self._ended: float | None = None
         self._stamped = self._late_looks = 0
         self._calls_python, self._counted = getattr(ledger.evaluator, "_calls_python", False), 0
+        self._longest = getattr(ledger.evaluator, "_longest_interval", LONGEST_INTERVAL)
         self._callback = Callback(self._look)
         ledger.supervisor = self._callback.address
 
@@ -143,7 +144,7 @@ class Supervisor:
 
     def _pace(self, now: float) -> None:
         """Set the work until the next look."""
-        work, longest = self._interval, min(2 * self._interval, LONGEST_INTERVAL)
+        work, longest = self._interval, min(2 * self._interval, self._longest)
         if self._calls_python:  # Only evaluations say how slow it is.
             work, longest = self._ledger.evaluations - self._counted, min(longest, PYTHON_INTERVAL)
         if work:

@@ -17,6 +17,9 @@ from son_meta.search.random import Random
 SLOPE = 0.2
 """Of the guide by which moves choose paths. Deltas are always of the true cost."""
 _RANDOM_DISORDER = 4.0
+_LONGEST_INTERVAL = 5_000
+"""Evaluations between two looks at the clock. The pace so far is no guide: the price of a route's
+position takes no time, and that of an endsystem a search for routes."""
 
 
 @compiled
@@ -44,6 +47,7 @@ class CircuitEvaluator(Evaluator):
         self.trial.pricer.slope, self.choices = SLOPE, len(arrays.fee)
         self.solution = np.zeros_like(arrays.feasible_fallback)
         self._wish = np.zeros(len(arrays.sent), np.int64)
+        self._longest_interval = _LONGEST_INTERVAL
 
     def begin(self, number: int) -> None:
         """Drop whatever is on trial, to make way for the move with this number."""

@@ -6,6 +6,7 @@ import pytest
 
 import son_meta
 from son_meta import InfeasibleError, Random
+from son_meta.host.supervisor import Supervisor
 from son_meta.overlay import Instance, Offer, evaluate, lower_bound
 from son_meta.overlay.circuits import feasibility
 from tests.circuit_truth import best_along_any_routes, optimum, stated_cost, tangled
@@ -99,6 +100,16 @@ def test_other_algorithms_state_true_designs(algorithm):
     for instance in feasible(15, largest=(6, 5), demands=7)[:6]:
         result = son_meta.solve(instance, algorithm, evaluations=3000)
         assert result.cost == pytest.approx(stated_cost(instance, result))
+
+
+def test_the_free_prices_of_routes_do_not_put_off_the_next_look_at_the_clock(monkeypatch):
+    looks, look = [], Supervisor._look
+    monkeypatch.setattr(
+        Supervisor, "_look", lambda self, _: (looks.append(self._ledger.evaluations), look(self, _))
+    )
+    result = son_meta.solve(son_meta.generate("circuits", 60), "greedy", evaluations=300_000)
+    assert result.evaluations > 50_000
+    assert np.diff([*looks, result.evaluations]).max() <= 5000 + len(result.solution)
 
 
 def test_evaluate_finds_the_best_routes_for_tiny_designs_and_says_so():
