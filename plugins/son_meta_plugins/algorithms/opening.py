@@ -30,7 +30,9 @@ class Openings(NamedTuple):
     def choose(self, search: Search, randomness: float) -> None:
         """In an empty solution, put one position on each value that is worth using."""
         opened: list[int] = []
-        while len(opened) < self.limit and search.running():
+        # A choice is lost unless some budget is left to put positions on it.
+        halfway = (1 + search.progress()) / 2
+        while len(opened) < self.limit and search.running() and search.progress() < halfway:
             value, saving = self._best_addition(search, opened, randomness)
             if saving <= 0 and opened:
                 break
@@ -38,7 +40,7 @@ class Openings(NamedTuple):
         for _ in range(0 if randomness else SHIFTS):
             before = sorted(opened)
             for _ in before:
-                if search.running():
+                if search.running() and search.progress() < halfway:
                     value, saving = self._best_addition(search, opened[1:], 0.0)
                     opened = opened[1:] + [value] * (saving > 0 or len(opened) == 1)
             if sorted(opened) == before:
