@@ -7,9 +7,10 @@ from rich.console import Console
 from rich.text import Text
 
 from son_meta.display.console import out, plain
-from son_meta.display.report import heading, print_verdict, report_table
-from son_meta.experiments.comparing import suite_tables, tables, verdict
+from son_meta.display.report import print_verdict, report_table
+from son_meta.experiments.comparing import tables, verdict
 from son_meta.experiments.comparing.comparison import Comparison
+from son_meta.experiments.comparing.suite_table import LEADS, OVERALL
 
 WIDTH = 80
 """Of the report when it is piped."""
@@ -21,15 +22,13 @@ def print_suite(comparison: Comparison) -> None:
     console = out if out.is_terminal else Console(width=WIDTH, highlight=False)
     console.print(plain(f"Comparison on {tables.subject(comparison)}", "bold"))
     console.print(plain(tables.conditions(comparison)))
-    for table in tables.by_problem(comparison):
-        console.print(heading(table.title))
-        for place, part in enumerate(_fitting(table, console.width)):
-            if place:
-                console.print()
-            header, *rows = part
-            console.print(report_table(header, ([*map(_cell, row)] for row in rows), table.names))
-        console.print(Text(table.caption, "dim"))
-    console.print()
+    (table,) = tables.by_problem(comparison)
+    console.print(Text(table.title, "dim"))
+    for place, (header, *rows) in enumerate(_fitting(table, console.width)):
+        if place:
+            console.print()
+        console.print(report_table(header, map(_cells, rows), table.names))
+    console.print(Text(table.caption, "dim"))
     for note in verdict.notes(comparison):
         console.print(plain(note))
     if console.is_terminal:
@@ -38,8 +37,9 @@ def print_suite(comparison: Comparison) -> None:
         console.print(plain(f"Verdict: {comparison.verdict}"))
 
 
-def _cell(text: str) -> Text:
-    return plain(text, "bold" if text.startswith(suite_tables.LEADS) else "")
+def _cells(row: list[str]) -> list[Text]:
+    overall = row[0] == OVERALL
+    return [plain(text, "bold" if overall or text.startswith(LEADS) else "") for text in row]
 
 
 def _fitting(table: tables.Table, width: int) -> Iterator[list[list[str]]]:

@@ -1,5 +1,6 @@
 import json
 import logging
+import re
 from dataclasses import replace
 
 import pytest
@@ -93,8 +94,21 @@ def test_every_problem_weighs_the_same_and_a_refusal_is_no_loss(tasks, tmp_path,
         report = capfd.readouterr().out
         assert "cannot run" in report and "[red]not here" in report and long in report
         assert max(map(len, report.splitlines())) <= 80
+        assert re.search(r"overall rank +1\.00 +2\.83", report)
     assert len(tasks) == made
     assert son_meta.Comparison.load(store).to_dict() == document
+
+
+def test_four_entries_on_eight_problems_fit_a_screen(tasks, capfd):
+    kinds = "abcdefgh"
+    for kind in kinds:
+        son_meta.register(dials(kind))
+    for k, name in enumerate(names := ["first", "second", "third", "fourth"]):
+        son_meta.register(ending_at(name, dict.fromkeys(kinds, 1000 + 13 * k)))
+    command = f"--algorithms {','.join(names)} --runs 1 --evaluations 9"
+    assert main(["compare", "--suite", *kinds, *command.split()]) == 0
+    lines = capfd.readouterr().out.splitlines()
+    assert len(lines) <= 22 and max(map(len, lines)) <= 80
 
 
 def test_the_overall_standings_count_infeasible_runs():

@@ -9,7 +9,7 @@ from son_meta.experiments.comparing.duels import groups
 from son_meta.experiments.comparing.findings import Findings
 from son_meta.experiments.comparing.record import RunRecord
 from son_meta.experiments.comparing.standings import Scores, Standing, quartiles
-from son_meta.experiments.comparing.suite_tables import suite_tables
+from son_meta.experiments.comparing.suite_table import suite_table
 from son_meta.experiments.statistics import Interval, effect_size
 from son_meta.wording import NOTHING, compact, counted, duration, percent
 
@@ -82,7 +82,7 @@ def report_tables(comparison: Findings, most_pairs: float = math.inf) -> list[Ta
 
 
 def by_problem(comparison: Findings) -> list[Table]:
-    return [Table(*parts) for parts in suite_tables(comparison.suite)] if comparison.suite else []
+    return [Table(*suite_table(comparison.suite))] if comparison.suite else []
 
 
 def _standings(comparison: Findings) -> Table:
