@@ -118,7 +118,9 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 
 def _guarded(cell: object) -> object:
-    risky = isinstance(cell, str) and cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
+    risky = isinstance(cell, str) and cell.lstrip(" \n").startswith(
+        ("=", "+", "-", "@", "\t", "\r")
+    )
     return f"'{cell}" if risky else cell
 
 

@@ -1,11 +1,17 @@
 """The order list as CSV."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from son_meta.files import StrPath, csv_text, write_text
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.designs.circuits import Circuit
 from son_meta.overlay.designs.orders import Link
+from son_meta.wording import printable
+
+DIGITS, DECIMALS = 10, 4
+"""Enough that cost = bandwidth × price to nine digits, and that a large cost keeps its cents."""
+LARGE = 10 ** (DIGITS - DECIMALS)
 
 
 def save_order_list(instance: OverlayData, lines: Iterable[Circuit | Link], path: StrPath) -> None:
@@ -20,5 +26,9 @@ def save_order_list(instance: OverlayData, lines: Iterable[Circuit | Link], path
 
 
 def _tidied(cell: object) -> object:
-    """Drop the last digits of rounding noise, as in 0.30000000000000004."""
-    return float(f"{cell:.14g}") if isinstance(cell, float) else cell
+    if isinstance(cell, float):
+        return round(cell, DECIMALS) if abs(cell) >= LARGE else float(f"{cell:.{DIGITS}g}")
+    if isinstance(cell, str):
+        # CSV can quote tabs and line ends. Other controls cut a reader short or steer a terminal.
+        return re.sub(r"[^\t\n\r]+", lambda match: printable(match[0]), cell)
+    return cell

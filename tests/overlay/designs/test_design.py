@@ -108,6 +108,18 @@ def test_the_order_list_as_csv(line, tmp_path):
     assert "'=b" in {row["source"] for row in rows}
 
 
+def test_the_order_list_keeps_names_as_text_and_numbers_short(tmp_path):
+    names = ["\n=1+1", "a\x00\x1b[2J\tb"]
+    instance = generate(2, 1).replace(
+        endsystems=names, demand=[[0, 3], [0, 0]], access=[[0.1 + 0.2], [1e9 / 7]]
+    )
+    evaluate(instance, dict.fromkeys(names, "P1")).save_orders(tmp_path / "orders.csv")
+    with open(tmp_path / "orders.csv", newline="") as file:
+        up, down = csv.DictReader(file)
+    assert (up["source"], up["price"], up["cost"]) == ("'\n=1+1", "0.3", "0.9")
+    assert (down["target"], down["cost"]) == ("a\\x00\\x1b[2J\tb", "428571428.5714")
+
+
 def test_graphml_keeps_a_site_that_is_both_kinds_apart(tmp_path):
     names = ["<x>", "y\x1b"]
     instance = generate(2, 2).replace(endsystems=names, providers=names)

@@ -106,7 +106,7 @@ def test_names_stay_text_in_the_workbook_and_in_csv():
     design.save_orders("o.csv")
     with open("o.csv", encoding="utf-8-sig", newline="") as file:
         sources = {row["source"] for row in csv.DictReader(file)}
-    assert {"'=1+1", reports.ODD[3]} <= sources and "=1+1" not in sources
+    assert {"'=1+1", "a\\x00\\x1b\nb"} <= sources and "=1+1" not in sources
 
 
 def test_a_replan_shows_its_charge_and_what_its_proof_covers():
