@@ -12,6 +12,7 @@ from son_meta import Algorithm, NeighbourhoodType, PluginError, Reader
 from son_meta.cli.main import main
 from son_meta.host.registry import registry
 from son_meta.testing.subjects import Subject, subjects_named
+from tests.dial import Dial
 
 pytestmark = pytest.mark.usefixtures("fresh_registry")
 
@@ -39,6 +40,15 @@ def son_meta_readers(): return [Reader("tsplib", lambda s: s.endswith(".tsp"), l
 def son_meta_algorithms(): return [Algorithm("newer", walk, problem="tsp")]
 @hookimpl
 def son_meta_neighbourhoods(): return [NeighbourhoodType("swap", swap, problem="tsp")]
+"""
+NAMESAKE = """
+from son_meta import *
+
+def idle(search):
+    search.spend(7)
+
+@hookimpl
+def son_meta_algorithms(): return [Algorithm({!r}, idle)]
 """
 
 
@@ -96,6 +106,20 @@ def test_an_algorithm_gives_way():
     assert [a["origin"] for a in son_meta.list_plugins()["algorithms"] if a["name"] == "newer"] == [
         "Python call"
     ]
+
+
+def test_the_literatures_names_give_way_in_workers_too(tmp_path, monkeypatch):
+    names = ["ils", "vns", "lahc", "tempering", "alns", "late_acceptance"]
+    (info := tmp_path / "old-1.dist-info").mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: old\nVersion: 1\n")
+    points = "".join(f"{name} = old_{name}\n" for name in names)
+    (info / "entry_points.txt").write_text(f"[son_meta]\n{points}")
+    for name in names:
+        (tmp_path / f"old_{name}.py").write_text(NAMESAKE.format(name))
+    monkeypatch.syspath_prepend(tmp_path)
+    comparison = son_meta.compare(Dial(), names, runs=1, evaluations=50)
+    assert {(run.algorithm, run.evaluations) for run in comparison.runs} == {(n, 7) for n in names}
+    assert not son_meta.list_plugins()["failures"]
 
 
 def test_two_users_still_cannot_share_a_name(old_plugin):

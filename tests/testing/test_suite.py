@@ -87,7 +87,8 @@ def test_every_built_in_conforms(fresh_registry):
     names = [plugin.name for plugin in plugins if plugin.origin.startswith("son-meta ")]
     verdicts = check(*names)
     assert [verdict for verdict in verdicts if verdict.message] == []
-    expected = {f"algorithm {name}" for name in ("sa", "tabu", "ga", "greedy", "exact", "auto")}
+    algorithms = "sa tabu ga greedy exact auto ils vns lahc tempering alns"
+    expected = {f"algorithm {name}" for name in algorithms.split()}
     expected |= {"problem qap", "problem overlay", "neighbourhood swap of qap"}
     assert expected <= {verdict.subject for verdict in verdicts}
 
