@@ -30,6 +30,7 @@ def auto(search: Search) -> None:
     annealing.survey(search, SURVEY)
     winner: Runner = annealing
     ample = search.remaining() / search.size if search.evaluations >= FEW else 0.0
+    ample = min(search.exchange(ample)) if search.jobs > 1 and search.running() else ample
     if ample >= RACE_FROM:
         others = [tabu, evolve] if search.offers("recombine") else [tabu]
         winner = _race(search, [annealing, *others], start, HEAT)

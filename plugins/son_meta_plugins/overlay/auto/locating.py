@@ -8,12 +8,15 @@ import numpy as np
 
 from son_meta import Search, compiled
 from son_meta_plugins.algorithms.annealing import hold
-from son_meta_plugins.overlay.auto.pool import ROUNDING, Pool
+from son_meta_plugins.overlay.auto.pool import GAIN, ROUNDING, Pool
 
 FRESH_STARTS = 3
 PATIENCE, PATIENCE_A_PROVIDER = 30, 3
 """An epoch ends after so many variations without a new best member."""
 EPOCHS_BETWEEN_RETURNS = 3
+IDLE_BEFORE_PROOF = 3
+DIVE_KICKS = 6
+"""The first design is kicked until so many kicks in a row gain nothing."""
 NEW_START, CHILD, KICK = 0.1, 0.4, 0.6
 """Cumulative chances of each way to vary the pool. The rest goes to reheating a member."""
 MOST_KICK_MOVES = 3
@@ -28,6 +31,7 @@ POLISH_HEAT, POLISH_SWEEPS = (0.01, 0.2), 5
 
 def locating_steps(pool: Pool) -> Iterator[bool]:
     search = pool.search
+    yield from _dive(pool)
     for epoch in itertools.count(1):
         for _ in range(FRESH_STARTS):
             _start_afresh(pool)
@@ -36,12 +40,35 @@ def locating_steps(pool: Pool) -> Iterator[bool]:
         while pool.idle < PATIENCE + PATIENCE_A_PROVIDER * _providers_used(search):
             _vary(pool)
             _finish(pool)
-            yield True
+            yield epoch > 1 or pool.idle >= IDLE_BEFORE_PROOF
         # The pool has sunk into one valley. Now and then, return to the best one so far.
         pool.members.clear()
         if epoch % EPOCHS_BETWEEN_RETURNS == 0:
             search.load(search.best_solution())
             pool.settle()
+
+
+def _dive(pool: Pool) -> Iterator[bool]:
+    """Reach a good design at once, for budgets too short to anneal the choice of providers."""
+    search, idle = pool.search, 0
+    search.repair(np.full(search.size, search.rng.below(search.choices)))
+    while idle < DIVE_KICKS:
+        record, before = search.best_cost, math.inf
+        while search.cost < before * (1 - GAIN):
+            before = search.cost
+            _relocate(pool, heat=0.0)
+        pool.settle()
+        yield False
+        idle = 0 if search.best_cost < record * (1 - GAIN) else idle + 1
+        search.load(search.best_solution())
+        _kick(pool)
+
+
+def _kick(pool: Pool) -> None:
+    search = pool.search
+    search.use(pool.large_moves)
+    for _ in range(1 + search.rng.below(MOST_KICK_MOVES)):
+        search.apply(search.sample())
 
 
 def _start_afresh(pool: Pool) -> None:
@@ -60,9 +87,7 @@ def _vary(pool: Pool) -> None:
         _relocate(pool, heat=0.0)
     elif draw < KICK:
         search.load(pool.pick())
-        search.use(pool.large_moves)
-        for _ in range(1 + search.rng.below(MOST_KICK_MOVES)):
-            search.apply(search.sample())
+        _kick(pool)
     else:
         search.load(pool.pick())
         _relocate(pool, heat=pool.between(*REHEAT))

@@ -15,7 +15,7 @@ EARLY_WORK = 3e7
 EARLY_RATIO, LATE_RATIO = 1.5, 0.5
 """The bound's work for each unit of the search's, up to EARLY_WORK and from there on."""
 SWEEPING_RATIO = 0.2
-"""The same on a large overlay, from its first real bound to its first good design; otherwise 1."""
+"""The same before the first good design: under limits, or on a large overlay with a real bound."""
 STALLED_RATIO, IDLE_RATIO = 4.0, 0.25
 """The same once the search has stalled: while the bound still rises, and afterwards."""
 RISE, PATIENCE = 1e-4, 4
@@ -50,6 +50,8 @@ class Proving:
     def _due(self, ready: bool) -> float:
         searched = self._searched
         if not self._pool.large:
+            if self._pool.constrained and not (ready or searched > HEAD_START):
+                return SWEEPING_RATIO * searched - self._work
             return min(EARLY_RATIO * searched, max(EARLY_WORK, LATE_RATIO * searched)) - self._work
         ratio = 1.0 if ready or self.bound.value <= self._quick else SWEEPING_RATIO
         due = ratio * searched - self._work
