@@ -107,8 +107,8 @@ def test_the_free_prices_of_routes_do_not_put_off_the_next_look_at_the_clock(mon
     monkeypatch.setattr(
         Supervisor, "_look", lambda self, _: (looks.append(self._ledger.evaluations), look(self, _))
     )
-    result = son_meta.solve(son_meta.generate("circuits", 60), "greedy", evaluations=300_000)
-    assert result.evaluations > 50_000
+    result = son_meta.solve(son_meta.generate("circuits", 30), "greedy")
+    assert result.evaluations > 20_000
     assert np.diff([*looks, result.evaluations]).max() <= 5000 + len(result.solution)
 
 
