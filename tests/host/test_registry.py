@@ -191,7 +191,8 @@ def test_an_algorithm_that_raises_is_named_with_its_line():
     ("line", "cause"),
     [
         ("search.aply(move)", "Unknown attribute 'aply' of type Search"),
-        ("search.use('swap')", "cannot call Search.use"),
+        ("search.use('swap')", "Search.use is for plain Python only"),
+        ("search.apply(move, 1)", "Search.apply"),
         ("open('log')", "Untyped global name 'open'"),
     ],
 )
