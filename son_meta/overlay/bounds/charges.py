@@ -77,7 +77,7 @@ class Charges:
             -math.inf,
             min(1.0, max(STEP_RECOVERY * location.step_size, LEAST_STEP_SIZE)),
         )
-        left = ROUGH_BID_ITERATIONS if self._rough else BID_ITERATIONS
+        left = ROUGH_BID_ITERATIONS if self._rough and not self._arrays.dense else BID_ITERATIONS
         while left:
             location.work = 0
             left = location.ascend(left, upper)

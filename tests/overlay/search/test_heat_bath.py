@@ -111,6 +111,12 @@ def test_auto_repeats_itself_on_a_large_overlay_and_beats_annealing(limits):
     assert first.cost < solve(instance, "sa", evaluations=as_long).cost
 
 
+def test_with_no_budget_a_long_anneal_is_not_taken_for_a_stall(monkeypatch):
+    monkeypatch.setattr("son_meta_plugins.overlay.auto.MOST_PATIENCE", 1)
+    instance = generate(1000, 30, partners=5)
+    assert solve(instance).cost < 1.001 * solve(instance, evaluations=10**7).cost
+
+
 def test_a_budget_below_one_sweep_still_gains_on_the_nearest_design():
     instance = generate(1000, 30, partners=5)
     assert solve(instance, evaluations=20_000).cost < solve(instance, "nearest").cost

@@ -14,8 +14,12 @@ HEAD_START_SHARE = 0.3
 EARLY_WORK = 3e7
 EARLY_RATIO, LATE_RATIO = 1.5, 0.5
 """The bound's work for each unit of the search's, up to EARLY_WORK and from there on."""
-SWEEPING_RATIO = 0.2
-"""The same before the first good design: under limits, or on a large overlay with a real bound."""
+WAITING_RATIO = 0.2
+"""The same while a good design is late: under limits, or on a large overlay."""
+SWEEPING_HEAD_START = 150
+"""On a large overlay, a first bound follows so much work for each endsystem: some ten sweeps."""
+WEAK = 0.8
+"""A bound below this share of the best cost is hardly worth printing, and waits less."""
 STALLED_RATIO, IDLE_RATIO = 4.0, 0.25
 """The same once the search has stalled: while the bound still rises, and afterwards."""
 RISE, PATIENCE = 1e-4, 4
@@ -44,17 +48,22 @@ class Proving:
             rising = self._work <= PATIENCE * max(self._work_at_rise, EARLY_WORK)
             self._credit += (STALLED_RATIO if rising else IDLE_RATIO) * (self._searched - before)
             self._credit -= self._raise(self._credit, lambda: bound.exhausted)
-        elif ready or self._searched > HEAD_START or pool.search.progress() > HEAD_START_SHARE:
+        else:
             self._raise(self._due(ready), lambda: bound.converged)
 
     def _due(self, ready: bool) -> float:
-        searched = self._searched
+        searched, search = self._searched, self._pool.search
+        late = search.progress() > HEAD_START_SHARE
         if not self._pool.large:
-            if self._pool.constrained and not (ready or searched > HEAD_START):
-                return SWEEPING_RATIO * searched - self._work
-            return min(EARLY_RATIO * searched, max(EARLY_WORK, LATE_RATIO * searched)) - self._work
-        ratio = 1.0 if ready or self.bound.value <= self._quick else SWEEPING_RATIO
-        due = ratio * searched - self._work
+            if ready or searched > HEAD_START or (late and not self._pool.constrained):
+                return (
+                    min(EARLY_RATIO * searched, max(EARLY_WORK, LATE_RATIO * searched)) - self._work
+                )
+            return WAITING_RATIO * searched - self._work if late else 0.0
+        begun = late or searched > SWEEPING_HEAD_START * search.size
+        weak = self.bound.value < WEAK * search.best_cost
+        full = ready or (begun and self.bound.value <= self._quick) or (late and weak)
+        due = (1.0 if full else WAITING_RATIO * late) * searched - self._work
         return min(due, LONGEST_TURN) if due >= SHORTEST_TURN else 0.0
 
     def _raise(self, allowed: float, enough: Callable[[], bool]) -> int:

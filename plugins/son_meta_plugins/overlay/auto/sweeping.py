@@ -23,8 +23,12 @@ GROWTH, MOST_GROWTH = 1.5, 12
 HUBS_A_RACE, RACE_GROWTH, MOST_RACE_GROWTH = 4, 2, 4
 RACE = (MILD, MILD, 0.0)
 MOST_HUBS, HUB_SAMPLE, HUB_PRICES = 200, 250, 20_000_000
+FIRST_ROUNDS = 2
+"""After so many, the design is good enough for the bound to have its full share."""
 PROMISING = 1.004
 """Only a choice of providers within this factor of the best design is annealed."""
+WIDEST_VISIT = 500_000
+"""If a visit of all providers takes more products, sweeps keep to the providers in use."""
 KICKS = 2
 """Variations of the best choice of providers, for each start around a hub."""
 
@@ -36,7 +40,10 @@ def sweeping_steps(pool: Pool) -> Iterator[bool]:
     rounds = _siting_rounds if limited or instance.provider_fee.any() else _plain_rounds
     for done, steps in enumerate(rounds(sweeper)):
         for _ in steps:
-            yield done > 1
+            if not (ready := done >= FIRST_ROUNDS):
+                # An anneal shows its gain only as it ends, which must not be taken for a stall.
+                pool.work_at_gain = pool.work
+            yield ready
 
 
 def _plain_rounds(sweeper: Sweeper) -> Iterator[Steps]:
@@ -78,10 +85,12 @@ def _race(sweeper: Sweeper, hubs: list[int], done: int) -> Steps:
 
 
 def _siting_rounds(sweeper: Sweeper) -> Iterator[Steps]:
-    siting = Siting(sweeper)
-    yield _site(siting, None)
+    siting, search = Siting(sweeper), sweeper.search
+    rows = min(2 * sweeper.instance.demand.nnz / search.size, search.choices)
+    wide = rows * search.choices > WIDEST_VISIT
+    yield _thin_best(siting) if wide else _site(siting, None)
     for done, hub in enumerate(itertools.cycle(_likely_hubs(sweeper))):
-        yield _site(siting, hub)
+        yield _kick(siting) if wide else _site(siting, hub)
         for _ in range(KICKS if done else 0):
             yield _kick(siting)
         if done.bit_count() == 1:
@@ -99,6 +108,12 @@ def _site(siting: Siting, hub: int | None) -> Steps:
         yield from sweeper.anneal(HOT, QUICK_SWEEPS)
     else:
         yield from _gather(sweeper, hub)
+    yield from siting.thin()
+    yield from _finish(siting)
+
+
+def _thin_best(siting: Siting) -> Steps:
+    siting.sweeper.bath.load(siting.sweeper.search.best_solution())
     yield from siting.thin()
     yield from _finish(siting)
 
