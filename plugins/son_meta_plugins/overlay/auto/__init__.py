@@ -79,7 +79,8 @@ def _work_left(pool: Pool, persistence: float) -> float:
     """Until the work since the last gain is above the patience, and above all before it."""
     pairs = pool.search.size * pool.search.choices
     patience = min(max(PATIENCE_A_PAIR * pairs, LEAST_PATIENCE), MOST_PATIENCE)
-    stale = pool.work_at_gain + persistence * max(patience, pool.work_at_gain)
+    gained = pool.work if pool.opening else pool.work_at_gain
+    stale = gained + persistence * max(patience, gained)
     return min(stale, persistence * MOST_WORK) - pool.work
 
 

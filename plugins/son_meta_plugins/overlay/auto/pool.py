@@ -50,6 +50,8 @@ class Pool:
         self.large = search.size >= LARGE
         self.small_moves = "reassign,swap" if self.capacitated else "reassign"
         self.large_moves = "relocate=6,open,close" + (",trade=2" if self.capacitated else "")
+        self.opening = False
+        """Whether the first anneals are under way. They show their gain only as they end."""
         self.members: list[Member] = []
         self.idle = 0
         """How many designs have settled since the best member did."""

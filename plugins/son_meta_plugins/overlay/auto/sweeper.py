@@ -21,6 +21,8 @@ LAST_CALL = 0.97
 """The share of the budget at which the design in hand is scored, whatever its state."""
 FEWEST_STEPS = 100
 """An evaluation budget is cut into at least so many."""
+DEMAND_WORK = 0.1
+"""The time that scoring takes for each demand, in evaluations of annealing."""
 
 
 class Sweeper:
@@ -37,6 +39,7 @@ class Sweeper:
     def score(self) -> float:
         """Hand the design to the search, and return its cost."""
         self.search.load(self.bath.solution())
+        self.pool.weigh(0, DEMAND_WORK * self.instance.demand.nnz)
         self.pool.take_note()
         return self.search.cost
 

@@ -40,10 +40,8 @@ def sweeping_steps(pool: Pool) -> Iterator[bool]:
     rounds = _siting_rounds if limited or instance.provider_fee.any() else _plain_rounds
     for done, steps in enumerate(rounds(sweeper)):
         for _ in steps:
-            if not (ready := done >= FIRST_ROUNDS):
-                # An anneal shows its gain only as it ends, which must not be taken for a stall.
-                pool.work_at_gain = pool.work
-            yield ready
+            pool.opening = done < FIRST_ROUNDS
+            yield not pool.opening
 
 
 def _plain_rounds(sweeper: Sweeper) -> Iterator[Steps]:
