@@ -13,7 +13,7 @@ import son_meta
 from son_meta import Algorithm, InputError, Interrupted, Observer, PluginError, solve
 from son_meta.host.jobs import sharing, starting
 from son_meta.host.jobs.team import shares
-from son_meta.overlay import evaluate, generate, replan
+from son_meta.overlay import CircuitSearch, evaluate, generate, replan
 from son_meta.overlay.samples import circuit_samples
 from son_meta.search.budget import Budget
 from tests import truth
@@ -79,6 +79,18 @@ def test_proofs_of_cooperating_jobs_are_true():
         if (least := truth.optimum(instance)) < np.inf:
             result = solve(instance, evaluations=1_000_000, jobs=3)
             assert result.cost == pytest.approx(least) and result.lower_bound <= least + 1e-6
+
+
+def test_a_refining_search_builds_on_what_it_adopts():
+    instance = PROBLEMS["circuits"]()
+    searches = [CircuitSearch(instance, son_meta.Random(k), refines=k == 1) for k in range(2)]
+    for _ in range(300):
+        for search, other in (searches, searches[::-1]):
+            search.improve()
+            other.adopt(search.news())
+    for search in searches:
+        assert instance.cost(search.solution()) == pytest.approx(search.cost)
+        assert search.cost == pytest.approx(searches[0].cost)
 
 
 def test_which_job_reaches_a_target_first_does_not_depend_on_their_speeds(monkeypatch):

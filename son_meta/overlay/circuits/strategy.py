@@ -28,7 +28,7 @@ _FRESH, _REHEAT = 0.4, (0.35, 0.85)
 _POOL = 8
 _IDLE_BEFORE_RESTARTS, _RESTART = 3, 0.45
 """After so many anneals in vain, the chance that one starts from the first design instead."""
-_REFINING_WORK, _REFINING_HEAT = 0.08, (0.15, 0.65)
+_REFINING_WORK, _REFINING_HEAT = 0.08, (0.25, 0.75)
 """A refining anneal's share of the suitable length, and the range of its first warmth."""
 _ROUTING_A_ROUTE, _MOST_ROUTING = 20_000, 30_000_000
 """The evaluations that go into the routes for given attachments."""
@@ -114,16 +114,21 @@ class CircuitSearch:
             self._admit()
 
     def _refine(self) -> Iterator[None]:
-        """Reheat a good design briefly. The outcome takes its place only if it is better."""
+        """Reheat a good design briefly. On the same providers, only a better outcome is kept."""
         annealer, rng, (low, high) = self._annealer, self._rng, _REFINING_HEAT
-        parent = self._pool[int(len(self._pool) * rng.uniform() ** 4)]
+        parent = self._pool[int(len(self._pool) * rng.uniform() ** 3)]
         annealer.load(parent.design)
         schedule = Schedule.drawn(len(annealer.trial.arrays.movable) > 0, 0, rng)
         work = _REFINING_WORK * self._suitable_length()
         yield from self._anneal(schedule, low + (high - low) * rng.uniform(), work)
-        if annealer.best_cost < parent.cost:
+        if self._providers(annealer.best) != self._providers(parent.design):
+            self._admit()
+        elif annealer.best_cost < parent.cost:
             self._pool = [member for member in self._pool if member is not parent]
             self._admit()
+
+    def _providers(self, design: Ints) -> set[int]:
+        return set(design[: len(self._annealer.trial.arrays.sent)].tolist())
 
     def _parts(self) -> int:
         trial = self._annealer.trial
@@ -169,8 +174,9 @@ class CircuitSearch:
 
     def _merge(self, member: _Member) -> None:
         members = sorted([*self._pool, member], key=lambda m: m.cost)
-        seen = [member.links for member in members]
-        self._pool = [m for k, m in enumerate(members) if m.links not in seen[:k]][:_POOL]
+        # Refining makes many near copies, which would crowd out other choices of providers.
+        seen = [self._providers(m.design) if self._refines else m.links for m in members]
+        self._pool = [m for k, m in enumerate(members) if seen[k] not in seen[:k]][:_POOL]
 
 
 def with_good_routes(data: OverlayData, attachments: Ints) -> Ints:
