@@ -1,6 +1,6 @@
 """CPU seconds that each of the README's commands and examples spends compiling, with no cache.
 
-That is all the time off the search's clock, so it includes importing Numba. Workers add up.
+That is all the time off the search's clock, so it includes importing Numba.
 """
 
 import argparse
@@ -32,7 +32,7 @@ def timed_pause():
 def timed_resume():
     resume()
     if not clock.is_paused():
-        with open(os.path.join(os.path.dirname(__file__), "seconds"), "a") as file:
+        with open(f"{__file__}.{os.getpid()}.seconds", "a") as file:
             print(time.thread_time() - began.pop(), file=file)
 
 clock.pause, clock.resume = timed_pause, timed_resume
@@ -54,11 +54,11 @@ def first_runs():
 
 
 def compiling(commands):
+    """Return the seconds of each process."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         shutil.copytree(ROOT / "examples", folder / "examples")
         (folder / "sitecustomize.py").write_text(STOPWATCH)
-        (folder / "seconds").touch()
         path = os.pathsep.join(filter(None, [name, os.environ.get("PYTHONPATH")]))
         env = os.environ | {"SON_META_CACHE": str(folder / "cache"), "PYTHONPATH": path}
         for command in commands:
@@ -66,17 +66,18 @@ def compiling(commands):
                 [sys.executable, *command], cwd=folder, env=env, capture_output=True, text=True
             )
             assert not done.returncode, done.stderr
-        return sum(map(float, (folder / "seconds").read_text().split()))
+        return [sum(map(float, log.read_text().split())) for log in folder.glob("*.seconds")]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("only", nargs="?", default="", help="a pattern that picks rows")
     only = parser.parse_args().only
-    header("first run", "seconds compiling")
+    header("first run", "seconds compiling", "most in one process")
     for label, commands in first_runs():
         if re.search(only, label):
-            row(label, f"{compiling(commands):.1f}")
+            seconds = compiling(commands)
+            row(label, f"{sum(seconds):.1f}", f"{max(seconds, default=0):.1f}")
 
 
 if __name__ == "__main__":
