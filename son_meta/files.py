@@ -15,6 +15,8 @@ from pathlib import Path
 
 from son_meta.errors import InputError
 
+_TOKENS_AT_ONCE = 10_000
+
 StrPath = str | os.PathLike[str]
 
 _HELD = (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY)
@@ -107,7 +109,10 @@ def write_text(path: StrPath, text: str) -> None:
 
 def json_text(document: object) -> str:
     """Return strict JSON: NaN and infinity are errors."""
-    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+    # `dumps` would hold every token at once, in many times the memory of the text.
+    tokens = iter(json.JSONEncoder(indent=1, allow_nan=False).iterencode(document))
+    pieces = iter(lambda: "".join(itertools.islice(tokens, _TOKENS_AT_ONCE)), "")
+    return "".join([*pieces, "\n"])
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
