@@ -142,8 +142,8 @@ class Siting:
         prices = np.minimum(prices, FAR) * weights[:, None]
         ranked = np.partition(np.c_[prices[:, used], FAR * weights], 1, axis=1)
         first, second, home = ranked[:, :1], ranked[:, 1:2], used[prices[:, used].argmin(axis=1)]
-        closing = np.bincount(home, (second - first).ravel(), self._search.choices)
-        closing = closing - instance.provider_fee
+        missed = np.bincount(home, (second - first).ravel(), self._search.choices)
+        closing = missed - instance.provider_fee
         changes = [Change(float(closing[p]), p, NONE) for p in used.tolist()]
         if only_closings:
             return sorted(changes)
