@@ -23,7 +23,11 @@ def main():
 
     header("instance", "proven", "seconds", "cost, % above reference", "gap left, %")
     for case in cases("plain", "limit", "fees", "capacity"):
-        result = prove(case.problem)
+        try:
+            result = prove(case.problem)
+        except son_meta.InputError:
+            row(case.name, "too large", "", "", "")
+            continue
         cells = result.seconds, case.gap(result.cost), 100 * (1 - result.lower_bound / result.cost)
         row(case.name, "yes" if result.optimal else "no", *(f"{cell:z.2f}" for cell in cells))
 
