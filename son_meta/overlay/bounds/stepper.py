@@ -12,6 +12,7 @@ from son_meta.overlay.bounds.tree import FIRST_ATTEMPT, Tree
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.data.lemma import quick_bound
 from son_meta.overlay.search.feasibility import arrays_of
+from son_meta.overlay.search.pausing import pausing
 
 RESCALING = 4
 """Rounding grows with the known cost, so the work starts anew when that falls by this factor."""
@@ -98,6 +99,7 @@ class LinearBound:
         self._history: list[float] = []
         self._branching, self._steps = 0, self._work()
 
+    @pausing
     def _work(self) -> Steps:
         arrays = self._arrays
         roomy = MATRICES * arrays.attachment.size <= MEMORY
@@ -120,6 +122,7 @@ class LinearBound:
         self._tree = Tree(self._instance, relaxation)
         yield from self._tree.steps()
 
+    @pausing
     def _work_lean(self, for_good: bool) -> Steps:
         """Raise the bound for large instances: for good, or until the full one should take over."""
         self._relaxation = lean = LeanRelaxation(self._arrays, self._upper)

@@ -13,6 +13,7 @@ from son_meta.overlay.circuits.arrays import CircuitArrays
 from son_meta.overlay.circuits.feasibility import arrays_of, pinned_arrays
 from son_meta.overlay.circuits.schedule import Schedule, typical_change
 from son_meta.overlay.data import OverlayData
+from son_meta.overlay.search.pausing import pausing
 from son_meta.search.random import Random
 
 STEPS_AN_EVALUATION = 10
@@ -92,6 +93,7 @@ class CircuitSearch:
             if member.cost < self.cost:
                 self._best, self.cost = member.design, member.cost
 
+    @pausing
     def _search(self, resumed: bool) -> Iterator[None]:
         """Anneal ever longer, up to a length that suits the instance; then also reheat the best."""
         annealer, rng, idle = self._annealer, self._rng, 0
@@ -113,6 +115,7 @@ class CircuitSearch:
             idle = 0 if self.cost < before else idle + 1
             self._admit()
 
+    @pausing
     def _refine(self) -> Iterator[None]:
         """Reheat a good design briefly. On the same providers, only a better outcome is kept."""
         annealer, rng, (low, high) = self._annealer, self._rng, _REFINING_HEAT
@@ -146,6 +149,7 @@ class CircuitSearch:
             return math.inf, self._left > done
         return work, work < suitable or self._rng.uniform() < _FRESH
 
+    @pausing
     def _anneal(self, schedule: Schedule, warmth: float, work: float) -> Iterator[None]:
         """Cool from a warmth, within some work and within what is left, and end with a descent."""
         annealer, trial = self._annealer, self._annealer.trial

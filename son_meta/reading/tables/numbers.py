@@ -4,7 +4,6 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -81,8 +80,8 @@ class Numbers:
         self._decimal, self._notes = decimal, notes
         self.conversion = Conversion(self._tables.values(), notes)
         self._currency = self.conversion.currency
-        self._marks = cache(self._shown_marks)
-        self._mark = cache(self._settle_mark)
+        self._shown: dict[Sheet, set[str]] = {}
+        self._settled: dict[tuple[Sheet, str], str | None] = {}
 
     def units(self) -> dict[str, str | None]:
         """Return what the numbers read so far are in."""
@@ -181,6 +180,16 @@ class Numbers:
                 f"{advice}",
             )
         return readings[mark]
+
+    def _mark(self, sheet: Sheet, written: str) -> str | None:
+        if (sheet, written) not in self._settled:
+            self._settled[sheet, written] = self._settle_mark(sheet, written)
+        return self._settled[sheet, written]
+
+    def _marks(self, sheet: Sheet) -> set[str]:
+        if sheet not in self._shown:
+            self._shown[sheet] = self._shown_marks(sheet)
+        return self._shown[sheet]
 
     def _settle_mark(self, sheet: Sheet, written: str) -> str | None:
         """Return the decimal mark for a sheet's ambiguous numbers, which have `written` in them."""

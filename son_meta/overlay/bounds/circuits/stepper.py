@@ -16,6 +16,7 @@ from son_meta.overlay.bounds.steps import Steps
 from son_meta.overlay.circuits.feasibility import arrays_of, layout_of
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.data.lemma import quick_bound
+from son_meta.overlay.search.pausing import pausing
 
 WORK_AN_EVALUATION = 50
 STRIDE, FRESHNESS, PATIENCE = 0.03, 0.06, 14
@@ -82,6 +83,7 @@ class CircuitBound:
         """Take a bound on the designs that are below `enough`. The others are not looked at."""
         self._value = max(self._value, min(bound, self._goal.enough))
 
+    @pausing
     def _work(self) -> Steps:
         data, usable = self._data, self._choices
         costs = np.where(usable, data.attachment_cost, np.inf)
@@ -108,6 +110,7 @@ class CircuitBound:
         else:
             yield from self._climb(ascent, NEGLIGIBLE_AT_LAST / 10)
 
+    @pausing
     def _climb(self, ascent: Ascent, negligible: float) -> Steps:
         goal = self._goal
         ascent.begin(STRIDE, FRESHNESS, PATIENCE)
