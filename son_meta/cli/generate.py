@@ -44,7 +44,10 @@ def command(
     source = click.get_current_context().get_parameter_source
     flags = [name for name in model if source(name) is not ParameterSource.DEFAULT]
     if flags and (problem != "overlay" or param):
-        cause = "does not go with --param" if problem == "overlay" else "is only for overlays"
+        cause = {
+            "overlay": "does not go with --param",
+            "circuits": "does not go with --problem circuits; give --circuits in its place",
+        }.get(problem, "is only for overlays")
         raise InputError(f"--{flags[0].replace('_', '-')} {cause}")
     if out is not None:
         check_writable(out)

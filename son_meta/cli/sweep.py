@@ -47,7 +47,7 @@ def command(
     from son_meta.display.sweep import print_sweep
     from son_meta.host.loading import log_warnings
     from son_meta.overlay import Instance, save_sweep_figure, sweep, sweep_delay
-    from son_meta.overlay.studies.delay_sweep import pooled
+    from son_meta.overlay.studies.delay_sweep import load_timed, pooled
 
     timed = delay_limits is not None
     if timed and providers is not None:
@@ -55,7 +55,7 @@ def command(
             "a sweep varies --providers or --delay-limits, not both; --max-providers or "
             "--max-delay holds the other fixed"
         )
-    problem = Instance.load(instance, **reading)
+    problem = (load_timed if timed else Instance.load)(instance, **reading)
     if providers is None and "max_providers" in reading:
         providers = f"1-{reading['max_providers']}"
     limits: Any = None

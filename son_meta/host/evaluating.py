@@ -5,8 +5,8 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any, Protocol, runtime_checkable
 
 from son_meta.errors import InfeasibleError, InputError
 from son_meta.files import StrPath
@@ -19,6 +19,14 @@ from son_meta.search.problem import Problem
 from son_meta.search.result import Result, broken
 
 FORMAT = "son-meta-score/1"
+
+
+@runtime_checkable
+class _ReadsTables(Protocol):
+    """A problem whose solutions also come as tables, which need not be text."""
+
+    def _solution_in_table(self, path: str) -> Any:
+        """Return the solution in a file, or None if that is JSON."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,7 +105,7 @@ def _vector(problem: Problem, given: Any) -> Ints:
     if isinstance(given, dict) and str(given.get("format")).startswith("son-meta-result/"):
         given = Result.from_dict(given)
     routes = None
-    if isinstance(given, Result | Score):
+    if hasattr(given, "assignment") and is_dataclass(given):  # A result, a score or a design.
         given, routes = given.assignment, getattr(given, "routes", None)
     elif isinstance(given, dict) and isinstance(given.get("assignment"), dict | list):
         given, routes = given["assignment"], given.get("routes")
@@ -107,6 +115,8 @@ def _vector(problem: Problem, given: Any) -> Ints:
 
 
 def _in_file(problem: Problem, path: str) -> Any:
+    if isinstance(problem, _ReadsTables) and (found := problem._solution_in_table(path)):
+        return found
     text, kind = read_text(path), registry().problem_type(problem)
     if kind and kind.read_solution and not text.lstrip().startswith(("{", "[")):
         return kind.read_solution(problem, text)

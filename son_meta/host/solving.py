@@ -20,7 +20,7 @@ from son_meta.search.budget import Budget
 from son_meta.search.observer import Observer
 from son_meta.search.problem import Problem
 from son_meta.search.result import Interrupted, Result
-from son_meta.wording import breaches
+from son_meta.wording import breaches, counted
 
 MOST_JOBS = 512
 """More is taken for a slip of the keyboard, which could bring a machine down."""
@@ -103,8 +103,8 @@ def solve(
     if result.violations:
         of = "" if problem.name == Problem.name else f" of {problem.name}"
         error = InfeasibleError(
-            f"no feasible solution{of} was found in {result.evaluations:,} "
-            f"evaluations; the least violating one {breaches(result.violations)}"
+            f"no feasible solution{of} was found in {counted(result.evaluations, 'evaluation')}; "
+            f"the least violating one {breaches(result.violations)}"
         )
         error.result = result
         raise error

@@ -17,6 +17,7 @@ from son_meta.overlay.instance import Instance, as_overlay
 from son_meta.overlay.report.subject import Subject
 from son_meta.overlay.report.writing import check_report, write_report
 from son_meta.search.budget import Budget
+from son_meta.search.ledger import proof_margin
 from son_meta.search.problem import Problem
 from son_meta.search.result import Result
 
@@ -40,8 +41,9 @@ def save_report(
 ) -> None:
     """Write a report on a design, as one .html page or as an .xlsx workbook.
 
-    A result of `solve` or `replan` brings its own lower bound; for any other design, one is worked
-    out. With `current`, today's design, the report says what changes.
+    A result of `solve` or `replan` brings its own lower bound, so give the instance that it solved,
+    with the same limits. For any other design, a bound is worked out. With `current`, today's
+    design, the report says what changes.
     """
     check_report(path)
     overlay, today, saving = as_overlay(instance), None, None
@@ -59,6 +61,9 @@ def save_report(
     if today or current is None:
         with contextlib.suppress(InfeasibleError):
             saving = priced.saving(today)
+    bound = (result and result.lower_bound) or 0
+    if saving and not today and saving.baseline_cost < bound - proof_margin(bound):
+        result = None  # A feasible design is below its bound, so the run had tighter limits.
     write_report(Subject(priced, today, saving, result), path)
 
 

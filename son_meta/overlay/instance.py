@@ -17,7 +17,7 @@ from son_meta.overlay.circuits.feasibility import arrays_of as circuit_arrays_of
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.data.lemma import quick_bound
 from son_meta.overlay.data.routing import least_cost_routes, named_routes
-from son_meta.overlay.formats.json_file import to_json
+from son_meta.overlay.formats import design_file, json_file
 from son_meta.overlay.search.evaluator import OverlayEvaluator
 from son_meta.overlay.search.feasibility import arrays_of, find_first_design
 from son_meta.overlay.search.neighbourhoods import NEIGHBOURHOODS, default_mix
@@ -57,7 +57,7 @@ class Instance(OverlayData, Problem):
 
     def save(self, path: StrPath) -> None:
         """Write the instance as JSON."""
-        write_text(path, to_json(self))
+        write_text(path, json_file.to_json(self))
 
     def _find_first_solution(self, start: Ints | None, time_limit: float | None) -> float:
         find = find_first_routes if self.chooses_routes else find_first_design
@@ -113,6 +113,9 @@ class Instance(OverlayData, Problem):
             return solutions.encoded(self, u, solutions.routes_for(self, u, routes))
         except InfeasibleError as error:
             raise InputError(f"it is not feasible for {self.name}: {error}") from error
+
+    def _solution_in_table(self, path: str) -> Any:
+        return None if json_file.accepts(path) else design_file.read(path, self)
 
     def _chosen_routes(self, solution: Ints) -> list[list[str]] | None:
         if self.chooses_routes:

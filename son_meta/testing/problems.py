@@ -66,8 +66,8 @@ def _operations(evaluator: Evaluator, rng: Random) -> Iterator[str]:
         evaluator.recombine(parents[0], parents[1], rng)
         yield "recombine"
     if implements(type(evaluator), "repair"):
-        wish = [rng.below(evaluator.choices + 1) - 1 for _ in evaluator.solution]
-        evaluator.repair(np.array(wish), rng)
+        partial_solution = [rng.below(evaluator.choices + 1) - 1 for _ in evaluator.solution]
+        evaluator.repair(np.array(partial_solution), rng)
         yield "repair"
         if all(implements(type(evaluator), name) for name in ("clear", "price", "place")):
             _construct(evaluator, rng)

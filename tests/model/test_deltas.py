@@ -85,10 +85,12 @@ def test_whole_solutions_are_sound_and_truly_priced(shape, data, seed):
     evaluator.recombine(first, first, rng)
     assert np.array_equal(evaluator.solution, first) or shape == "cycle"
 
-    wish = np.array([rng.below(evaluator.choices + 1) - 1 for _ in first])
-    evaluator.load(np.maximum(wish, 0))
-    assert (evaluator.cost() < math.inf) == (model._assess(np.maximum(wish, 0))[0] < math.inf)
-    evaluator.repair(wish, rng)
+    partial_solution = np.array([rng.below(evaluator.choices + 1) - 1 for _ in first])
+    evaluator.load(np.maximum(partial_solution, 0))
+    assert (evaluator.cost() < math.inf) == (
+        model._assess(np.maximum(partial_solution, 0))[0] < math.inf
+    )
+    evaluator.repair(partial_solution, rng)
     assert evaluator.cost() == close(true_cost(model, evaluator))
 
     evaluator.clear()

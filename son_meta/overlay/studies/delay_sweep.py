@@ -1,5 +1,6 @@
 """Cost against the delay limit."""
 
+import contextlib
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, Context
@@ -62,7 +63,8 @@ def sweep_delay(
     cheapest design. Each gets the whole budget, and the cheapest design of any run that meets it,
     so the cost never rises with the limit. `on_point` is told the outcome of each run.
     """
-    overlay, observers = as_overlay(instance), tuple(observers)
+    overlay = as_overlay(instance) if isinstance(instance, Problem) else load_timed(instance)
+    observers = tuple(observers)
     if not states_delays(overlay):
         raise InputError(f"{overlay.name} states no delays, so a delay limit would change nothing")
     if not _governed(overlay).any():
@@ -96,6 +98,15 @@ def sweep_delay(
     free = run(None)
     chosen = [] if free.impossible else _telling(overlay, free.design)
     return pooled(overlay, [*map(run, chosen), free])
+
+
+def load_timed(source: StrPath, **reading: Any) -> Instance:
+    """Read an instance with its delays, which a network models only if it is read with a limit."""
+    overlay = Instance.load(source, **reading)
+    if not states_delays(overlay):
+        with contextlib.suppress(InputError):  # A plugin's reader may know of no limit.
+            return Instance.load(source, **reading | {"max_delay": 0}).replace(max_delay=None)
+    return overlay
 
 
 def pooled(instance: Instance, runs: Sequence[DelayPoint]) -> list[DelayPoint]:

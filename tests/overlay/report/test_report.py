@@ -85,6 +85,9 @@ def test_the_workbook_reads_back_with_its_routes():
     save_report(instance, design, "r.xlsx", current=design)
     back = evaluate(instance, "r.xlsx")
     assert (back.assignment, back.routes, back.routes_found) == (TODAY, design.routes, False)
+    for start in ("r.xlsx", design):
+        assert son_meta.evaluate(instance, start).cost == design.cost
+        assert son_meta.solve(instance, "sa", start=start, target=1e9).routes == design.routes
     book = openpyxl.load_workbook("r.xlsx")
     book["Design"]["B3"] = "Amsterdam"
     book.save("edited.xlsx")
@@ -127,6 +130,12 @@ def test_a_result_on_other_prices_proves_nothing():
     result = dataclasses.replace(son_meta.solve(instance, "nearest"), optimal=True)
     assert "Proven best" in page_of(instance, result)
     assert "Proven best" not in page_of(instance.replace(provider_fee=[900, 0, 0]), result)
+
+
+def test_a_result_under_a_tighter_limit_proves_nothing():
+    instance = generate(4, 4, c2=True)
+    result = son_meta.solve(instance.replace(max_providers=1))
+    assert result.optimal and "Proven best" not in page_of(instance, result)
 
 
 @pytest.mark.parametrize("name", ["one endsystem", "one provider", "zero demand"])

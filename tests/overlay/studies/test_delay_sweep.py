@@ -70,6 +70,13 @@ def test_a_limit_that_governs_nothing_is_refused():
         sweep_delay(plain.replace(access_delay=[[1, 1], [1, 1]], delay_limits=own))
 
 
+def test_a_network_has_delays_without_being_given_a_limit():
+    # Fibre covers 200 km a ms, and Poland is over 400 km wide.
+    tight, free = sweep_delay("sndlib/polska", [2, None], algorithm="nearest")
+    assert tight.impossible and free.design.longest_delay > 2
+    assert main(["sweep", "sndlib/polska", "--delay-limits", "2"]) == 3
+
+
 def test_points_of_a_provider_sweep_carry_their_routes():
     (point,) = sweep(EXAMPLE, [4], **BUDGET)
     again = evaluate(EXAMPLE, point.to_dict())

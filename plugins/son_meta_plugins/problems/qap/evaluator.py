@@ -134,10 +134,10 @@ class QapEvaluator(Evaluator):
     def place(self, position: int, value: int) -> None:
         self.solution[position], self.taken[value] = value, True
 
-    def _fill(self, wish: Ints) -> None:
+    def _fill(self, preferred: Ints) -> None:
         for i in range(self.choices):
-            if self.solution[i] < 0 and wish[i] >= 0 and not self.taken[wish[i]]:
-                self.place(i, wish[i])
+            if self.solution[i] < 0 and preferred[i] >= 0 and not self.taken[preferred[i]]:
+                self.place(i, preferred[i])
 
     def _complete(self, rng: Random) -> None:
         locations, k = np.arange(self.choices), 0
