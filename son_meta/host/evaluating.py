@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field, fields
 from typing import Any, Protocol, runtime_checkable
 
 from son_meta.errors import InfeasibleError, InputError
@@ -105,7 +105,7 @@ def _vector(problem: Problem, given: Any) -> Ints:
     if isinstance(given, dict) and str(given.get("format")).startswith("son-meta-result/"):
         given = Result.from_dict(given)
     routes = None
-    if hasattr(given, "assignment") and is_dataclass(given):  # A result, a score or a design.
+    if hasattr(given, "assignment") and hasattr(given, "cost"):  # A result, a score or a design.
         given, routes = given.assignment, getattr(given, "routes", None)
     elif isinstance(given, dict) and isinstance(given.get("assignment"), dict | list):
         given, routes = given["assignment"], given.get("routes")

@@ -104,8 +104,9 @@ def load_timed(source: StrPath, **reading: Any) -> Instance:
     """Read an instance with its delays, which a network models only if it is read with a limit."""
     overlay = Instance.load(source, **reading)
     if not states_delays(overlay):
+        reading["max_delay"] = 0
         with contextlib.suppress(InputError):  # A plugin's reader may know of no limit.
-            return Instance.load(source, **reading | {"max_delay": 0}).replace(max_delay=None)
+            return Instance.load(source, **reading).replace(max_delay=None)
     return overlay
 
 
