@@ -22,11 +22,12 @@ import son_meta
 import son_meta.overlay
 import son_meta.testing
 from son_meta.cli.main import cli, main
-from son_meta.experiments.comparing import duels, record, standings
+from son_meta.experiments.comparing import by_problem, duels, record, standings
 from son_meta.experiments.reproducing import parts, reproduce, runner
 from son_meta.experiments.tuning import plan, trials, validation
 from son_meta.experiments.tuning.result import Snapshot
 from son_meta.host import hooks
+from son_meta.model.statement import shapes
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.studies.description import Circuits, Network, Spread
 from son_meta.search.budget import Budget
@@ -40,7 +41,7 @@ RECORDS = (
     *(Budget, TracePoint, Network, Spread, record.RunRecord, standings.Standing, standings.Pair),
     *(Snapshot, trials.Trial, plan.Setting, validation.Finalist, validation.Validation),
     *(validation.Duel, runner.Step, parts.Table1, parts.SmallRow, parts.Table2, parts.LargeRow),
-    *(parts.Figure, parts.Curve, Circuits, duels.Lead),
+    *(parts.Figure, parts.Curve, Circuits, duels.Lead, by_problem.ByProblem, by_problem.Overall),
 )
 """Users read these from what they are given, but never import them."""
 CONSTRUCTED = {
@@ -53,12 +54,14 @@ PRIVATE = {
     *("Algorithm.parameters", "Comparison.add", "Comparison.plan", "Comparison.reference"),
     *("Comparison.scores", "Comparison.timed", "RunRecord.from_dict", "RunRecord.of"),
     *("Budget.limits_effort", "Snapshot.plan", "Spread.of", "Trial.measurement", "Trial.rank"),
-    *("Tuning.plan", "Finalist.reaches"),
+    *("Tuning.plan", "Finalist.reaches", "Instance.demand_limits", "Instance.lists_routes"),
+    *("Replan.scope", "ByProblem.notes", "ByProblem.ranked", "ByProblem.refusals"),
+    *("ByProblem.sentences", "ByProblem.to_dict"),
 }
-"""Members that the package's own parts share."""
+"""Members, and arguments of constructors, that the package's own parts share."""
 DEPENDENT = {"compare": ("runs", "jobs"), "tune": ("jobs",)}
 """Defaults that became None, which means the old value unless the call is on the suite."""
-PRIVATE_BASES = (OverlayData,)
+PRIVATE_BASES = (OverlayData, shapes.Shape, shapes.Sequences)
 """Their members count as the subclass's own."""
 
 
@@ -119,14 +122,14 @@ def test_a_signature_may_only_gain_optional_arguments(new, fits):
     assert extends(new, "f(a, b=1, *, d=3)") == fits
 
 
-def signature(function):
+def signature(function, owner=""):
     """Leave out annotations, whose spelling depends on the versions of Python and NumPy."""
     parameters = [
         p.replace(annotation=p.empty, default=... if callable(p.default) else p.default)
         if p.default is not p.empty
         else p.replace(annotation=p.empty)
         for p in inspect.signature(function).parameters.values()
-        if p.name != "self"
+        if p.name != "self" and f"{owner}.{p.name}" not in PRIVATE
     ]
     return re.sub("Ellipsis|<factory>", "...", str(inspect.Signature(parameters)))
 
@@ -153,7 +156,7 @@ def described(name, thing):
         bases = ["tuple"] if issubclass(thing, tuple) else bases
         yield f"class {name}" + (f"({', '.join(bases)})" if bases else "")
         if name in CONSTRUCTED:
-            yield f"    __init__{signature(thing.__init__)}"
+            yield f"    __init__{signature(thing.__init__, name)}"
         yield from (f"    {member}" for member in members(thing))
     else:
         yield name + (signature(thing) if inspect.isfunction(thing) else "")
@@ -231,6 +234,7 @@ def test_json_keys(tmp_path, monkeypatch, capsys, fresh_registry):
     son_meta.overlay.generate(6, 4).save("a.json")
     son_meta.generate("tsp", 3, out="c.tsp")
     Path("d.json").write_text("[1, 2, 3]")
+    son_meta.overlay.generate(6, 4, circuits=True).save("e.json")
     lines = []
     for line in (
         "generate",
@@ -238,6 +242,9 @@ def test_json_keys(tmp_path, monkeypatch, capsys, fresh_registry):
         "solve a.json --algorithm sa --evaluations 99 --out b.json --json",
         "evaluate a.json b.json --json",
         "evaluate c.tsp d.json --json",
+        "solve e.json --algorithm nearest --out f.json --json",
+        "solve e.json --algorithm nearest --current f.json --move-cost 1 --json",
+        "sweep e.json --algorithm nearest --delay-limits none --json",
         "sweep a.json --algorithm sa --evaluations 99 --providers 4 --json",
         "compare a.json --algorithms sa --evaluations 99 --runs 1 --json",
         "tune a.json --evaluations 99 --runs 1 --trials 2 --json",

@@ -173,3 +173,14 @@ def test_an_outdated_design_is_told_of(command):
 @pytest.mark.parametrize("flag", ["--keep a", "--move-cost 0"])
 def test_the_flags_need_a_current_design(command, flag):
     assert "--current FILE" in command(f"solve small.json {flag}", status=2).err
+
+
+def test_a_stored_replan_and_its_workbook_open(request):
+    fixtures = request.config.rootpath / "tests" / "fixtures"
+    instance = Instance.load(fixtures / "instance-2-units.json")
+    assert instance.units["currency"] == "EUR" and instance.positions["Paris"]
+    stored = Replan.load(fixtures / "replan-1.json")
+    assert (stored.kept, len(stored.moves)) == (("Depot Milan",), 2)
+    assert (stored.cost, stored.total_cost) == (12_620, 12_820)
+    design = evaluate(instance, fixtures / "report-1.xlsx")
+    assert (design.cost, design.routes) == (stored.cost, stored.routes)

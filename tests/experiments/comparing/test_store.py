@@ -74,6 +74,13 @@ def test_the_first_format_still_opens(tmp_path, name):
     assert [standing.hits for standing in comparison.standings] == [2, 2]
 
 
+def test_a_stored_suite_opens_by_problem(tmp_path):
+    stored = shutil.copy(FIXTURE.with_name("comparison-1-suite.sqlite"), tmp_path)
+    suite = Comparison.load(stored).suite
+    assert [entry.algorithm for entry in suite.overall] == ["sa", "greedy"]
+    assert [standing.runs for standing in suite.problems["qap"]] == [4, 4]
+
+
 @pytest.mark.parametrize(
     ("content", "words"),
     [
