@@ -1,15 +1,16 @@
 """Runs the code blocks of each page of the manual, in order, in a scratch folder.
 
-`sh` and `python` blocks are run, and the Python blocks of a page share their variables. A block
-with title="NAME" is written to that file instead. Other blocks, such as `console`, are left alone.
+`sh` blocks hold son-meta's commands. They and `python` blocks are run, and the Python blocks of a
+page share their variables. A block with title="NAME" is written to that file instead. Other blocks,
+such as `console`, are left alone.
 """
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
-import sysconfig
 import textwrap
 from pathlib import Path
 
@@ -17,6 +18,22 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 FENCE = re.compile(r"^( *)(`{3,})(\w*)([^\n]*)\n(.*?)^\1\2$", re.MULTILINE | re.DOTALL)
+
+
+def commands_succeed(code):
+    """Run son-meta's own commands here, since starting a process takes longer than most of them."""
+    from son_meta.cli.main import main
+    from son_meta.host.registry import registry
+
+    for line in filter(str.strip, code.replace("\\\n", " ").splitlines()):
+        program, *words = shlex.split(line, comments=True)
+        assert program == "son-meta", f"put {line!r} in a console block"
+        registry.cache_clear()  # As in a new process, it knows only the plugins that it names.
+        status = main(words)
+        registry.cache_clear()
+        if status:
+            return False
+    return True
 
 
 def run_blocks(page):
@@ -29,18 +46,16 @@ def run_blocks(page):
             Path(title[1]).write_text(code, encoding="utf-8")
         elif language == "python":
             exec(compile("\n" * lines_above + code, page, "exec"), variables)
-        elif language == "sh" and subprocess.run(["bash", "-e", "-c", code]).returncode:
+        elif language == "sh" and not commands_succeed(code):
             sys.exit(f"{page}, line {lines_above}: the block failed")
 
 
 def run_page(page, folder):
     """Run a page in a process of its own, since it may register plugins."""
     shutil.copytree(ROOT / "examples", folder / "examples")
-    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
     return subprocess.run(
         [sys.executable, "-P", __file__, page],
         cwd=folder,
-        env=os.environ | {"PATH": path},
         stdin=subprocess.DEVNULL,
         capture_output=True,
         text=True,
@@ -68,7 +83,7 @@ def test_blocks_run_in_order_until_one_fails(tmp_path):
         'text title="a.txt"': "seven",
         "console": "exit 1",
         "python": "print(open('a.txt').read().upper())",
-        "sh": "false\ntouch after",
+        "sh": "son-meta solve absent\nson-meta generate --out after",
     }
     page = tmp_path / "page.md"
     page.write_text("".join(f"```{kind}\n{code}\n```\n" for kind, code in blocks.items()))
