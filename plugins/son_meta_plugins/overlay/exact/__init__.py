@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from son_meta.overlay import Instance, LowerBound
 
 SEARCH_SHARE = 0.2
+TINY_PAIRS = 100
+"""Up to so many endsystems × providers, a proof takes less time than waiting for a stall."""
 BRANCHING_SHARE = 0.8
 BRANCHING_EVALUATIONS = 15_000_000_000
 """Some ten minutes: where the bound's own branching ends if the budget does not end it."""
@@ -43,7 +45,8 @@ def exact(
         prove_with_routes(search)
         return
     chosen, bound = choose_engine(engine, instance), LowerBound(instance)
-    improve(search, SEARCH_SHARE)
+    tiny = search.size * search.choices <= TINY_PAIRS and not search.budget.limits_effort
+    improve(search, 0.0 if tiny else SEARCH_SHARE)
     _raise_bound(search, bound, lambda: bound.converged)
     if not search.running():
         return
