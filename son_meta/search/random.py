@@ -50,8 +50,11 @@ def _advance(state: int) -> tuple[int, int]:
     return int(np.int64(following)), int(np.int64(z >> np.uint64(11)))
 
 
-def for_python(rng: Random) -> ctypes.c_uint64:
-    """Make one stream's draws several times quicker in Python, and return a view of its state."""
+def for_python(rng: Random, ahead: list[int]) -> None:
+    """Make one stream's draws several times quicker in Python.
+
+    They come first from the end of `ahead`, which the caller may fill from `draw_ahead`.
+    """
     field = vars(Random)["_state"]
     state = ctypes.c_uint64.from_buffer(vars(rng)["_block"].memory, 8 * field.offset)
     step, first, second, mask = int(_STEP), int(_FIRST), int(_SECOND), 2**64 - 1
@@ -63,10 +66,18 @@ def for_python(rng: Random) -> ctypes.c_uint64:
         return (z ^ z >> 31) >> 11
 
     def below(count: int) -> int:
-        return (bits() >> 21) * int(count) >> 32 if count < 2**31 else int(uniform() * count)
+        if count < 2**31:
+            return ((ahead.pop() if ahead else bits()) >> 21) * int(count) >> 32
+        return int(uniform() * count)
 
     def uniform() -> float:
-        return bits() * 2.0**-53
+        return (ahead.pop() if ahead else bits()) * 2.0**-53
 
     vars(rng).update(below=below, uniform=uniform)
-    return state
+
+
+@compiled(inline=True)
+def draw_ahead(rng: Random, bits: Ints) -> None:
+    """Make a stream's next draws, for `for_python`: the first goes last."""
+    for k in range(len(bits) - 1, -1, -1):
+        rng._state, bits[k] = _advance(rng._state)

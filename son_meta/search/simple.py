@@ -14,10 +14,12 @@ from son_meta.native import Callback, Floats, Ints, call_back, compiled
 from son_meta.search.evaluator import Evaluator, Move, Neighbourhood
 from son_meta.search.ledger import copy_into
 from son_meta.search.problem import Problem
-from son_meta.search.random import Random, for_python
+from son_meta.search.random import Random, draw_ahead, for_python
 
-_DRAW, _SCORE, _REFUSE = -1, -2, -3
-"""What machine code asks of Python. A number from 0 up asks for the neighbour with that seed."""
+_PROPOSE, _DRAW, _SCORE, _REFUSE = range(4)
+"""What machine code asks of Python."""
+_DRAWS_AHEAD = 3
+"""The random numbers that a move usually needs. Machine code draws them far faster than Python."""
 
 
 class SimpleProblem(Problem):
@@ -54,6 +56,7 @@ class _FullCost(Evaluator):
     seed: int
     """Of the candidate, if it is a neighbour of the current solution; else -1."""
     stream: Random
+    drawn: Ints
     python: int
 
     def __init__(self, problem: SimpleProblem) -> None:
@@ -61,6 +64,7 @@ class _FullCost(Evaluator):
         self.solution = _vector("initial", problem.initial(Random(0)))
         self.choices = problem.choices or max(2, len(self.solution), int(self.solution.max()) + 1)
         self.candidate, self.scored, self.stream = self.solution.copy(), np.zeros(1), Random(0)
+        self.drawn = np.zeros(_DRAWS_AHEAD, np.int64)
         self.seed, self._callback = -1, Callback(_server(problem, self))
         self.python, self._calls_python = self._callback.address, True
 
@@ -81,8 +85,9 @@ class _FullCost(Evaluator):
 
     @compiled(inline=True)
     def propose(self, seed: int) -> None:
-        self.seed = -1
-        call_back(self.python, seed)
+        self.seed, self.stream._state = -1, seed
+        draw_ahead(self.stream, self.drawn)
+        call_back(self.python, _PROPOSE)
         least = most = 0
         for value in self.candidate:
             least, most = min(least, value), max(most, value)
@@ -119,7 +124,9 @@ def _server(problem: SimpleProblem, evaluator: _FullCost) -> Callable[[int], Non
     """Return the Python side of an evaluator. All that it needs is local, for speed."""
     solution, candidate, choices = evaluator.solution, evaluator.candidate, evaluator.choices
     rng, scored = evaluator.stream, ctypes.c_double.from_buffer(evaluator.scored.data)
-    state, shape, dtype = for_python(rng), solution.shape, solution.dtype
+    shape, dtype, drawn = solution.shape, solution.dtype, evaluator.drawn.tolist
+    ahead: list[int] = []
+    for_python(rng, ahead)
     neighbour, cost, array = problem.neighbour, problem.cost, np.ndarray
 
     def checked(method: str, returned: object) -> Ints:
@@ -132,8 +139,8 @@ def _server(problem: SimpleProblem, evaluator: _FullCost) -> Callable[[int], Non
         return vector
 
     def serve(request: int) -> None:
-        if request >= 0:
-            state.value = request
+        if request == _PROPOSE:
+            ahead[:] = drawn()
             moved: Any = neighbour(solution.copy(), rng)
             if type(moved) is not array or moved.dtype is not dtype or moved.shape != shape:
                 moved = _vector("neighbour", moved)
@@ -143,6 +150,7 @@ def _server(problem: SimpleProblem, evaluator: _FullCost) -> Callable[[int], Non
         elif request == _SCORE:
             moved = solution.copy()
         elif request == _DRAW:
+            ahead.clear()
             candidate[...] = checked("initial", problem.initial(rng))
             return
         else:
@@ -150,7 +158,7 @@ def _server(problem: SimpleProblem, evaluator: _FullCost) -> Callable[[int], Non
         try:
             returned = cost(moved)
         except Exception:
-            if request >= 0:  # Machine code checks the range only afterwards.
+            if request == _PROPOSE:  # Machine code checks the range only afterwards.
                 checked("neighbour", candidate.tolist())
             raise
         try:
