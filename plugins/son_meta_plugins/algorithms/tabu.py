@@ -8,6 +8,8 @@ import numpy as np
 from son_meta import Algorithm, Floats, Ints, Param, Search, compiled, hookimpl
 from son_meta_plugins.algorithms.descent import descend, noise
 
+BLOCK = 16
+
 
 @compiled
 def tabu(
@@ -76,13 +78,29 @@ def _best_allowed(search: Search, deltas: Floats, banned: Ints, clock: int, reco
     """Return the best move that is not tabu, or that aspires by beating the record; else -1."""
     aspiring = record - search.cost - noise(record)
     chosen, least = -1, math.inf
-    for index in range(len(deltas)):
-        if deltas[index] < least:
-            i, value, k, other = search.placements(search.move(index))
-            first, second = i * search.choices + value, k * search.choices + other
-            if deltas[index] < aspiring or i < 0 or min(banned[first], banned[second]) <= clock:
-                chosen, least = index, deltas[index]
+    index = _next_below(deltas, 0, least)
+    while index < len(deltas):
+        i, value, k, other = search.placements(search.move(index))
+        first, second = i * search.choices + value, k * search.choices + other
+        if deltas[index] < aspiring or i < 0 or min(banned[first], banned[second]) <= clock:
+            chosen, least = index, deltas[index]
+        index = _next_below(deltas, index + 1, least)
     return chosen
+
+
+@compiled(inline=True)
+def _next_below(deltas: Floats, index: int, limit: float) -> int:
+    """Few deltas are below the limit, and a count over a block vectorises where a search cannot."""
+    while index + BLOCK <= len(deltas):
+        block, below = deltas[index:], 0
+        for k in range(BLOCK):
+            below += block[k] < limit
+        if below:
+            break
+        index += BLOCK
+    while index < len(deltas) and not deltas[index] < limit:
+        index += 1
+    return index
 
 
 @hookimpl
