@@ -22,6 +22,7 @@ from numba.extending import (
 from numpy import dtype
 
 from son_meta.native import callbacks
+from son_meta.native.aliasing import in_block
 from son_meta.native.annotations import ArraySpec
 from son_meta.native.dispatchers import compilable
 from son_meta.native.inheritance import call
@@ -87,7 +88,7 @@ def _takes(declared: Any, args: Any, kws: Any) -> bool:
 
 
 def _call_through_table(context: Any, builder: Any, signature: Any, args: Any, slot: int) -> Any:
-    table = builder.inttoptr(builder.load(args[0]), WORD.as_pointer())
+    table = builder.inttoptr(in_block(builder.load(args[0]), 0), WORD.as_pointer())
     entry = builder.gep(table, [WORD(slot + 1)])
     with cgutils.if_unlikely(builder, cgutils.is_null(builder, builder.load(entry))):
         _call_python(context, builder, builder.load(table), WORD(slot + 1))
@@ -122,14 +123,15 @@ def _get(context: Any, builder: Any, kind: StructType, block: Any, name: str) ->
         signature = getter.get_call_type(context.typing_context, (kind,), {})
         return call(context, builder, getter, signature, [block])
     if not isinstance(field.kind, ArraySpec):
-        value = builder.load(_place(context, builder, block, field))
+        value = in_block(builder.load(_place(context, builder, block, field)), field.offset)
         return cgutils.is_true(builder, value) if field.kind is bool else value
     return _array(context, builder, block, field)
 
 
 def _array(context: Any, builder: Any, block: Any, field: Field) -> Any:
     """Return the array in a field. Python owns it, so it has no count of references."""
-    words = [builder.load(builder.gep(block, [WORD(field.offset + k)])) for k in range(field.words)]
+    offsets = range(field.offset, field.offset + field.words)
+    words = [in_block(builder.load(builder.gep(block, [WORD(k)])), k) for k in offsets]
     model = context.data_model_manager[numba_type(field.kind)]
     layout, position = model.get_value_type(), model.get_field_position
     size, shape = WORD(dtype(field.kind.dtype).itemsize), words[1:]
@@ -158,7 +160,7 @@ def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> No
         raise AttributeError(f"compiled code can assign only to fields that are numbers: {name}")
     value = context.cast(builder, args[1], signature.args[1], SCALARS[field.kind])
     value = builder.zext(value, WORD) if field.kind is bool else value
-    builder.store(value, _place(context, builder, args[0], field))
+    in_block(builder.store(value, _place(context, builder, args[0], field)), field.offset)
 
 
 @intrinsic

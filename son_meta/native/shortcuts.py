@@ -6,12 +6,15 @@ an array's description to the stack to read one item.
 
 import functools
 import operator
+import sys
 from typing import Any
 
+import numpy as np
 from numba import types
-from numba.core import cgutils, lowering
+from numba.core import cgutils, ir, lowering
 from numba.cpython.builtins import do_minmax
 
+from son_meta.native.aliasing import in_array
 from son_meta.native.signatures import StructType
 
 _SCALARS = (types.Integer, types.Float, types.Boolean)
@@ -72,19 +75,23 @@ class Lower(lowering.Lower):
         return self.context.cast(self.builder, value, signature.return_type, result)
 
     def lower_getitem(self, result: Any, expr: Any, array: Any, index: Any, signature: Any) -> Any:
+        signature = self._from_zero(index, signature)
         if not (place := self._place(array, index, signature)):
             return super().lower_getitem(result, expr, array, index, signature)
         kind = signature.args[0].dtype
-        value = self.context.unpack_value(self.builder, kind, place)
+        model = self.context.data_model_manager[kind]
+        value = model.from_data(self.builder, in_array(self.builder.load(place)))
         return self.context.cast(self.builder, value, kind, result)
 
     def lower_setitem(self, array: Any, index: Any, value: Any, signature: Any) -> Any:
+        signature = self._from_zero(index, signature)
         is_scalar = isinstance(signature.args[2], _SCALARS)
         if not (place := is_scalar and self._place(array, index, signature)):
             return super().lower_setitem(array, index, value, signature)
         kind, given = signature.args[0].dtype, signature.args[2]
         item = self.context.cast(self.builder, self._cast_var(value, given), given, kind)
-        return self.context.pack_value(self.builder, kind, item, place)
+        item = self.context.data_model_manager[kind].as_data(self.builder, item)
+        return in_array(self.builder.store(item, place))
 
     def _lower_call_normal(self, function: Any, expr: Any, signature: Any) -> Any:
         is_simple = type(function) is types.Function and not expr.kws
@@ -104,16 +111,36 @@ class Lower(lowering.Lower):
         if _may_be_counted(kind, value):
             super().decref(kind, value)
 
+    def _from_zero(self, index: Any, signature: Any) -> Any:
+        """Make an index unsigned, if its package says that only constants count from the end."""
+        package = sys.modules.get(self.func_ir.func_id.func.__globals__.get("__package__"))
+        kind, given, *rest = signature.args
+        is_tuple = isinstance(given, types.BaseTuple)
+        if not (getattr(package, "_INDICES_FROM_ZERO", False) and isinstance(kind, types.Array)):
+            return signature
+        if set(given if is_tuple else [given]) != {types.intp} or self._counts_back(index):
+            return signature
+        unsigned = types.UniTuple(types.uintp, len(given)) if is_tuple else types.uintp
+        return signature.replace(args=(kind, unsigned, *rest))
+
+    def _counts_back(self, index: Any) -> bool:
+        """Whether an index may be, or hold, a negative constant."""
+        sources = self.func_ir._definitions[index.name]
+        constants = (s.value for s in sources if isinstance(s, ir.Const | ir.Global | ir.FreeVar))
+        parts = (k for s in sources if getattr(s, "op", None) == "build_tuple" for k in s.items)
+        return any(np.min(value) < 0 for value in constants) or any(map(self._counts_back, parts))
+
     def _place(self, array: Any, index: Any, signature: Any) -> Any:
-        """Return a pointer to one number in a contiguous array; None for any other indexing."""
+        """Return a pointer to one item of a contiguous array; None for any other indexing."""
         kind, index_kind = signature.args[:2]
         is_tuple = isinstance(index_kind, types.BaseTuple)
         axes = list(index_kind) if is_tuple else [index_kind]
         if not (
             type(kind) is types.Array
             and kind == self.typeof(array.name)
-            and (kind.layout, kind.aligned, axes) == ("C", True, [types.intp] * kind.ndim)
-            and isinstance(kind.dtype, _SCALARS)
+            and (kind.layout, kind.aligned, kind.ndim) == ("C", True, len(axes))
+            and all(axis in (types.intp, types.uintp) for axis in axes)
+            and isinstance(kind.dtype, (*_SCALARS, StructType))
             and not self.context.enable_boundscheck
         ):
             return None
@@ -123,9 +150,9 @@ class Lower(lowering.Lower):
         offset = None
         for axis, at in enumerate(cgutils.unpack_tuple(builder, given) if is_tuple else [given]):
             length = builder.extract_value(whole, [position("shape"), axis])
-            at = builder.select(
-                builder.icmp_signed("<", at, at.type(0)), builder.add(at, length), at
-            )
+            if axes[axis].signed:
+                from_end = builder.icmp_signed("<", at, at.type(0))
+                at = builder.select(from_end, builder.add(at, length), at)
             offset = builder.add(builder.mul(offset, length), at) if axis else at
         return offset and builder.gep(builder.extract_value(whole, position("data")), [offset])
 

@@ -3,12 +3,15 @@
 import gc
 import itertools
 import math
+from types import FunctionType
 
 import numpy as np
 import pytest
 
-from son_meta import Bools, FloatMatrix, compiled
+from son_meta import Bools, FloatMatrix, Ints, compiled
 from son_meta.errors import PluginError
+from son_meta.model import engine
+from son_meta.native.decorators import CompiledFunction
 
 
 @compiled
@@ -86,3 +89,37 @@ def test_the_collector_runs_again_after_a_refusal():
     with pytest.raises(PluginError):
         compiled(lambda: object())()
     assert gc.isenabled()
+
+
+@compiled
+class Tally:
+    count: int
+    marks: Ints
+
+    def add(self, other, view):
+        before = self.count + self.marks[0]
+        other.count += 1
+        view[0] = 5e-324
+        return self.count + self.marks[0] - before
+
+
+def test_a_write_is_seen_through_another_name_for_the_object_or_the_array():
+    tally = Tally()
+    tally.marks = np.zeros(1, np.int64)
+    assert tally.add(tally, tally.marks.view(float)) == 2
+
+
+def corners(table, row):
+    table[row, -1] = table[row][-1] + table[-1, -1]
+    return table[row, row] + table[row][row]
+
+
+def test_a_package_that_indexes_from_zero_keeps_constants_and_can_be_checked():
+    scope = {"__package__": engine.__name__, "__name__": __name__}
+    function = FunctionType(corners.__code__, scope)
+    ours, plain = np.arange(6.0).reshape(2, 3), np.arange(6.0).reshape(2, 3)
+    assert compiled(function)(ours, 1) == corners(plain, 1)
+    np.testing.assert_equal(ours, plain)
+    options = {"inline": False, "reorder": False, "checked": True}
+    with pytest.raises(IndexError):
+        CompiledFunction(function, options)(ours, -1)

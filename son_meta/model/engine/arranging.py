@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from son_meta.model.engine.derived import Derived
+from son_meta.model.engine.derived import NO_PLAN, Derived
 from son_meta.model.engine.kit import Kit
 from son_meta.model.engine.nearness import neighbours
 from son_meta.model.engine.rows import EXCHANGE, REWRITE, Rows
@@ -21,6 +21,8 @@ class Arranging(Derived):
     """The items that it is cheapest to put after and before each; none if there are no steps."""
     only_steps: bool
     """The whole cost is one sum of steps."""
+    quick: bool
+    """It is that and single totals of lists, which a move shifts by the sums of two stretches."""
     reads_values: bool
     pinned: bool
     pins_before: Ints
@@ -43,17 +45,43 @@ class Arranging(Derived):
         else:
             self.followers, self.forerunners = neighbours(self.steps, keep_all=bool(others))
         self.reads_values = bool(kit.of("item", "term", "total"))
-        alone = not (others or self.reads_values)
-        self.only_steps = alone and [formula.channel for formula in formulas] == [0]
+        plain = not others and [formula.channel for formula in formulas] == [0]
+        self.only_steps = plain and not self.reads_values
+        single_totals = all(len(part.weights) == 1 for part in kit.of("total"))
+        self.quick = plain and single_totals and not self.rows.single
         self.pinned = bool((self.pins >= 0).any())
         self.pins_before = np.cumsum(np.bincount(self.pins[self.pins >= 0] + 2, minlength=size + 2))
 
     @compiled(inline=True)
     def delta(self) -> float:
         if not self.only_steps:
-            return self.reprice()
+            return self._quick_delta() if self.quick else self.reprice()
         self.changes.amounts[0] = delta = self.steps.delta(0, self.rows)
         return delta
+
+    def _quick_delta(self) -> float:
+        """Price a plan without staging it, so that the few which are made are priced again."""
+        rows, totals = self.rows, self.totals
+        if rows.kind == REWRITE or max(rows.r, rows.s) == rows.pool:
+            return self.reprice()
+        self.planner, delta = NO_PLAN, self.steps.delta(0, rows)
+        for part in range(totals.parts if rows.r != rows.s else 0):
+            change = self._refilled(part, rows.r, rows.a, rows.b, rows.s, rows.c, rows.d)
+            change += self._refilled(part, rows.s, rows.c, rows.d, rows.r, rows.a, rows.b)
+            delta += self._penalties.weights[totals.formulas[part].channel] * change
+        return delta
+
+    @compiled(inline=True)
+    def _refilled(self, part: int, r: int, a: int, b: int, s: int, c: int, d: int) -> float:
+        """Return the change in a part of row r's total, if a stretch of s replaces one of it."""
+        rows, totals, gain = self.rows, self.totals, 0
+        if totals.skips_empty and b - a == rows.length[r] and c == d:
+            return -totals.amounts[r, part]
+        while a < b:  # Not a `for`, which would be vectorised for long stretches.
+            gain, a = gain - totals.weight(part, rows.at(r, a), r), a + 1
+        while c < d:
+            gain, c = gain + totals.weight(part, rows.at(s, c), r), c + 1
+        return totals.shifted(part, r, gain)
 
     def reprice(self) -> float:
         rows, changes, steps = self.rows, self.changes, self.steps

@@ -183,11 +183,10 @@ class Gains:
         for k in range(changes.count):
             item = changes.items[k]
             old, new = changes.values[item], changes.trial[item]
-            for j in range(np.uint64(self.starts[item]), np.uint64(self.starts[item + 1])):
-                # Unsigned indices spare the test for negative ones.
-                row = table[np.uint64(pairs[j, 1])]
-                before = amounts[np.uint64(pairs[j, 2] + old)]
-                after = amounts[np.uint64(pairs[j, 2] + new)]
+            for j in range(self.starts[item], self.starts[item + 1]):
+                row = table[pairs[j, 1]]
+                before = amounts[pairs[j, 2] + old]
+                after = amounts[pairs[j, 2] + new]
                 if choices == 2:
                     row[0], row[1] = (
                         row[0] + (after[0] - before[0]),

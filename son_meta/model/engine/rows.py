@@ -61,7 +61,7 @@ class Rows:
         self.drafted = np.zeros(self.pool + 1, bool)
 
     def at(self, row: int, place: int) -> int:
-        return self.rows[np.uint64(row), np.uint64(place)]
+        return self.rows[row, place]
 
     def plan_reversal(self, r: int, a: int, b: int) -> bool:
         self.kind, self.r, self.a, self.b, self.s, self.c, self.d = REVERSAL, r, a, b, r, b, b
@@ -140,7 +140,7 @@ class Rows:
         for row in self.changed[: self.count]:
             start, end, length = self.spans[row, 0], self.spans[row, 1], self.spans[row, 2]
             target, source = self.rows[row], self.drafts[row]
-            for place in range(np.uint64(start), np.uint64(end)):
+            for place in range(start, end):
                 target[place] = source[place]
             self.length[row] = length
             self.index(row, start, min(end + 1, length + 1))
@@ -151,14 +151,14 @@ class Rows:
     @compiled
     def _reverse(self) -> None:
         items, places, solution = self.rows[self.r], self.place, self.solution
-        low, high, one = np.uint64(self.a), np.uint64(self.b - 1), np.uint64(1)
+        low, high = self.a, self.b - 1
         while low < high:
             first, last = items[low], items[high]
             items[low], items[high] = last, first
-            places[np.uint64(last)], places[np.uint64(first)] = low, high
-            solution[np.uint64(last)] = items[low - one]
-            solution[np.uint64(first)] = items[low + one]
-            low, high = low + one, high - one
+            places[last], places[first] = low, high
+            solution[last] = items[low - 1]
+            solution[first] = items[low + 1]
+            low, high = low + 1, high - 1
         # The middle, and the two ends, have followed items that were about to move.
         middle = (self.a + self.b - 1) // 2
         self.index(self.r, middle, min(middle + 3, self.b))
@@ -173,12 +173,12 @@ class Rows:
         self._copy(r, a, r, c, d, self.flip_second)
         self._copy(r, c + shift, r, a, b, self.flip_first)
         source, target = items[b:c], items[b + shift : c + shift]
-        for k in range(np.uint64(c - b if shift else 0)):
-            at = k if shift < 0 else np.uint64(c - b - 1) - k
+        for k in range(c - b if shift else 0):
+            at = k if shift < 0 else c - b - 1 - k
             target[at] = item = source[at]
-            places[np.uint64(item)] = b + shift + np.int64(at)
+            places[item] = b + shift + at
         for start, end in ((a, b + shift), (c + shift, d)):
-            for place in range(np.uint64(start), np.uint64(end)):
+            for place in range(start, end):
                 items[place] = drafts[place]
         self.index(r, a, min(b + shift, self.length[r]) + 1)
         self.index(r, c + shift, min(d, self.length[r]) + 1)
@@ -193,8 +193,8 @@ class Rows:
         items, home, places, solution = self.rows[row], self.home, self.place, self.solution
         before = items[start - 1] if start > 1 else self.size + (0 if self.alike else row)
         free = row == self.pool
-        for place in range(np.uint64(start), np.uint64(end)):
-            item = np.uint64(items[place])
+        for place in range(start, end):
+            item = items[place]
             home[item], places[item], solution[item] = row, place, -1 if free else before
             before = items[place]
         self._close(items, row, self.length[row])
@@ -259,11 +259,11 @@ class Rows:
     def _copy(self, row: int, at: int, source: int, start: int, end: int, flip: bool) -> int:
         target, items = self.drafts[row, at : at + end - start], self.rows[source, start:end]
         if flip:
-            last = np.uint64(len(items) - 1)
-            for k in range(np.uint64(len(items))):
+            last = len(items) - 1
+            for k in range(len(items)):
                 target[k] = items[last - k]
         else:
-            for k in range(np.uint64(len(items))):
+            for k in range(len(items)):
                 target[k] = items[k]
         return at + len(items)
 

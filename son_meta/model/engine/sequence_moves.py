@@ -43,7 +43,7 @@ class _Near(Planned):
     @compiled(inline=True)
     def find(self, item: int) -> tuple[int, int]:
         rows = self.evaluator.rows
-        return rows.home[np.uint64(item)], rows.place[np.uint64(item)]
+        return rows.home[item], rows.place[item]
 
     @compiled(inline=True)
     def partner(self, item: int, rank: int, before: bool) -> tuple[int, int]:
@@ -51,7 +51,7 @@ class _Near(Planned):
         if not self.guided:
             return self.find(rank)
         near = self.evaluator.forerunners if before else self.evaluator.followers
-        return self.find(near[np.uint64(item), np.uint64(rank)])
+        return self.find(near[item, rank])
 
 
 @compiled

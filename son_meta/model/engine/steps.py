@@ -52,7 +52,7 @@ class Steps:
 
     def step(self, layer: int, a: int, b: int) -> float:
         if len(self.table):
-            return self.table[np.uint64(layer * self.nodes + a), np.uint64(b)]
+            return self.table[layer * self.nodes + a, b]
         return self._call(layer, a, b)
 
     @compiled

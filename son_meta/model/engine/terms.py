@@ -79,9 +79,9 @@ class Terms:
     def _amount(self, term: int, changes: Changes) -> float:
         """A term counts only once all its items are placed."""
         row, trial, highest = self.terms[term], changes.trial, 0
-        formula, start, count = self.formulas[row[0]], np.uint64(row[2]), row[3] - row[2]
-        values, scopes, k = formula.values, self.scopes, np.uint64(0)
-        while k < np.uint64(count):
-            values[k] = value = trial[np.uint64(scopes[start + k])]
-            highest, k = max(highest, value), k + np.uint64(1)
+        formula, start, count = self.formulas[row[0]], row[2], row[3] - row[2]
+        values, scopes, k = formula.values, self.scopes, 0
+        while k < count:
+            values[k] = value = trial[scopes[start + k]]
+            highest, k = max(highest, value), k + 1
         return 0.0 if highest == changes.free else formula.amount(row[1], count)

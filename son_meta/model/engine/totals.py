@@ -67,23 +67,27 @@ class Totals:
         for part in range(self.parts):
             change = 0.0
             for k in range(self.count):
-                value = np.uint64(self.touched[k])
+                value = self.touched[k]
                 self.marked[value] = False
-                amount = self._amount(part, self.touched[k], self.trial[value])
+                amount = self._amount(part, value, self.trial[value])
                 self.pending[value, part] = amount
                 change += amount - self.amounts[value, part]
             changes.amounts[self.formulas[part].channel] += change
 
     def swapped(self, part: int, value: int, leaving: int, coming: int) -> float:
         """Return the change in a part of one total, if an item leaves a value and another comes."""
-        formula, row, column = self.formulas[part], np.uint64(value), np.uint64(part)
-        total = self.sums[row, column]
-        if leaving != NOBODY:
-            total -= self._weights(leaving, value)[column]
-        if coming != NOBODY:
-            total += self._weights(coming, value)[column]
-        formula.values[0] = total
-        return formula.amount(value, 1) - self.amounts[row, column]
+        gain = 0 if coming == NOBODY else self.weight(part, coming, value)
+        loss = 0 if leaving == NOBODY else self.weight(part, leaving, value)
+        return self.shifted(part, value, gain - loss)
+
+    def shifted(self, part: int, value: int, gain: int) -> float:
+        """Return the change in a part of one total, if that total grows."""
+        formula = self.formulas[part]
+        formula.values[0] = self.sums[value, part] + gain
+        return formula.amount(value, 1) - self.amounts[value, part]
+
+    def weight(self, part: int, item: int, value: int) -> int:
+        return self._weights(item, value)[part]
 
     def commit(self) -> None:
         for k in range(self.count):
@@ -94,13 +98,12 @@ class Totals:
                 self.amounts[value, part] = self.pending[value, part]
 
     def _weights(self, item: int, value: int) -> Ints:
-        return self.weights[np.uint64(item * self.width + value * self.stride)]
+        return self.weights[item * self.width + value * self.stride]
 
     def _add(self, item: int, value: int, sign: int) -> None:
-        row = np.uint64(value)
-        weights, trial, source = self._weights(item, value), self.trial[row], self.trial[row]
-        if not self.marked[row]:
-            self.marked[row], self.touched[self.count], source = True, value, self.sums[row]
+        weights, trial, source = self._weights(item, value), self.trial[value], self.trial[value]
+        if not self.marked[value]:
+            self.marked[value], self.touched[self.count], source = True, value, self.sums[value]
             self.count += 1
         trial[0] = source[0] + sign * weights[0]
         column = 1
@@ -113,5 +116,5 @@ class Totals:
             return 0.0
         formula, first, k = self.formulas[part], self.firsts[part], 0
         while k < len(formula.values):
-            formula.values[k], k = sums[np.uint64(first + k)], k + 1
+            formula.values[k], k = sums[first + k], k + 1
         return formula.amount(value, k)

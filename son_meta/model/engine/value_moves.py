@@ -46,18 +46,15 @@ class Change(Planned):
         return item, min(value + (value >= current), choices - 1)
 
     def delta(self, move: Move) -> float:
-        evaluator, item = self.evaluator, np.uint64(move[0])
+        evaluator, item = self.evaluator, move[0]
         if not evaluator.quick:
             return self.priced(move)
         old, new = evaluator.solution[item], move[1]
         if old == new or evaluator.pins[item] >= 0:
             return math.inf
         if self.tabulated:
-            return (
-                evaluator.gains.table[item, np.uint64(new)]
-                - evaluator.gains.table[item, np.uint64(old)]
-            )
-        return evaluator.trade(move[0], old, NOBODY, new)
+            return evaluator.gains.table[item, new] - evaluator.gains.table[item, old]
+        return evaluator.trade(item, old, NOBODY, new)
 
     @compiled(inline=True)
     def plan(self, row: int, column: int) -> bool:
@@ -82,17 +79,17 @@ class Swap(Planned):
         if self.has_terms and rng.below(2):
             other = self.evaluator.partner(item, rng)
         else:
-            other = movable[np.uint64(rng.below(len(movable)))]
+            other = movable[rng.below(len(movable))]
         return min(item, other), max(item, other)
 
     def delta(self, move: Move) -> float:
-        evaluator, item, other = self.evaluator, np.uint64(move[0]), np.uint64(move[1])
+        evaluator, (item, other) = self.evaluator, move
         if self.has_terms or not evaluator.quick:
             return self.priced(move)
         first, second = evaluator.solution[item], evaluator.solution[other]
         if item > other or first == second or max(evaluator.pins[item], evaluator.pins[other]) >= 0:
             return math.inf
-        return evaluator.trade(move[0], first, move[1], second)
+        return evaluator.trade(item, first, other, second)
 
     @compiled(inline=True)
     def plan(self, row: int, column: int) -> bool:

@@ -144,7 +144,7 @@ class ValuesEvaluator(Derived):
     @compiled(inline=True)
     def draw(self, rng: Random) -> int:
         """Return an item to move: while constraints are broken, often one that is to blame."""
-        item = self.movable[np.uint64(rng.below(len(self.movable)))]
+        item = self.movable[rng.below(len(self.movable))]
         if self.blames and self._penalties.violation() > 0 and rng.below(2):
             return self.culprit(item, rng)
         return item
@@ -171,19 +171,19 @@ class ValuesEvaluator(Derived):
 
     @compiled(inline=True)
     def _by_table(self, layer: int, item: int, old: int, other: int, new: int) -> float:
-        gains, here, there = self.gains, np.uint64(old), np.uint64(new)
-        row = gains.table[np.uint64(layer * gains.size + item)]
-        change = row[there] - row[here]
+        gains = self.gains
+        row = gains.table[layer * gains.size + item]
+        change = row[new] - row[old]
         if other != NOBODY:
-            row = gains.table[np.uint64(layer * gains.size + other)]
-            change += row[here] - row[there]
-        return self._penalties.weights[np.uint64(gains.channels[layer])] * change
+            row = gains.table[layer * gains.size + other]
+            change += row[old] - row[new]
+        return self._penalties.weights[gains.channels[layer]] * change
 
     @compiled(inline=True)
     def _by_total(self, part: int, item: int, old: int, other: int, new: int) -> float:
         totals = self.totals
         change = totals.swapped(part, old, item, other) + totals.swapped(part, new, other, item)
-        return self._penalties.weights[np.uint64(totals.formulas[part].channel)] * change
+        return self._penalties.weights[totals.formulas[part].channel] * change
 
     @compiled(inline=True)
     def plan(self, item: int, value: int) -> None:
