@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from son_meta.errors import SonMetaError
-from son_meta.experiments.comparing.plan import Case, Plan
+from son_meta.experiments.comparing.plan import Case, Plan, Slot
 from son_meta.experiments.comparing.record import RunRecord
 from son_meta.experiments.comparing.store import Store
 from son_meta.experiments.executors import Disturbed, Executor, Task
@@ -35,7 +35,7 @@ def run_missing(
             neighbourhoods=slot.entry.neighbourhoods,
             tag=slot,
         )
-        for slot in plan
+        for slot in _in_running_order(plan)
         if (slot.case.name, slot.entry.label, slot.repeat) not in done
     )
     for outcome in executor.run(tasks, waiting):
@@ -46,3 +46,13 @@ def run_missing(
         if store and not isinstance(outcome.error, Disturbed):
             store.save(slot, run)
         yield run
+
+
+def _in_running_order(plan: Plan) -> list[Slot]:
+    """One run on each of a suite's problems goes first, so that no two workers compile the same."""
+    slots = list(plan)
+    leaders: dict[str, int] = {}
+    for k, slot in enumerate(slots if plan.suite else ()):
+        leaders.setdefault(plan.suite[slot.case.name]["problem"], k)
+    first = set(leaders.values())
+    return [slots[k] for k in sorted(range(len(slots)), key=lambda k: k not in first)]
