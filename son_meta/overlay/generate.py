@@ -1,6 +1,8 @@
 """The random instances of the paper's section 5, and their kin with circuits."""
 
+from collections.abc import Iterator
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
@@ -8,6 +10,8 @@ from scipy.sparse import csgraph, csr_array
 from son_meta.errors import InputError, check_whole
 from son_meta.native import Bools, FloatMatrix
 from son_meta.overlay.data import validation
+from son_meta.overlay.data.blocks import row_blocks
+from son_meta.overlay.data.links import Links
 from son_meta.overlay.formats.random_circuits import on_a_map
 from son_meta.overlay.formats.random_hubs import Constraint, hubs_on_a_map
 from son_meta.overlay.instance import Instance
@@ -47,7 +51,9 @@ def generate(
     check_whole("seed", seed, 0)
     _check_share("edge_probability", edge_probability)
     _check_share("access_share", access_share)
-    validation.check_size(endsystems, providers)
+    reach = max(1, round(access_share * providers))
+    listed = reach < providers and endsystems * reach <= validation.MOST_LINKS and not circuits
+    validation.check_size(endsystems, providers, listed=listed)
     others = _partner_count(endsystems, partners)
     if circuits and c2:
         raise InputError("c2 is a condition on prices for each unit, so it cannot go with circuits")
@@ -56,8 +62,8 @@ def generate(
 
     rng = np.random.default_rng(seed)
     transport = _transport(rng, providers, edge_probability)
-    reachable = np.arange(providers) < max(1, round(access_share * providers))
-    reachable = rng.permuted(np.tile(reachable, (endsystems, 1)), axis=1)
+    reachable = np.tile(np.arange(providers) < reach, (endsystems, 1))
+    rng.permuted(reachable, axis=1, out=reachable)
     sites, hubs = [f"E{i + 1}" for i in range(endsystems)], [f"P{p + 1}" for p in range(providers)]
     if circuits:
         pairs = _demand(rng, endsystems, others)
@@ -69,14 +75,20 @@ def generate(
             **on_a_map(rng, sites + hubs, reachable, np.isfinite(transport), pairs),
         )
     if c2:
-        access = _access_by_way_of_home(rng, reachable, transport)
+        blocks = _access_by_way_of_home(rng, reachable, transport)
     else:
-        access = _uniform(rng, PRICES, reachable.shape)
+        blocks = ((r, _uniform(rng, PRICES, reachable[r].shape)) for r in row_blocks(reachable))
+    prices = np.empty((endsystems, reach))
+    for rows, block in blocks:
+        prices[rows] = block[reachable[rows]].reshape(-1, reach)
+    access: Any = prices
+    if reach < providers:
+        access = Links(reachable.shape, np.flatnonzero(reachable).astype(np.int32), prices.ravel())
     family = "c2" if c2 else "random" if partners is None else "sparse"
     return Instance(
         endsystems=sites,
         providers=hubs,
-        access=np.where(reachable, access, np.inf),
+        access=access,
         transport=transport,
         demand=_demand(rng, endsystems, others),
         name=f"{family}-{endsystems}x{providers}-seed{seed}",
@@ -121,17 +133,21 @@ def _transport(rng: np.random.Generator, size: int, edge_probability: float) -> 
 
 def _access_by_way_of_home(
     rng: np.random.Generator, reachable: Bools, transport: FloatMatrix
-) -> FloatMatrix:
+) -> Iterator[tuple[slice, FloatMatrix]]:
     """a[i, j] = a[i, v] + l[v, j], for a home provider v drawn for each endsystem."""
-    home = (rng.random(reachable.shape) + reachable).argmax(axis=1)
-    return _uniform(rng, PRICES, (len(home), 1)) + csgraph.shortest_path(transport)[home]
+    blocks = (reachable[rows] for rows in row_blocks(reachable))
+    home = np.concatenate([(rng.random(block.shape) + block).argmax(axis=1) for block in blocks])
+    to_home, route = _uniform(rng, PRICES, (len(home), 1)), csgraph.shortest_path(transport)
+    return ((rows, to_home[rows] + route[home[rows]]) for rows in row_blocks(reachable))
 
 
 def _demand(rng: np.random.Generator, size: int, partners: int) -> csr_array:
-    targets = np.array([rng.choice(size - 1, partners, replace=False) for _ in range(size)])
+    targets = np.empty((size, partners), np.int32)
+    for row in targets:
+        row[:] = rng.choice(size - 1, partners, replace=False)
     targets += targets >= np.arange(size)[:, None]
     bandwidths = _uniform(rng, BANDWIDTHS, (targets.size,))
-    starts = np.arange(size + 1) * partners
+    starts = np.arange(size + 1, dtype=np.int32) * partners
     return csr_array((bandwidths, targets.ravel(), starts), shape=(size, size))
 
 

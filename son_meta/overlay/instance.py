@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
+import numpy as np
+
 from son_meta.errors import InfeasibleError, InputError
 from son_meta.files import StrPath, write_text
 from son_meta.host.loading import as_problem, load
@@ -15,6 +17,7 @@ from son_meta.overlay.circuits import solutions
 from son_meta.overlay.circuits.evaluator import CircuitEvaluator
 from son_meta.overlay.circuits.feasibility import arrays_of as circuit_arrays_of
 from son_meta.overlay.data import OverlayData
+from son_meta.overlay.data.blocks import row_blocks
 from son_meta.overlay.data.lemma import quick_bound
 from son_meta.overlay.data.routing import least_cost_routes, named_routes
 from son_meta.overlay.formats import design_file, json_file
@@ -38,7 +41,8 @@ class _Kind:
 class Instance(OverlayData, Problem):
     """M endsystems, each to be attached to one of N providers.
 
-    A missing link or capacity is given as None or infinity, and kept as infinity.
+    A missing link or capacity is given as None or infinity, and kept as infinity. `access` and
+    `egress` may also be SciPy sparse matrices, whose stored entries are the links.
     """
 
     kind: ClassVar[Any] = _Kind()
@@ -82,6 +86,16 @@ class Instance(OverlayData, Problem):
 
     def quick_bound(self) -> float:
         return self._cached(quick_bound)
+
+    def nearest_providers(self) -> Ints:
+        """Return each endsystem's cheapest attachment; if it has no demand, by price per unit."""
+        cost, idle = self.attachment_cost, self.sent + self.received == 0
+        nearest = cost.argmin(axis=1)
+        for rows in row_blocks(cost):
+            if (own := idle[rows]).any():
+                prices = self._access[rows][own] + self._egress[rows][own]
+                nearest[rows][own] = np.lexsort((prices, cost[rows][own]))[:, 0]
+        return nearest
 
     def cost(self, solution: Ints) -> float:
         if not self.chooses_routes:

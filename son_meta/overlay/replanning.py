@@ -17,6 +17,7 @@ from son_meta.files import StrPath
 from son_meta.host.solving import solve
 from son_meta.native import FloatMatrix, Ints
 from son_meta.overlay.data import CAPACITY_SLACK
+from son_meta.overlay.data.links import pinned
 from son_meta.overlay.data.offers import amount
 from son_meta.overlay.data.routing import bill, indexed_routes
 from son_meta.overlay.designs.design import DesignSource, parts_of
@@ -172,12 +173,12 @@ def _pinned(instance: Instance, kept: list[int], homes: Ints) -> Instance:
     """Return the instance without the links by which kept endsystems could move."""
     if not kept:
         return instance
-    barred = np.zeros(instance.access.shape, bool)
-    barred[kept] = np.arange(len(instance.providers)) != homes[kept, None]
-    changes = {"access": np.where(barred, np.inf, instance.access)}
-    if instance.egress is not instance.access:
-        changes["egress"] = np.where(barred, np.inf, instance.egress)
-    offers = [offer for offer in instance.access_offers if not barred[offer.link]]
+    pins = np.full(len(homes), -1)
+    pins[kept] = homes[kept]
+    changes = {"access": pinned(instance._access, pins)}
+    if instance._egress is not instance._access:
+        changes["egress"] = pinned(instance._egress, pins)
+    offers = [o for o in instance.access_offers if pins[o.link[0]] in (-1, o.link[1])]
     return instance.replace(access_offers=offers, **changes)
 
 

@@ -15,6 +15,8 @@ _SHORTEST_SLIP = 4
 
 def tidy(text: str) -> str:
     """Return a name as it is shown, without stray spaces or a spreadsheet's formula guard."""
+    if text.isascii() and "=" not in text and "'" not in text:
+        return " ".join(text.split())
     name = " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
     guarded = _GUARDED.fullmatch(name)
     return (guarded[1] or guarded[2] or "") if guarded else name

@@ -1,6 +1,7 @@
 """Large instances, the keeping of time limits, and how long a whole process takes."""
 
 import argparse
+import json
 import os
 import resource
 import signal
@@ -11,6 +12,8 @@ import time
 from pathlib import Path
 from statistics import median
 
+import numpy as np
+
 import son_meta
 from son_meta.overlay import HeatBath, generate
 from tests.benchmarks.common import header, row
@@ -19,6 +22,7 @@ COMMAND = [sys.executable, "-m", "son_meta"]
 ALGORITHMS = ("sa", "tabu", "ga", "greedy", "auto", "exact")
 LONG_RUNS = {(10_000, 0): 35_610_182, (100_000, 0): 356_422_818}
 LONG_SWEEPS = 400
+MILLION, MILLION_SECONDS = 1_000_000, 60
 
 
 def process_seconds(*arguments, **variables):
@@ -47,10 +51,12 @@ def overshoot(instance, algorithm, limit):
     return result.seconds - limit, time.perf_counter() - began - limit
 
 
+def megabytes(usage):
+    return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 976.6)
+
+
 def peak_megabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 976.6
-    )
+    return megabytes(resource.getrusage(resource.RUSAGE_SELF))
 
 
 def long_run(instance, seed):
@@ -77,6 +83,70 @@ def sweeps(seeds):
             above = f"{100 * (result.cost / best - 1):.3f}"
             row(f"{size:,}", seed, limit, above, f"{near:.2f}", f"{peak_megabytes():.0f}")
             del instance
+
+
+def save_tables(instance, folder):
+    """Write an instance as a user would have it: a row for each link and each demand."""
+    sites, hubs, flows = instance.endsystems, instance.providers, instance.demand.tocoo()
+    links, routes = instance._access, np.argwhere(np.triu(np.isfinite(instance.transport), 1)).T
+    for name, heading, rows, columns, ends, values in (
+        (
+            "access",
+            "endsystem,provider,price",
+            sites,
+            hubs,
+            np.divmod(links.cells, len(hubs)),
+            links.prices,
+        ),
+        ("transport", "from,to,price", hubs, hubs, routes, instance.transport[tuple(routes)]),
+        ("demand", "from,to,bandwidth", sites, sites, flows.coords, flows.data),
+    ):
+        with Path(folder, f"{name}.csv").open("w") as file:
+            print(heading, file=file)
+            file.writelines(f"{rows[i]},{columns[k]},{x}\n" for i, k, x in zip(*ends, values))
+
+
+def measured(*arguments):
+    """Return the JSON that a Python process prints, its seconds, and its peak memory in MB."""
+    began = time.perf_counter()
+    with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.PIPE) as child:
+        output, (_, status, usage) = child.stdout.read(), os.wait4(child.pid, 0)
+    assert status == 0
+    return json.loads(output), time.perf_counter() - began, megabytes(usage)
+
+
+def million(seeds):
+    """A million endsystems that each reach 10 of 200 providers: each way in, as a whole process."""
+    header("from", "seed", "cost", "% above the bound", "whole process, s", "peak MB")
+    son_meta.solve(generate(3000, 200, partners=10, access_share=0.05), evaluations=10**8)
+    for seed in seeds:
+        drawn = f"generate({MILLION}, 200, partners=10, access_share=0.05, seed={seed})"
+        start = "import json, son_meta; from tests.benchmarks.scale import generate, save_tables"
+        with tempfile.TemporaryDirectory() as folder:
+            # A child begins with its parent's peak, so this process never holds the instance.
+            measured("-c", f"{start}; save_tables({drawn}, {folder!r}); print(0)")
+            solved = f"son_meta.solve({drawn}, time_limit={MILLION_SECONDS})"
+            for source, arguments in {
+                "`generate`": ("-c", f"{start}; print(json.dumps({solved}.to_dict()))"),
+                "CSV tables": (
+                    *COMMAND[1:],
+                    "solve",
+                    folder,
+                    "--time-limit",
+                    MILLION_SECONDS,
+                    "--json",
+                ),
+            }.items():
+                result, seconds, peak = measured(*arguments)
+                gap = 100 * (result["cost"] / result["lower_bound"] - 1)
+                row(
+                    source,
+                    seed,
+                    f"{result['cost']:,.0f}",
+                    f"{gap:.3f}",
+                    f"{seconds:.0f}",
+                    f"{peak:.0f}",
+                )
 
 
 def limits(_):
@@ -123,7 +193,7 @@ def process(_):
 
 
 def main():
-    parts = {part.__name__: part for part in (process, sweeps, limits)}
+    parts = {part.__name__: part for part in (process, sweeps, million, limits)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=parts, default="process")
     parser.add_argument("--seeds", type=int, nargs="+", default=[0], help="of the instances")

@@ -11,11 +11,7 @@ def nearest(search: Search) -> None:
     """Attach each endsystem to its cheapest access, as far as the limits allow."""
     from son_meta.overlay import Instance
 
-    instance = cast(Instance, search.problem)
-    idle = instance.sent + instance.received == 0
-    cheapest = instance.attachment_cost.argmin(axis=1)
-    prices = instance.access[idle] + instance.egress[idle]
-    cheapest[idle] = np.lexsort((prices, instance.attachment_cost[idle]))[:, 0]
+    cheapest = cast(Instance, search.problem).nearest_providers()
     search.repair(np.pad(cheapest, (0, search.size - len(cheapest)), constant_values=-1))
 
 

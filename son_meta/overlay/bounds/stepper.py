@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from son_meta.native import Bools, Ints
-from son_meta.overlay.bounds.lean.relaxation import LeanRelaxation, chains_fit
+from son_meta.overlay.bounds.lean.relaxation import LeanRelaxation, chains_fit, own_links_fit
 from son_meta.overlay.bounds.relaxation import FINE, MATRICES, MEMORY, TIGHT, Relaxation, pairs_fit
 from son_meta.overlay.bounds.steps import OPERATIONS_PER_EVALUATION, STEP, Steps
 from son_meta.overlay.bounds.tree import FIRST_ATTEMPT, Tree
@@ -104,9 +104,8 @@ class LinearBound:
         arrays = self._arrays
         roomy = MATRICES * arrays.attachment.size <= MEMORY
         if not roomy or len(arrays.partners) // 2 * len(arrays.route) > LARGE:
-            yield from self._work_lean(
-                for_good=not roomy or (chains_fit(arrays) and not pairs_fit(arrays))
-            )
+            chained = chains_fit(arrays) or own_links_fit(arrays)
+            yield from self._work_lean(for_good=not roomy or (chained and not pairs_fit(arrays)))
         elif len(arrays.partners) * arrays.route.size > SLOW_ROUND:
             self._relaxation = Relaxation(arrays, self._upper, rough=True)
             for _ in range(ROUGH_ROUNDS):

@@ -20,8 +20,8 @@ def lemma_design(instance: OverlayData) -> Ints | None:
     if not instance._access_is_linear or instance.chooses_routes:
         return None
     route, v = instance.route_cost, np.empty(len(instance.endsystems), np.int64)
-    for rows in row_blocks(instance.access):
-        access, egress = instance.access[rows], instance.egress[rows]
+    for rows in row_blocks(instance._access):
+        access, egress = instance._access[rows], instance._egress[rows]
         prices = access + egress
         v[rows] = cheapest = prices.argmin(axis=1)
         for price, detour in ((access, route[cheapest]), (egress, route.T[cheapest])):

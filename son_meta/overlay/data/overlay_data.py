@@ -11,15 +11,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from son_meta.errors import InputError, suggestion
+from son_meta.errors import InputError
 from son_meta.native import FloatMatrix, Floats, IntMatrix, Ints
-from son_meta.overlay.data import tariffs, validation
+from son_meta.overlay.data import attachments, validation
 from son_meta.overlay.data.blocks import row_blocks
+from son_meta.overlay.data.links import Matrix, Prices
 from son_meta.overlay.data.offers import Offer, amount, checked_limits, checked_offers
 from son_meta.overlay.data.paths import shortest_paths
 from son_meta.overlay.data.units import checked_units
 
 _Derived = TypeVar("_Derived")
+_ACCESS: Any = Matrix()
+_EGRESS: Any = Matrix()
 
 CAPACITY_SLACK = 1e-10
 """A load may pass its capacity by this share, so that rounding in a sum refuses no design."""
@@ -29,22 +32,23 @@ CIRCUIT_KEYS = (
 )
 
 
-@dataclass(frozen=True, eq=False, init=False, repr=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False, kw_only=True)
 class OverlayData:
     """M endsystems, each to be attached to one of N providers.
 
-    A missing link or capacity is given as None or infinity, and kept as infinity.
+    A missing link or capacity is given as None or infinity, and kept as infinity. `access` and
+    `egress` may also be SciPy sparse matrices, whose stored entries are the links.
     """
 
     endsystems: tuple[str, ...]
     providers: tuple[str, ...]
-    access: FloatMatrix
+    access: FloatMatrix = _ACCESS
     """a: M×N price per unit from an endsystem to a provider."""
     transport: FloatMatrix
     """t: N×N price per unit of the direct link from row to column."""
     demand: csr_array
     """b: sparse M×M bandwidth from row to column."""
-    egress: FloatMatrix
+    egress: FloatMatrix = _EGRESS
     """M×N price per unit from that provider back to the endsystem."""
     provider_fee: Floats
     provider_capacity: Floats
@@ -80,10 +84,10 @@ class OverlayData:
         *,
         endsystems: Sequence[str],
         providers: Sequence[str],
-        access: ArrayLike | None = None,
+        access: Any = None,
         transport: ArrayLike | None = None,
         demand: Any,
-        egress: ArrayLike | None = None,
+        egress: Any = None,
         provider_fee: ArrayLike | None = None,
         provider_capacity: ArrayLike | None = None,
         max_providers: int | None = None,
@@ -105,7 +109,8 @@ class OverlayData:
     ) -> None:
         rows = validation.names("endsystems", endsystems)
         columns = validation.names("providers", providers)
-        validation.check_size(len(rows), len(columns))
+        listed = validation.is_listed(access) and (egress is None or validation.is_listed(egress))
+        validation.check_size(len(rows), len(columns), listed=listed and access_delay is None)
         if access is None:
             access = np.full((len(rows), len(columns)), np.inf)
         if transport is None:
@@ -117,7 +122,7 @@ class OverlayData:
         if transport_delay is not None:
             transport_delay = validation.transport(transport_delay, columns, "transport_delay")
         relay_fee = np.zeros(len(columns)) if relay_fee is None else relay_fee
-        up = validation.numbers("access", access, (rows, columns), missing=True)
+        up = validation.prices("access", access, (rows, columns))
         same = egress is None or egress is access
         fee = np.zeros(len(columns)) if provider_fee is None else provider_fee
         capacity = np.full(len(columns), np.inf) if provider_capacity is None else provider_capacity
@@ -127,7 +132,7 @@ class OverlayData:
             access=up,
             transport=validation.transport(transport, columns),
             demand=validation.demand(demand, rows),
-            egress=up if same else validation.numbers("egress", egress, (rows, columns), True),
+            egress=up if same else validation.prices("egress", egress, (rows, columns)),
             provider_fee=validation.numbers("provider_fee", fee, (columns,), missing=False),
             provider_capacity=validation.numbers("provider_capacity", capacity, (columns,), True),
             max_providers=validation.provider_limit(max_providers),
@@ -150,8 +155,10 @@ class OverlayData:
             delay_limits=checked_limits(delay_limits, rows),
         )
         vars(self)["lists_routes"] = bool(lists_routes or self._circuit_keys())
+        if self._circuit_keys():
+            validation.check_size(len(rows), len(columns))
         sold = [offer.link for offer in self.access_offers]
-        validation.check_attachable(rows, self.access, self.egress, sold)
+        validation.check_attachable(rows, self._access, self._egress, sold)
 
     def __repr__(self) -> str:
         return (
@@ -160,13 +167,26 @@ class OverlayData:
 
     def __getstate__(self) -> dict[str, Any]:
         """Send the data to workers without what is derived from it."""
-        return {f.name: getattr(self, f.name) for f in fields(self)}
+        state = vars(self)
+        return {
+            f.name: state[f.name] if f.name in state else getattr(self, f.name)
+            for f in fields(self)
+        }
 
     def replace(self, **changes: Any) -> Self:
         """Return a checked copy with some of the constructor's arguments changed."""
-        if self.egress is self.access:
-            changes.setdefault("egress", None)
+        changes.setdefault("access", self._access)
+        changes.setdefault("egress", None if self._egress is self._access else self._egress)
         return replace(self, **changes)
+
+    @property
+    def _access(self) -> Prices:
+        """`access` as it is kept. Code that is to work at every size reads this."""
+        return vars(self)["access"]
+
+    @property
+    def _egress(self) -> Prices:
+        return vars(self)["egress"]
 
     def _circuit_keys(self) -> list[str]:
         """Return those of CIRCUIT_KEYS that differ from their defaults."""
@@ -228,20 +248,9 @@ class OverlayData:
     @cached_property
     def attachment_cost(self) -> FloatMatrix:
         """M×N: what an endsystem pays for access and egress on a provider; infinite if no link."""
-        cost = np.empty(self.access.shape)
-        for rows in row_blocks(cost):
-            with np.errstate(invalid="ignore"):
-                part = self.sent[rows, None] * self.access[rows]
-                part += self.received[rows, None] * self.egress[rows]
-            cost[rows] = np.where(np.isnan(part), np.inf, part)
-        if offers := self.access_offers:
-            # An endsystem's load does not depend on the design, so each link has one cost.
-            cells = np.ravel_multi_index(np.transpose([o.link for o in offers]), cost.shape)
-            cells, links = np.unique(cells, return_inverse=True)
-            i, p = np.unravel_index(cells, cost.shape)
-            loads = np.column_stack([self.sent[i], self.received[i]])
-            prices = np.column_stack([self.access[i, p], self.egress[i, p]])
-            cost[i, p] = tariffs.cheapest(offers, links, loads, prices)
+        offers = self.access_offers
+        cost = attachments.costs(self._access, self._egress, self.sent, self.received, offers)
+        if offers:
             validation.check_room(self.endsystems, cost, self.sent, self.received)
         return cost
 
@@ -263,7 +272,7 @@ class OverlayData:
             return np.inf
         rows = np.arange(len(u))
         if self._access_is_linear:
-            access = self.sent @ self.access[rows, u] + self.received @ self.egress[rows, u]
+            access = self.sent @ self._access[rows, u] + self.received @ self._egress[rows, u]
         else:
             access = self.attachment_cost[rows, u].sum()
         transport = self.demand.data @ self._route_prices(u)
@@ -296,7 +305,7 @@ class OverlayData:
     def _bad_attachment(self, u: Ints) -> str | None:
         """Return the first rule that a design breaks whatever its routes are."""
         sites, providers, rows = self.endsystems, self.providers, np.arange(len(u))
-        linear = self.access[rows, u] + self.egress[rows, u]
+        linear = self._access[rows, u] + self._egress[rows, u]
         costs = self.attachment_cost[rows, u] if self.access_offers else linear
         for i in np.flatnonzero(np.isinf(costs)):
             small = any(offer.link == (i, u[i]) for offer in self.access_offers)
@@ -317,27 +326,18 @@ class OverlayData:
         return self._attachments(assignment)
 
     def _attachments(self, assignment: Any) -> Ints:
-        if not isinstance(assignment, Mapping):
-            raise InputError("the assignment must map each endsystem's name to a provider's")
-        sites, index = set(self.endsystems), {name: p for p, name in enumerate(self.providers)}
-        for site, provider in assignment.items():
-            if site not in sites:
-                raise InputError(f"unknown endsystem {site!r}{suggestion(str(site), sites)}")
-            if not isinstance(provider, str) or provider not in index:
-                hint = suggestion(str(provider), index)
-                raise InputError(f"{site!r} is attached to unknown provider {provider!r}{hint}")
-        for site in self.endsystems:
-            if site not in assignment:
-                raise InputError(f"endsystem {site!r} is attached to no provider")
-        return np.array([index[assignment[site]] for site in self.endsystems], dtype=np.int64)
+        return attachments.indices(assignment, self.endsystems, self.providers)
 
     def digest(self) -> str:
         digest = hashlib.sha256(
             json.dumps([self.endsystems, self.providers, self.max_providers]).encode()
         )
+        for prices in (self._access, self._egress):
+            for rows in row_blocks(prices):
+                digest.update(np.ascontiguousarray(prices[rows], dtype="<f8").data)
         demand = self.demand
         for array in (
-            *(self.access, self.egress, self.transport, self.provider_fee, self.provider_capacity),
+            *(self.transport, self.provider_fee, self.provider_capacity),
             *(demand.indptr, demand.indices, demand.data),
         ):
             digest.update(np.ascontiguousarray(array, dtype="<f8").data)

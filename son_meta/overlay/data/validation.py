@@ -11,24 +11,72 @@ from scipy import sparse
 from son_meta.errors import InfeasibleError, InputError
 from son_meta.native import FloatMatrix, Floats
 from son_meta.overlay.data.blocks import row_blocks
+from son_meta.overlay.data.links import Links, Prices
 from son_meta.reading.limits import LARGEST_NUMBER
 
 MOST_ENDSYSTEMS = 1_000_000
 MOST_PROVIDERS = 5_000
 MOST_PAIRS = 50_000_000
+MOST_LISTED_PAIRS, MOST_LINKS = 200_000_000, 25_000_000
+"""With access as a list of links and no circuits or delays, a search needs one M×N matrix only."""
+_FEW_LINKS = 0.25
+"""A list of links is kept as one if it has at most this share of the pairs."""
 
 Names = tuple[str, ...]
 
 
-def check_size(endsystems: int, providers: int) -> None:
+def check_size(endsystems: int, providers: int, *, listed: bool = False) -> None:
     """Refuse an instance past the stated limits. Readers call this before they allocate."""
+    pairs, most_pairs = endsystems * providers, MOST_LISTED_PAIRS if listed else MOST_PAIRS
     for count, most, what in (
         (endsystems, MOST_ENDSYSTEMS, "endsystems"),
         (providers, MOST_PROVIDERS, "providers"),
-        (endsystems * providers, MOST_PAIRS, "endsystem-provider pairs"),
     ):
         if count > most:
             raise InputError(f"{count:,} {what} is above the limit of {most:,}")
+    if pairs > most_pairs:
+        way_out = (
+            f"; it is {MOST_LISTED_PAIRS:,} for a list of up to {MOST_LINKS:,} access links, "
+            "with no circuits, delays or isps table"
+        )
+        raise InputError(
+            f"{pairs:,} endsystem-provider pairs is above the limit of {most_pairs:,}"
+            + way_out * (pairs <= MOST_LISTED_PAIRS)
+        )
+
+
+def is_listed(prices: Any) -> bool:
+    """Whether prices come as a list of links that is short enough for the higher limit."""
+    if isinstance(prices, Links):
+        return len(prices.cells) <= MOST_LINKS
+    return sparse.issparse(prices) and prices.nnz <= MOST_LINKS
+
+
+def prices(key: str, values: Any, axes: tuple[Names, Names]) -> Prices:
+    """Return access prices: as links if they come as few of them, and else as a matrix."""
+    if not (isinstance(values, Links) or sparse.issparse(values)):
+        return numbers(key, values, axes, missing=True)
+    shape = len(axes[0]), len(axes[1])
+    if values.shape != shape:
+        raise InputError(f"{key} has shape {values.shape}, but must have shape {shape}")
+    links = values if isinstance(values, Links) else _links(key, values.tocoo(), axes)
+    good = (links.prices >= 0) & ((links.prices <= LARGEST_NUMBER) | (links.prices == np.inf))
+    for e in np.flatnonzero(~good):
+        raise _bad_number(key, divmod(int(links.cells[e]), shape[1]), axes, links.prices[e])
+    pairs = shape[0] * shape[1]
+    return links if len(links.cells) <= _FEW_LINKS * pairs or pairs > MOST_PAIRS else links[:]
+
+
+def _links(key: str, entries: sparse.coo_array, axes: tuple[Names, Names]) -> Links:
+    if entries.dtype.kind not in "fiu":
+        raise InputError(f"{key} holds {entries.dtype} values, but must hold prices")
+    cells = entries.row.astype(np.int32) * len(axes[1]) + entries.col.astype(np.int32)
+    order = np.argsort(cells, kind="stable")
+    cells = cells[order]
+    # SciPy would add them up, which is no price of either.
+    for cell in cells[1:][cells[1:] == cells[:-1]]:
+        raise InputError(f"{_place(key, divmod(int(cell), len(axes[1])), axes)} is given twice")
+    return Links(entries.shape, cells, entries.data[order].astype(float, copy=False))
 
 
 def names(key: str, values: Sequence[str]) -> Names:
@@ -98,15 +146,16 @@ def provider_limit(value: Any) -> int | None:
 
 
 def check_attachable(
-    endsystems: Names, access: FloatMatrix, egress: FloatMatrix, sold: Sequence[tuple[int, int]]
+    endsystems: Names, access: Prices, egress: Prices, sold: Sequence[tuple[int, int]]
 ) -> None:
     """`sold` lists the links that have offers."""
-    linked = np.any(np.isfinite(access) & np.isfinite(egress), axis=1).ravel()
+    both = (np.isfinite(access[rows]) & np.isfinite(egress[rows]) for rows in row_blocks(access))
+    linked = np.concatenate([block.any(axis=1) for block in both])
     linked[[i for i, _ in sold]] = True
     stranded = np.flatnonzero(~linked)
     if len(stranded):
         first = stranded[0]
-        both_ways = " that works both ways" if np.isfinite(access[first]).any() else ""
+        both_ways = " that works both ways" if np.isfinite(access[first : first + 1]).any() else ""
         others = f" (nor have {len(stranded) - 1} more)" if len(stranded) > 1 else ""
         raise InfeasibleError(
             f"proven impossible: endsystem {endsystems[first]!r} has no access link{both_ways} "

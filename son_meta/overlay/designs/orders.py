@@ -52,15 +52,15 @@ def transport_bandwidth(instance: OverlayData, solution: Ints) -> FloatMatrix:
 
 def links(instance: OverlayData, solution: Ints, carried: FloatMatrix) -> Iterator[Link]:
     """Yield the links that carry traffic: access and egress by endsystem, then transport."""
-    for i, p in enumerate(solution.tolist()):
+    cells = np.arange(len(solution)), solution
+    prices = instance._access[cells].tolist(), instance._egress[cells].tolist()
+    for i, (p, up, down) in enumerate(zip(solution.tolist(), *prices)):
         site, provider = instance.endsystems[i], instance.providers[p]
         isp = instance.access_isp.get((i, p))
         if sent := float(instance.sent[i]):
-            price = float(instance.access[i, p])
-            yield Link("access", site, provider, isp, sent, price, sent * price)
+            yield Link("access", site, provider, isp, sent, up, sent * up)
         if received := float(instance.received[i]):
-            price = float(instance.egress[i, p])
-            yield Link("egress", provider, site, isp, received, price, received * price)
+            yield Link("egress", provider, site, isp, received, down, received * down)
     for p, q in np.argwhere(carried).tolist():
         source, target = instance.providers[p], instance.providers[q]
         bandwidth, price = float(carried[p, q]), float(instance.transport[p, q])

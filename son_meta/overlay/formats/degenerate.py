@@ -4,6 +4,7 @@ import numpy as np
 
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.data.blocks import row_blocks
+from son_meta.overlay.data.links import Prices
 
 
 def with_warnings(data: OverlayData) -> OverlayData:
@@ -13,13 +14,13 @@ def with_warnings(data: OverlayData) -> OverlayData:
     linked = np.count_nonzero(np.isfinite(data.transport)) > len(data.providers)
     unlinked = several and not linked and not data.transport_offers
     free_transport = not (_is_priced(data.transport) or data.transport_offers)
-    free_egress = _is_priced(data.access) and not _is_priced(data.egress)
+    free_egress = _is_priced(data._access) and not _is_priced(data._egress)
     limited = data.max_delay is not None or bool(data.delay_limits)
     timed = any(d is not None and d.any() for d in (data.access_delay, data.transport_delay))
     findings = (
         (limited and not timed, "no link has a delay, so a limit on delay has no effect"),
         (not data.demand.nnz, "there is no demand, so no design carries any traffic"),
-        (not (_is_priced(data.access) or data.access_offers), "every access price is 0"),
+        (not (_is_priced(data._access) or data.access_offers), "every access price is 0"),
         (
             free_egress and not data.access_offers,
             "every price from a provider back to an endsystem is 0",
@@ -33,5 +34,5 @@ def with_warnings(data: OverlayData) -> OverlayData:
     return data
 
 
-def _is_priced(prices: np.ndarray) -> bool:
+def _is_priced(prices: Prices) -> bool:
     return any(((prices[rows] > 0) & (prices[rows] < np.inf)).any() for rows in row_blocks(prices))

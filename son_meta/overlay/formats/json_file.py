@@ -98,6 +98,11 @@ def _length(text: str, key: str) -> int:
 
 def to_json(instance: OverlayData) -> str:
     """Return an instance as JSON text, with one row of each matrix on a line."""
+    if (pairs := len(instance.endsystems) * len(instance.providers)) > validation.MOST_PAIRS:
+        raise InputError(
+            f"{instance.name} is too large for JSON, which lists all {pairs:,} endsystem-provider "
+            f"pairs and is read up to {validation.MOST_PAIRS:,}; keep it as CSV tables"
+        )
     with progress.step("Writing the instance"):
         return _document_text(instance)
 

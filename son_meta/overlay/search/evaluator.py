@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from son_meta.native import Floats, Ints, compiled
+from son_meta.overlay.data.validation import MOST_PAIRS
 from son_meta.overlay.search.arrays import UNROUTABLE, InstanceArrays
 from son_meta.overlay.search.builder import CHEAPEST, RANDOM, Builder
 from son_meta.overlay.search.occupancy import Occupancy
@@ -15,6 +16,7 @@ from son_meta.search.evaluator import Evaluator
 from son_meta.search.random import Random
 
 _WALK_SWEEPS = 3
+_NEVER = 2**61
 
 
 @compiled
@@ -48,7 +50,9 @@ class OverlayEvaluator(Evaluator):
         self._traffic, self._former = Traffic(arrays), np.full(size, -1)
         partners = len(arrays.partners) // size
         delay = 1 + (partners // 2 if arrays.dense else self.choices // 2)
-        self._deltas_to_refresh = self._longest_delay = size * delay
+        # An untouched table takes no memory. Scans leave one of this size alone too.
+        wait = size * delay if arrays.attachment.size <= MOST_PAIRS else _NEVER
+        self._deltas_to_refresh = self._longest_delay = wait
         self._delay_per_move = self._longest_delay if arrays.badly_scaled else delay
 
     @compiled(inline=True, reorder=True)

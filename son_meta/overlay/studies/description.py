@@ -12,7 +12,9 @@ from son_meta.files import StrPath
 from son_meta.host.loading import as_problem
 from son_meta.model.model import Model
 from son_meta.native import Bools, FloatMatrix, Floats
+from son_meta.overlay.data.blocks import row_blocks
 from son_meta.overlay.data.lemma import lemma_applies
+from son_meta.overlay.data.links import stated
 from son_meta.overlay.data.offers import Offer
 from son_meta.overlay.instance import Instance
 from son_meta.search.problem import Problem
@@ -159,7 +161,10 @@ def _model(model: Model) -> dict[str, Any]:
 def _network(instance: Instance) -> Network:
     links = np.isfinite(instance.transport)
     np.fill_diagonal(links, False)
-    attached, joined = np.isfinite(instance.access) & np.isfinite(instance.egress), links.copy()
+    access, egress, joined = instance._access, instance._egress, links.copy()
+    attached = np.empty(access.shape, bool)
+    for rows in row_blocks(access):
+        attached[rows] = np.isfinite(access[rows]) & np.isfinite(egress[rows])
     for offer in instance.access_offers:
         attached[offer.link] = True
     for offer in instance.transport_offers:
@@ -173,7 +178,7 @@ def _network(instance: Instance) -> Network:
         endsystems=len(instance.endsystems),
         providers=len(instance.providers),
         demands=Spread.of(instance.demand.data),
-        access_prices=Spread.of(instance.access),
+        access_prices=Spread.of(stated(access)),
         transport_prices=Spread.of(instance.transport[links]),
         fees=Spread.of(instance.provider_fee[instance.provider_fee > 0]),
         capacities=Spread.of(instance.provider_capacity),

@@ -5,11 +5,11 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from son_meta.errors import InputError
-from son_meta.reading import limits
+from son_meta.reading import limits, progress
 from son_meta.reading.tables.header import best_header
 from son_meta.reading.tables.schema import Schema
 from son_meta.reading.tables.sheet import HEAD, Row, Sheet
@@ -20,6 +20,7 @@ _SEPARATORS = "\t;|,"
 _STATED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
 _NO_TABLE = re.compile(r'\s*(?:(?P<XML><(?:[?!]|\w+[^<>,;\t]*>\s*<))|(?P<JSON>\{\s*"|\[\s*[\[{]))')
 _SAMPLE = 100_000
+_STRETCH = 1_000_000
 
 
 def csv_sheet(path: str, schema: Schema, encoding: str | None, notes: list[str]) -> Sheet:
@@ -43,16 +44,29 @@ def _fit(sample: str, separator: str, schema: Schema) -> tuple[int, int]:
     return found, max(widths.values(), default=0)
 
 
+def _stretches(text: str) -> Iterator[str]:
+    """Cut a text at the ends of some lines, as `StringIO` takes four bytes for each character."""
+    first = 0
+    while first < len(text):
+        last = text.find("\n", first + _STRETCH) + 1 or len(text)
+        progress.reached(first / len(text))
+        yield text[first:last]
+        first = last
+
+
 def _rows(path: str, text: str, separator: str, strict: bool) -> Iterator[Row]:
     # Strict parsing catches an open quote, which swallows rows, but refuses padded ones.
     text = re.sub(f'" +(?=[{separator}\n])', '"', text)
     reader = csv.reader(
-        io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict
+        chain.from_iterable(map(io.StringIO, _stretches(text))),
+        delimiter=separator,
+        skipinitialspace=True,
+        strict=strict,
     )
     number = 0
     try:
         for number, fields in enumerate(reader, 1):
-            cells: list[Any] = [field.strip() for field in fields]
+            cells: list[Any] = [*map(str.strip, fields)]
             while cells and not cells[-1]:
                 cells.pop()
             if strict and len(cells) > limits.MOST_COLUMNS:

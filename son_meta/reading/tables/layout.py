@@ -72,7 +72,6 @@ class _Layout:
         self.skipped: list[str] = []
         self.titles: list[str] = []
         self._index = Codes()
-        self._tally = Tally(sheet, schema, self._index)
         self._remarks = False
 
     def as_list(self, header: Header, rows: Iterable[Row]) -> Table:
@@ -84,17 +83,19 @@ class _Layout:
         units = [place for place, cell in enumerate(headings) if _word(cell) in _UNIT_COLUMNS]
         picks, said = [*places.values(), *units], [headings]
         index, codes, numbers = self._index, array("i"), array("i")
+        tally = Tally(self.sheet, self.schema, index)
 
         def count_names(row: int) -> None:
             latest = codes[-_COUNT_EVERY * len(picks) :]
             for name in keys:
-                self._tally.add(name, latest[picks.index(places[name]) :: len(picks)], row)
+                tally.add(name, latest[picks.index(places[name]) :: len(picks)], row)
 
         for number, cells in self._below(header.row, rows):
             # Few rows fail this quick test, so only they pay for the thorough one.
             usual = cells[names[0]] != "" != cells[names[-1]] and cells != headings
             if (usual and len(names) > 1) or not self._is_aside(cells, headings, names):
-                codes.extend([index[cells[pick]] for pick in picks])
+                for pick in picks:
+                    codes.append(index[cells[pick]])
                 numbers.append(number)
                 if len(numbers) % _COUNT_EVERY == 0:
                     count_names(number)
@@ -128,8 +129,9 @@ class _Layout:
             else:
                 picks.append(place)
         index, codes, numbers, said = self._index, array("i"), array("i"), [title]
+        tally = Tally(self.sheet, self.schema, index, matrix=True)
         codes.extend(index[headings[pick]] for pick in picks)
-        self._tally.add(needed[1], codes[1:], top)
+        tally.add(needed[1], codes[1:], top)
         for number, cells in self._below(header, rows):
             if self._is_aside(cells, headings if title == "" else [], [corner]) or (
                 not numbers and _is_numbering(cells[corner:])
@@ -139,7 +141,7 @@ class _Layout:
             else:
                 codes.extend([index[cells[pick]] for pick in picks])
                 numbers.append(number)
-                self._tally.add(needed[0], [codes[-len(picks)]], number)
+                tally.add(needed[0], [codes[-len(picks)]], number)
         grid, values = np.asarray(codes).reshape(-1, len(picks)), index.cells
         down, across, body = np.asarray(numbers)[:, None], np.array(picks[1:]), grid[1:, 1:]
         parts = ((grid[1:, :1], down, corner), (grid[:1, 1:], top, across), (body, down, across))

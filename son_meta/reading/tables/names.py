@@ -1,7 +1,7 @@
 """The names in a set of tables, each under one spelling."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,24 +37,39 @@ class Names:
 
 def read_names(columns: list[Column], notes: list[str], *, blank: bool = False) -> list[Names]:
     """Read columns in which names that differ only in letter case or spaces are the same."""
-    spelt = [_spellings(column, blank) for column in columns]
+    chosen: dict[str, str] = {}
+    spelt: list[list[str]] = [[] for _ in columns]
+    contested = set()
+    for column, own in zip(columns, spelt):
+        for key, spelling, _, _ in _spellings(column, blank):
+            own.append(chosen.setdefault(key, spelling))
+            if own[-1] != spelling:
+                contested.add(key)
+    if contested:
+        _choose_spellings(columns, chosen, contested, notes)
+        spelt = [[chosen[key] for key, *_ in _spellings(column, blank)] for column in columns]
+    names = []
+    for column, distinct in zip(columns, spelt):
+        first: dict[str, int] = {}
+        for name, (_, entry, _) in zip(distinct, column.distinct()):
+            first.setdefault(name, entry)
+        names.append(Names(column, distinct, first))
+    return names
+
+
+def _choose_spellings(
+    columns: list[Column], chosen: dict[str, str], contested: set[str], notes: list[str]
+) -> None:
     counts: dict[str, dict[object, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
-    for column, cells in zip(columns, spelt):
-        for key, spelling, _, count in cells:
-            counts[key][column.sheet][spelling] += count
-    chosen, respelt = {}, []
+    for column in columns:
+        for key, spelling, _, count in _spellings(column, blank=True):
+            if key in contested:
+                counts[key][column.sheet][spelling] += count
+    respelt = []
     for key, by_sheet in counts.items():
         chosen[key], *others = _ranked(list(by_sheet.values()))
         respelt += [f"{other} = {chosen[key]}" for other in others]
-    if respelt:
-        notes.append(f"These spellings were read as one name: {listing(respelt)}.")
-    names = []
-    for column, cells in zip(columns, spelt):
-        first: dict[str, int] = {}
-        for key, _, entry, _ in cells:
-            first.setdefault(chosen[key], entry)
-        names.append(Names(column, [chosen[key] for key, *_ in cells], first))
-    return names
+    notes.append(f"These spellings were read as one name: {listing(respelt)}.")
 
 
 def _ranked(tables: list[Counter[str]]) -> list[str]:
@@ -72,7 +87,7 @@ def site_indices(column: Column, sites: Iterable[str]) -> NDArray[np.int64]:
     for site in exact:
         alike[folded(site)].append(site)
     places = []
-    for key, spelling, entry, _ in _spellings(column, blank=False):
+    for key, spelling, entry, _ in list(_spellings(column, blank=False)):
         found = [spelling] if spelling in exact else alike.get(key, [])
         if not found:
             raise column.error(entry, f"unknown site {spelling!r}{suggestion(spelling, exact)}")
@@ -82,9 +97,8 @@ def site_indices(column: Column, sites: Iterable[str]) -> NDArray[np.int64]:
     return column.spread(places, int)
 
 
-def _spellings(column: Column, blank: bool) -> list[tuple[str, str, int, int]]:
-    """Return each different cell's folded and shown name, first entry and count."""
-    cells = []
+def _spellings(column: Column, blank: bool) -> Iterator[tuple[str, str, int, int]]:
+    """Yield each different cell's folded and shown name, first entry and count."""
     for cell, entry, count in column.distinct():
         if isinstance(cell, Unusable):
             raise column.error(entry, f"the cell {cell.cause}")
@@ -93,5 +107,4 @@ def _spellings(column: Column, blank: bool) -> list[tuple[str, str, int, int]]:
             raise column.error(entry, "the cell is empty, but needs a name")
         if not spelling.isprintable() and any(c < " " or "\x7f" <= c < "\xa0" for c in spelling):
             raise column.error(entry, f"the name {spelling!r:.60} holds a control character")
-        cells.append((folded(spelling), spelling, entry, count))
-    return cells
+        yield folded(spelling), spelling, entry, count

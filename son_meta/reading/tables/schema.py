@@ -63,6 +63,8 @@ class Schema:
     """Other names for its file or sheet."""
     check_counts: Callable[[Mapping[str, int]], None] | None = None
     """Told during reading how many different names each column has, so that it can refuse."""
+    check_matrix: Callable[[Mapping[str, int]], None] | None = None
+    """Takes its place for a matrix, if that has limits of its own."""
     advice: bool = True
     """Whether --column, --sheet and --decimal apply to it, so that messages may point to them."""
     given_title: str | None = None

@@ -29,23 +29,21 @@ class Column:
 
     @cached_property
     def _distinct(self) -> Any:
-        return np.unique(
-            self.codes.ravel(), return_index=True, return_inverse=True, return_counts=True
-        )
+        """The codes that occur, in the order met, with their first entries and their counts."""
+        codes, firsts, counts = np.unique(self.codes.ravel(), return_index=True, return_counts=True)
+        order = np.argsort(firsts)
+        return codes[order], firsts[order], counts[order]
 
     def distinct(self) -> Iterator[tuple[Cell, int, int]]:
         """Yield each different cell in the order met, with its first entry and its count."""
-        codes, firsts, _, counts = self._distinct
-        order = np.argsort(firsts)
-        cells = (self.values[code] for code in codes[order].tolist())
-        return zip(cells, firsts[order].tolist(), counts[order].tolist())
+        codes, firsts, counts = self._distinct
+        return zip(map(self.values.__getitem__, codes.tolist()), firsts.tolist(), counts.tolist())
 
     def spread(self, meanings: Sequence[Any], dtype: type) -> Any:
         """Return a meaning for each entry, given one for each cell of `distinct`."""
-        _, firsts, inverse, _ = self._distinct
-        by_code: Any = np.empty(len(firsts), dtype)
-        by_code[np.argsort(firsts)] = meanings
-        return by_code[inverse]
+        by_code: Any = np.empty(len(self.values), dtype)
+        by_code[self._distinct[0]] = meanings
+        return by_code[self.codes.ravel()]
 
     def cells(self) -> list[Cell]:
         return [self.values[code] for code in self.codes.flat]

@@ -23,8 +23,9 @@ class Codes(dict[Cell, int]):
 class Tally:
     """Lets a schema refuse a table with too many names before the rest of it is read."""
 
-    def __init__(self, sheet: Sheet, schema: Schema, codes: Codes) -> None:
-        self._sheet, self._schema, self._cells = sheet, schema, codes.cells
+    def __init__(self, sheet: Sheet, schema: Schema, codes: Codes, matrix: bool = False) -> None:
+        self._sheet, self._cells = sheet, codes.cells
+        self._check = (schema.check_matrix if matrix else None) or schema.check_counts
         self._names: dict[str, set[str]] = {column: set() for column in schema.columns}
         if schema.square:
             first, second = schema.needed[:2]
@@ -33,12 +34,12 @@ class Tally:
 
     def add(self, column: str, codes: Iterable[int], row: int) -> None:
         """Count the names that a column has gained by `row`."""
-        if self._schema.check_counts is None:
+        if self._check is None:
             return
         new = set(codes) - self._seen[column]
         self._seen[column] |= new
         self._names[column].update(folded(text_of(self._cells[code])) for code in new)
         try:
-            self._schema.check_counts({name: len(found) for name, found in self._names.items()})
+            self._check({name: len(found) for name, found in self._names.items()})
         except InputError as error:
             raise InputError(f"{self._sheet.place}: by row {row}, {error}") from None

@@ -143,12 +143,14 @@ def test_the_cheaper_bound_is_far_above_the_quick_one(monkeypatch):
     assert 0.85 * cost < converged(instance, cost).value <= cost
 
 
-@given(st.sampled_from([awkward, tight, wide]), seeds, st.sampled_from([1, 30]), st.booleans())
-@settings(max_examples=200)
-def test_the_lean_bound_is_valid_despite_its_rounding(family, seed, looseness, chained):
+@pytest.mark.parametrize("kind", ["shared", "chained", "own links"])
+@given(st.sampled_from([awkward, tight, wide]), seeds, st.sampled_from([1, 30]))
+@settings(max_examples=100)
+def test_the_lean_bound_is_valid_despite_its_rounding(kind, family, seed, looseness):
     instance, best = feasible(family(seed))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(lean, "MEMORY", math.inf if chained else -1)
+        patch.setattr(lean, "MEMORY", math.inf if kind == "chained" else -1)
+        patch.setattr(lean, "own_links_fit", lambda _: kind == "own links")
         # The relaxation by itself: a `LowerBound` never reports more than the known cost.
         bound = lean.LeanRelaxation(arrays_of(instance), best * looseness)
         for _ in range(12):
@@ -168,6 +170,21 @@ def test_the_lean_bound_comes_close_to_the_full_one(monkeypatch, directed):
     assert 0.98 * full < converged(instance, cost).value < full
     monkeypatch.setattr(lean, "MEMORY", 10)
     assert 0.88 * full < converged(instance, cost).value < 0.98 * full
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_messages_over_few_links_come_close_to_the_full_bound(monkeypatch, directed):
+    instance, rng = generate(200, 40, partners=4, access_share=0.2), np.random.default_rng(0)
+    fewer = np.where(rng.random((200, 40)) < 0.3, np.inf, instance.access)
+    factors = rng.uniform(0.5, 1.5, (40, 40)) if directed else 1
+    instance = instance.replace(access=fewer, transport=instance.transport * factors)
+    assert lean.own_links_fit(arrays_of(instance))
+    cost = solve(instance, "sa", evaluations=10**6).cost
+    full = converged(instance, cost).value
+    bound = lean.LeanRelaxation(arrays_of(instance), cost)
+    for _ in range(40):
+        list(bound.round())
+    assert 0.998 * full < bound.value < full
 
 
 def test_a_provider_limit_is_bounded_closely():

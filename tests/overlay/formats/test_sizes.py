@@ -14,6 +14,7 @@ OPEN_QUOTE = '"'
 def low_limits(monkeypatch):
     for name, most in (("MOST_ENDSYSTEMS", 200), ("MOST_PROVIDERS", 200), ("MOST_PAIRS", 500)):
         monkeypatch.setattr(validation, name, most)
+    monkeypatch.setattr(validation, "MOST_LISTED_PAIRS", 2000)
 
 
 def rows(pattern, count=MANY):
@@ -27,12 +28,13 @@ def rows(pattern, count=MANY):
         ("access", PAIR["access"] + rows("A,P{},1"), "providers"),
         ("access", PAIR["access"] + rows("E{2},P{1},1"), "endsystem-provider pairs"),
         ("access", ",P,Q\n" + rows("E{},1,1"), "endsystems"),
+        ("access", ",P,Q,R,S,T,U\n" + rows("E{},1,1,1,1,1,1", range(99)), "pairs"),
         ("demand", PAIR["demand"] + rows("A,E{},1"), "endsystems"),
         ("transport", PAIR["transport"] + rows("P,R{},1"), "providers"),
         ("providers", "provider\n" + rows("P{}"), "providers"),
         ("isps", "isp,site,price\n" + rows("Red,E{},1"), "endsystems"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_tables(tmp_path, table, text, what):
     with pytest.raises(InputError, match=rf"{table}.csv: by row .* {what} is above the limit"):

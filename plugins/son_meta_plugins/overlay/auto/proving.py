@@ -20,6 +20,8 @@ SWEEPING_HEAD_START = 150
 """On a large overlay, a first bound follows so much work for each endsystem: some ten sweeps."""
 WEAK = 0.8
 """A bound below this share of the best cost is hardly worth printing, and waits less."""
+NEAR, BRISK = 0.95, 0.3
+"""So does one above this share, while each rise closes this share of the gap, as with few links."""
 STALLED_RATIO, IDLE_RATIO = 4.0, 0.25
 """The same once the search has stalled: while the bound still rises, and afterwards."""
 RISE, PATIENCE = 1e-4, 4
@@ -38,6 +40,7 @@ class Proving:
         self._pool, self._quick = pool, self.bound.value
         self._work, self._searched, self._credit = 0, 0.0, 0.0
         self._risen_to, self._work_at_rise = self._quick, 0
+        self._brisk = False
 
     def take_turn(self, ready: bool, stalled: bool) -> None:
         """`ready` says that the design is good, and `stalled` that it is unlikely to improve."""
@@ -62,7 +65,9 @@ class Proving:
             return WAITING_RATIO * searched - self._work if late else 0.0
         begun = late or searched > SWEEPING_HEAD_START * search.size
         weak = self.bound.value < WEAK * search.best_cost
-        full = ready or (begun and self.bound.value <= self._quick) or (late and weak)
+        full = (
+            ready or (begun and self.bound.value <= self._quick) or (late and (weak or self._brisk))
+        )
         due = (1.0 if full else WAITING_RATIO * late) * searched - self._work
         return min(due, LONGEST_TURN) if due >= SHORTEST_TURN else 0.0
 
@@ -71,7 +76,7 @@ class Proving:
         if allowed <= 0 or enough():
             return 0
         search, bound = self._pool.search, self.bound
-        suggested, done = bound.design(), 0
+        suggested, before, done = bound.design(), bound.value, 0
         while done < allowed and search.running() and not enough():
             work = bound.improve(search.best_cost)
             search.spend(work)
@@ -81,6 +86,9 @@ class Proving:
             search.repair(bound.design())
             self._pool.settle()
         self._work += done
+        if bound.value > before:
+            near, gap = bound.value > NEAR * search.best_cost, search.best_cost - before
+            self._brisk = near and bound.value - before > BRISK * gap
         if bound.value > self._risen_to * (1 + RISE):
             self._risen_to, self._work_at_rise = bound.value, self._work
         return done

@@ -10,7 +10,7 @@ from son_meta.overlay.data import OverlayData
 from son_meta.overlay.formats.tables.circuits import LIST_PRICE, LinkRows
 from son_meta.overlay.formats.tables.delays import Delays, Measured
 from son_meta.overlay.formats.tables.demand import delay_limits, demand_matrix, repeats
-from son_meta.overlay.formats.tables.offers import Offers
+from son_meta.overlay.formats.tables.offers import ListedOffers, Offers
 from son_meta.overlay.formats.tables.positions import positions
 from son_meta.overlay.formats.tables.sites import Sites
 from son_meta.overlay.formats.tables.terms import NO_LIMIT, term
@@ -50,7 +50,10 @@ class Assembly:
         m, n = len(endsystems), len(providers)
         if not m or not n:
             raise InputError("the tables have no rows that link an endsystem to a provider")
-        access, transport = Offers(m, n), Offers(n, n)
+        access, transport = (
+            (ListedOffers if self._sites.only_listed else Offers)(m, n),
+            Offers(n, n),
+        )
         access_delays = Delays("access", endsystems, providers, self._notes)
         transport_delays, shared = Delays("transport", providers, providers, self._notes), False
         if "access" in self._tables:
@@ -58,6 +61,7 @@ class Assembly:
         if "transport" in self._tables:
             shared = self._add_transport(transport, transport_delays).shared
         if "isps" in self._tables:
+            assert isinstance(access, Offers)
             self._add_memberships(access, transport)
         for p in range(n):
             transport.set(p, p, np.inf)
@@ -113,7 +117,7 @@ class Assembly:
         self._note_repeats(name, np.where(rows.sold, -1, a), np.where(rows.sold, -1, b), isps)
         return rows, np.where(rows.sold, np.nan, rows.price), isps
 
-    def _add_access(self, access: Offers, delays: Delays) -> None:
+    def _add_access(self, access: Offers | ListedOffers, delays: Delays) -> None:
         sites = self._sites
         ends = self._ends("access.endsystem", "access.provider", sites.endsystems, sites.providers)
         rows, prices, isps = self._rows("access", *ends, delays)

@@ -6,6 +6,7 @@ import numpy as np
 
 from son_meta.errors import InputError
 from son_meta.native import Bools, FloatMatrix, Floats, Ints
+from son_meta.overlay.data import validation
 from son_meta.overlay.formats.tables.terms import UNSTATED
 from son_meta.reading.spelling import folded
 from son_meta.reading.tables import margins
@@ -74,6 +75,7 @@ class Delays:
             self.add(measured.place, a, b, np.tile(measured.times, len(ways)))
         if not self._stated:
             return None
+        validation.check_size(*linked.shape)
         delay = np.full(linked.shape, np.nan)
         for place, a, b, times in self._stated:
             wanted = (linked | linked.T if transport else linked) & np.isnan(delay)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from son_meta.native import Bools, Floats, Ints
+from son_meta.overlay.data.links import Links
 from son_meta.overlay.data.offers import Offer
 
 
@@ -24,10 +25,7 @@ class Offers:
 
     def add(self, rows: Ints, columns: Ints, prices: Floats, isps: Ints) -> None:
         """Take a list of offers, in which an ISP is a number, or -1. The earlier wins a tie."""
-        order = np.argsort(prices, kind="stable")
-        links = (rows * self.price.shape[1] + columns)[order]
-        links, cheapest = np.unique(links, return_index=True)
-        best = order[cheapest]
+        links, best = _cheapest(rows * self.price.shape[1] + columns, prices)
         better = prices[best] < self.price.flat[links]
         self.price.flat[links[better]] = prices[best][better]
         self._isp.flat[links[better]] = isps[best][better]
@@ -48,3 +46,37 @@ class Offers:
         rows, columns = np.nonzero(self._isp >= 0)
         sellers = (names[isp] for isp in self._isp[rows, columns].tolist())
         return dict(zip(zip(rows.tolist(), columns.tolist()), sellers))
+
+
+class ListedOffers:
+    """`Offers` from one list, which needs no matrix."""
+
+    def __init__(self, rows: int, columns: int) -> None:
+        self.price = Links((rows, columns), np.zeros(0, np.int32), np.zeros(0))
+        self._isp = np.zeros(0, np.int64)
+        self.circuits: list[Offer] = []
+
+    def linked(self) -> Bools:
+        links = np.zeros(self.price.shape, bool)
+        links.flat[self.price.cells] = True
+        for offer in self.circuits:
+            links[offer.link] = True
+        return links
+
+    def add(self, rows: Ints, columns: Ints, prices: Floats, isps: Ints) -> None:
+        shape = self.price.shape
+        links, best = _cheapest((rows * shape[1] + columns).astype(np.int32), prices)
+        self.price, self._isp = Links(shape, links, prices[best]), isps[best]
+
+    def isps(self, names: Sequence[str]) -> Mapping[tuple[int, int], str]:
+        known = self._isp >= 0
+        rows, columns = np.divmod(self.price.cells[known], self.price.shape[1])
+        sellers = (names[isp] for isp in self._isp[known].tolist())
+        return dict(zip(zip(rows.tolist(), columns.tolist()), sellers))
+
+
+def _cheapest(links: Any, prices: Floats) -> tuple[Any, Ints]:
+    """Return the links that have a price, in order, and the earliest row with their least."""
+    order = np.argsort(prices, kind="stable")[: np.count_nonzero(prices < np.inf)]
+    links, cheapest = np.unique(links[order], return_index=True)
+    return links, order[cheapest]

@@ -1,6 +1,7 @@
 """The tables, their columns, and the other names that people give them."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from son_meta.overlay.data import validation
 from son_meta.reading.tables.schema import Schema, Term
@@ -52,6 +53,10 @@ def _check_members(counts: Mapping[str, int]) -> None:
         validation.check_size(counts["site"] - validation.MOST_PROVIDERS, 1)
 
 
+def _check_access(counts: Mapping[str, int], listed: bool) -> None:
+    validation.check_size(counts["endsystem"], counts["provider"], listed=listed)
+
+
 DEMAND = Schema(
     "demand",
     {
@@ -82,7 +87,8 @@ ACCESS = Schema(
     margins=tuple(POSITION),
     stand_ins=("fee", "most"),
     matrix=True,
-    check_counts=lambda counts: validation.check_size(counts["endsystem"], counts["provider"]),
+    check_counts=partial(_check_access, listed=True),
+    check_matrix=partial(_check_access, listed=False),
 )
 TRANSPORT = Schema(
     "transport",

@@ -43,17 +43,21 @@ class Sites:
                 f"{tables['isps'].sheet.place} needs a providers table beside it, to tell which "
                 "sites are providers"
             )
+        self.only_listed = "isps" not in tables and not (
+            "access" in tables and tables["access"].matrix
+        )
+        """Whether each access link has a row of its own."""
         self._check_size()
         self.endsystems = _numbered(self._endsystems())
         self.providers = _numbered(self._providers())
-        validation.check_size(len(self.endsystems), len(self.providers))
+        validation.check_size(len(self.endsystems), len(self.providers), listed=self.only_listed)
 
     def _check_size(self) -> None:
         """Refuse what the tables add up to, before the slow hunt for slips."""
         members = self._found("isps.site").keys() - self._listed
         endsystems = members | self._found("access.endsystem").keys()
         providers = self._found("providers.provider", "access.provider", "transport.from")
-        validation.check_size(len(endsystems), len(providers))
+        validation.check_size(len(endsystems), len(providers), listed=self.only_listed)
 
     def _found(self, *columns: str) -> Found:
         found: Found = {}

@@ -6,6 +6,7 @@ from scipy.sparse import csgraph
 from son_meta.errors import InfeasibleError
 from son_meta.native import FloatMatrix, Ints
 from son_meta.overlay.data import CAPACITY_SLACK, OverlayData
+from son_meta.overlay.data.blocks import row_blocks
 
 
 def usable_attachments(instance: OverlayData) -> FloatMatrix:
@@ -32,8 +33,9 @@ def impossible(cause: str) -> InfeasibleError:
 
 def _bar_small_providers(instance: OverlayData, attachment: FloatMatrix) -> None:
     sent, capacity = instance.sent, instance.provider_capacity * (1 + CAPACITY_SLACK)
-    attachment[sent[:, None] > capacity] = np.inf
-    for i in np.flatnonzero(np.isinf(attachment).all(axis=1)):
+    for rows in row_blocks(attachment) if sent.max() > capacity.min() else ():
+        attachment[rows][sent[rows, None] > capacity] = np.inf
+    for i in np.flatnonzero(np.isinf(attachment.min(axis=1))):
         raise impossible(
             f"endsystem {instance.endsystems[i]!r} sends {sent[i]:g}, which is above the "
             "provider_capacity of every provider that it can use"
@@ -61,7 +63,8 @@ def _bar_unreachable_providers(instance: OverlayData, attachment: FloatMatrix) -
     if np.isfinite(instance.route_cost).all():
         return
     piece, reaches = pieces(instance)
-    usable = np.isfinite(attachment) @ np.eye(len(reaches))[piece] > 0
+    member = np.eye(len(reaches))[piece]
+    usable = np.vstack([np.isfinite(attachment[r]) @ member > 0 for r in row_blocks(attachment)])
     demand, settled = (instance.demand > 0).astype(float), False
     while not settled:
         settled = True

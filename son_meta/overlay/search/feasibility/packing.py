@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from son_meta.native import Floats, Ints, clock
+from son_meta.overlay.data.blocks import row_blocks
 
 _MOST_STEPS = 20_000
 _UPHILL = 0.1
@@ -17,7 +18,8 @@ def pack(
     if not usable.any(axis=1).all():
         return None
     rng = np.random.default_rng(0)
-    design = np.where(usable, rng.random(usable.shape), -1).argmax(axis=1)
+    blocks = (usable[rows] for rows in row_blocks(usable))
+    design = np.concatenate([np.where(b, rng.random(b.shape), -1).argmax(axis=1) for b in blocks])
     if start is not None:
         design = start.copy()
     # Small instances get few steps, because backtracking settles them at once.
