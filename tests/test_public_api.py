@@ -27,7 +27,6 @@ from son_meta.experiments.reproducing import parts, reproduce, runner
 from son_meta.experiments.tuning import plan, trials, validation
 from son_meta.experiments.tuning.result import Snapshot
 from son_meta.host import hooks
-from son_meta.model.statement import shapes
 from son_meta.overlay.data import OverlayData
 from son_meta.overlay.studies.description import Circuits, Network, Spread
 from son_meta.search.budget import Budget
@@ -54,14 +53,14 @@ PRIVATE = {
     *("Algorithm.parameters", "Comparison.add", "Comparison.plan", "Comparison.reference"),
     *("Comparison.scores", "Comparison.timed", "RunRecord.from_dict", "RunRecord.of"),
     *("Budget.limits_effort", "Snapshot.plan", "Spread.of", "Trial.measurement", "Trial.rank"),
-    *("Tuning.plan", "Finalist.reaches", "Instance.demand_limits", "Instance.lists_routes"),
-    *("Replan.scope", "ByProblem.notes", "ByProblem.ranked", "ByProblem.refusals"),
+    *("Tuning.plan", "Finalist.reaches"),
+    *("ByProblem.notes", "ByProblem.ranked", "ByProblem.refusals"),
     *("ByProblem.sentences", "ByProblem.to_dict"),
 }
-"""Members, and arguments of constructors, that the package's own parts share."""
+"""Members that the package's own parts share."""
 DEPENDENT = {"compare": ("runs", "jobs"), "tune": ("jobs",)}
 """Defaults that became None, which means the old value unless the call is on the suite."""
-PRIVATE_BASES = (OverlayData, shapes.Shape, shapes.Sequences)
+PRIVATE_BASES = (OverlayData,)
 """Their members count as the subclass's own."""
 
 
@@ -122,14 +121,14 @@ def test_a_signature_may_only_gain_optional_arguments(new, fits):
     assert extends(new, "f(a, b=1, *, d=3)") == fits
 
 
-def signature(function, owner=""):
+def signature(function):
     """Leave out annotations, whose spelling depends on the versions of Python and NumPy."""
     parameters = [
         p.replace(annotation=p.empty, default=... if callable(p.default) else p.default)
         if p.default is not p.empty
         else p.replace(annotation=p.empty)
         for p in inspect.signature(function).parameters.values()
-        if p.name != "self" and f"{owner}.{p.name}" not in PRIVATE
+        if p.name != "self"
     ]
     return re.sub("Ellipsis|<factory>", "...", str(inspect.Signature(parameters)))
 
@@ -156,7 +155,7 @@ def described(name, thing):
         bases = ["tuple"] if issubclass(thing, tuple) else bases
         yield f"class {name}" + (f"({', '.join(bases)})" if bases else "")
         if name in CONSTRUCTED:
-            yield f"    __init__{signature(thing.__init__, name)}"
+            yield f"    __init__{signature(thing.__init__)}"
         yield from (f"    {member}" for member in members(thing))
     else:
         yield name + (signature(thing) if inspect.isfunction(thing) else "")
