@@ -47,8 +47,7 @@ def _cause(report: str) -> str:
     if calls := _METHOD.findall(report):
         method, owner = calls[-1]
         if cause.startswith("Unknown attribute") and cause.endswith(f"of type {owner}"):
-            seen = ", ".join(name for name in public_members(owner) if name != method)
-            return f"{owner}.{method} is for plain Python only ({cause}); {owner} has {seen}"
+            return f"{owner}.{method} is for plain Python only ({cause})"
         return f"it cannot call {owner}.{method}, or not with these arguments: {cause}"
     if bare := _UNCALLED.search(cause):
         return f"{bare[2]}.{bare[1]} is a method; call it with ()"

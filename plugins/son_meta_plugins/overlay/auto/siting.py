@@ -13,7 +13,7 @@ import numpy as np
 from son_meta import Ints
 from son_meta_plugins.overlay.auto.sweeper import Steps, Sweeper
 
-FAR = 1e150
+NO_ROUTE = 1e150
 """Stands for a missing link or route in sums."""
 SAMPLE_PRICES, LEAST_SAMPLE = 600_000, 500
 FOLLOWING = 0.7
@@ -139,8 +139,8 @@ class Siting:
         self._bath.load(design, used)
         prices = self._bath.prices(sample)
         self.sweeper.charge(int(np.isfinite(prices).sum()))
-        prices = np.minimum(prices, FAR) * weights[:, None]
-        ranked = np.partition(np.c_[prices[:, used], FAR * weights], 1, axis=1)
+        prices = np.minimum(prices, NO_ROUTE) * weights[:, None]
+        ranked = np.partition(np.c_[prices[:, used], NO_ROUTE * weights], 1, axis=1)
         first, second, home = ranked[:, :1], ranked[:, 1:2], used[prices[:, used].argmin(axis=1)]
         missed = np.bincount(home, (second - first).ravel(), self._search.choices)
         closing = missed - instance.provider_fee

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from son_meta_plugins.overlay.auto.pool import Pool
-from son_meta_plugins.overlay.auto.siting import FAR, Siting
+from son_meta_plugins.overlay.auto.siting import NO_ROUTE, Siting
 from son_meta_plugins.overlay.auto.sweeper import Steps, Sweeper
 
 HOT, MILD = 1.0, 0.45
@@ -161,7 +161,7 @@ def _likely_hubs(sweeper: Sweeper) -> list[int]:
     nearest = np.bincount(access.argmin(axis=1), minlength=count)
     costs = {}
     for hub in np.argsort(-nearest, kind="stable")[:MOST_HUBS].tolist():
-        there, back = np.minimum([instance.route_cost[:, hub], instance.route_cost[hub]], FAR)
+        there, back = np.minimum([instance.route_cost[:, hub], instance.route_cost[hub]], NO_ROUTE)
         costs[hub] = (weights * (access + sent * there + received * back).min(axis=1)).sum()
     sweeper.charge(len(costs) * access.size)
     return sorted(costs, key=costs.__getitem__)
