@@ -86,6 +86,9 @@ class Result:
             raise InputError(f"the key {error} is missing") from error
         except TypeError as error:
             raise InputError("'solution' or 'trace' has the wrong shape") from error
+        # A replan's proof holds only under its pins and charges, so it goes where they do.
+        if any(document.get(key) and key not in values for key in ("kept", "move_cost")):
+            values |= {"lower_bound": None, "optimal": False}
         return cls(**values)
 
     def to_frame(self) -> "DataFrame":

@@ -184,3 +184,10 @@ def test_a_stored_replan_and_its_workbook_open(request):
     assert (stored.cost, stored.total_cost) == (12_620, 12_820)
     design = evaluate(instance, fixtures / "report-1.xlsx")
     assert (design.cost, design.routes) == (stored.cost, stored.routes)
+
+
+def test_a_replan_read_as_a_plain_result_claims_no_proof(request):
+    path = request.config.rootpath / "tests" / "fixtures" / "replan-1.json"
+    whole, plain = Replan.load(path), Result.load(path)
+    assert whole.lower_bound is not None
+    assert (plain.cost, plain.lower_bound, plain.optimal) == (whole.cost, None, False)
