@@ -73,10 +73,14 @@ class Report:
         progress: "Observer",
     ) -> None:
         """Write the files and print, even if working out the saving is interrupted."""
+        from son_meta.overlay.instance import Instance
+
         saving = None
         try:
             saving = self._saving(design, result, progress) if design else None
         finally:
+            if isinstance(problem, Instance):
+                problem._shed_search()  # A document can take as much memory as the search.
             document = design.to_dict() if design else {}
             read = document.get("notes", ())
             document |= result.to_dict() if result else {}

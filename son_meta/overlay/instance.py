@@ -16,7 +16,7 @@ from son_meta.overlay.circuits import neighbourhoods as circuit_moves
 from son_meta.overlay.circuits import solutions
 from son_meta.overlay.circuits.evaluator import CircuitEvaluator
 from son_meta.overlay.circuits.feasibility import arrays_of as circuit_arrays_of
-from son_meta.overlay.data import OverlayData
+from son_meta.overlay.data import OverlayData, validation
 from son_meta.overlay.data.blocks import row_blocks
 from son_meta.overlay.data.lemma import quick_bound
 from son_meta.overlay.data.routing import least_cost_routes, named_routes
@@ -70,6 +70,12 @@ class Instance(OverlayData, Problem):
     def _derived_state(self) -> dict[str, Any]:
         pickled = self.__getstate__()
         return {name: value for name, value in vars(self).items() if name not in pickled}
+
+    def _shed_search(self) -> None:
+        """Free the search's arrays if they are vast. They are made again if need be."""
+        if len(self.endsystems) * len(self.providers) > validation.MOST_PAIRS:
+            for name in ("attachment_cost", "_derived"):
+                vars(self).pop(name, None)
 
     def evaluator(self) -> Evaluator:
         if self.chooses_routes:

@@ -109,9 +109,10 @@ def save_tables(instance, folder):
 def measured(*arguments):
     """Return the JSON that a Python process prints, its seconds, and its peak memory in MB."""
     began = time.perf_counter()
-    with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.PIPE) as child:
+    command = [sys.executable, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
         output, (_, status, usage) = child.stdout.read(), os.wait4(child.pid, 0)
-    assert status == 0
+    assert status == 0, command
     return json.loads(output), time.perf_counter() - began, megabytes(usage)
 
 

@@ -232,12 +232,13 @@ def price_current(instance: OverlayData, current: DesignSource) -> Design:
         raise InputError(f"cannot compare with the current design, as {error}") from error
 
 
-def _nearest(instance: OverlayData, observers: Iterable[Observer]) -> Design:
+def _nearest(instance: OverlayData, observers: Iterable[Observer]) -> Design | Result:
     # Not through `solve`: plugins' observers would report a run that the user did not ask for.
     assert isinstance(instance, Problem)
     nearest = registry().algorithm("nearest")
     run = Run(instance, nearest, Budget(), seed=0, observers=[*observers])
-    return price(instance, run.execute(checked(nearest.parameters, {}), None, None, False))
+    result = run.execute(checked(nearest.parameters, {}), None, None, False)
+    return price(instance, result) if instance.lists_routes else result
 
 
 def _priced(instance: OverlayData, solution: Ints) -> Design:

@@ -88,8 +88,8 @@ def loads(instance: OverlayData, solution: Ints, carried: FloatMatrix) -> Iterat
 
 def _between_providers(instance: OverlayData, solution: Ints) -> coo_array:
     """Return the demand from each provider to each other one."""
-    flows = instance.demand.tocoo()
-    source, target = solution[flows.row], solution[flows.col]
+    flows, homes = instance.demand, solution.astype(np.int16)  # There can be millions of demands.
+    source, target = np.repeat(homes, np.diff(flows.indptr)), homes[flows.indices]
     apart = source != target
     pairs = (source[apart], target[apart])
     return coo_array((flows.data[apart], pairs), shape=instance.transport.shape).tocsr().tocoo()

@@ -85,6 +85,8 @@ def test_past_the_limit_of_a_matrix_none_is_made(monkeypatch, tmp_path):
         assert result.cost == pytest.approx(best.cost)
         assert evaluate(instance, result).cost == pytest.approx(best.cost)
         assert describe(instance).network.access_prices.count == 90
+        instance._shed_search()
+        assert "attachment_cost" not in vars(instance)
         today = son_meta.solve(instance, "nearest")
         kept = instance.endsystems[:20]
         moves = replan(instance, today, keep=kept, move_cost=1).moves

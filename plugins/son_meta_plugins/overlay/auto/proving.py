@@ -20,10 +20,10 @@ SWEEPING_HEAD_START = 150
 """On a large overlay, a first bound follows so much work for each endsystem: some ten sweeps."""
 WEAK = 0.8
 """A bound below this share of the best cost is hardly worth printing, and waits less."""
-NEAR, BRISK = 0.95, 0.3
-"""So does one above this share, while each rise closes this share of the gap, as with few links."""
+NEAR, BRISK, BRISK_RATIO = 0.95, 0.3, 2.0
+"""A bound above the share NEAR gets this ratio while each rise closes BRISK of the gap."""
 STALLED_RATIO, IDLE_RATIO = 4.0, 0.25
-"""The same once the search has stalled: while the bound still rises, and afterwards."""
+"""The ratio once the search has stalled: while the bound still rises, and afterwards."""
 RISE, PATIENCE = 1e-4, 4
 """It must gain this share before its work has grown by this factor."""
 SHORTEST_TURN, LONGEST_TURN = 1e5, 1e6
@@ -65,10 +65,9 @@ class Proving:
             return WAITING_RATIO * searched - self._work if late else 0.0
         begun = late or searched > SWEEPING_HEAD_START * search.size
         weak = self.bound.value < WEAK * search.best_cost
-        full = (
-            ready or (begun and self.bound.value <= self._quick) or (late and (weak or self._brisk))
-        )
-        due = (1.0 if full else WAITING_RATIO * late) * searched - self._work
+        full = ready or (begun and self.bound.value <= self._quick) or (late and weak)
+        ratio = BRISK_RATIO if late and self._brisk else 1.0 if full else WAITING_RATIO * late
+        due = ratio * searched - self._work
         return min(due, LONGEST_TURN) if due >= SHORTEST_TURN else 0.0
 
     def _raise(self, allowed: float, enough: Callable[[], bool]) -> int:

@@ -37,6 +37,7 @@ class LinkChains:
     excess: Floats
     paid: Singles
     least: Singles
+    fetched: int
 
     def __init__(self, arrays: InstanceArrays, envelope: Envelope) -> None:
         self.arrays, self.envelope = arrays, envelope
@@ -54,9 +55,22 @@ class LinkChains:
             own = arrays.options[arrays.option_starts[i] : arrays.option_starts[i + 1]]
             for a in range(len(own)):
                 belief[a] = block[row, own[a]]
+            self._fetch(i)
             self._visit(i, own)
             for a in range(len(own)):
                 block[row, own[a]] = belief[a]
+
+    @compiled(inline=True)
+    def _fetch(self, i: int) -> None:
+        """Touch what a visit will read, in a loop so short that its cache misses overlap."""
+        arrays, codes, total = self.arrays, self.codes, 0
+        for e in range(arrays.starts[i], arrays.starts[i + 1]):
+            k = arrays.partners[e]
+            first, last = arrays.option_starts[k], arrays.option_starts[k + 1]
+            total += int(codes[self.place[e]]) + int(
+                arrays.options[first] + arrays.options[last - 1]
+            )
+        self.fetched = total
 
     @compiled(inline=True)
     def _visit(self, i: int, own: Indices) -> None:
