@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from son_meta.native import Bools, Ints
+from son_meta.overlay.bounds.homes import bound_by_homes
 from son_meta.overlay.bounds.lean.relaxation import LeanRelaxation, chains_fit, own_links_fit
 from son_meta.overlay.bounds.relaxation import FINE, MATRICES, MEMORY, TIGHT, Relaxation, pairs_fit
 from son_meta.overlay.bounds.steps import OPERATIONS_PER_EVALUATION, STEP, Steps
@@ -124,6 +125,8 @@ class LinearBound:
     @pausing
     def _work_lean(self, for_good: bool) -> Steps:
         """Raise the bound for large instances: for good, or until the full one should take over."""
+        if self._arrays.dense:  # The first two rounds can take many seconds.
+            self._value = max(self._value, (yield from bound_by_homes(self._arrays)))
         self._relaxation = lean = LeanRelaxation(self._arrays, self._upper)
         values = self._history if for_good else []
         yield STEP

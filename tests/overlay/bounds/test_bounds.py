@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from son_meta import InputError, load, solve
 from son_meta.overlay import LowerBound, generate, lower_bound
 from son_meta.overlay.bounds import relaxation, stepper, tree
+from son_meta.overlay.bounds.homes import bound_by_homes
 from son_meta.overlay.bounds.lean import relaxation as lean
 from son_meta.overlay.search.feasibility import arrays_of
 from tests.truth import awkward, optimum, plain_cost, plain_costs, tight, wide
@@ -156,6 +157,29 @@ def test_the_lean_bound_is_valid_despite_its_rounding(kind, family, seed, loosen
         for _ in range(12):
             list(bound.round())
     assert bound.value <= best
+
+
+def by_homes(instance):
+    steps = bound_by_homes(arrays_of(instance))
+    with pytest.raises(StopIteration) as end:
+        while True:
+            next(steps)
+    return end.value.value
+
+
+@given(seeds, st.booleans(), st.sampled_from([0, 0.1, 0.9]))
+def test_the_bound_by_homes_is_valid_and_meets_lemma_1(seed, directed, noise):
+    instance, rng = generate(5, 4, seed=seed), np.random.default_rng(seed)
+    if directed:
+        instance = instance.replace(transport=instance.transport * rng.uniform(0.2, 5, (4, 4)))
+    homes, route = rng.integers(4, size=5), instance.route_cost
+    factors = rng.uniform(1 - noise, 1, (2, 5, 4))
+    access, egress = (1 + np.array([route[homes], route.T[homes]])) * factors
+    demand = rng.random((5, 5)) ** 3
+    instance = instance.replace(access=access, egress=egress, demand=demand)
+    bound, best = by_homes(instance), optimum(instance)
+    assert bound <= best
+    assert noise or bound == pytest.approx(best, rel=1e-9)
 
 
 @pytest.mark.parametrize("directed", [False, True])
