@@ -15,6 +15,9 @@ from son_meta.search.evaluator import Move
 from son_meta.search.random import Random
 
 THIRD_CUTS = 6
+LOCAL, REACH = 0.7, 0.25
+"""In a schedule, an item seldom gains far from its place. So this share of the partners lies within
+that share of the order, where a cost reads the whole order and no steps say what is near."""
 
 
 class _Near(Planned):
@@ -22,14 +25,23 @@ class _Near(Planned):
     ways: int
     guided: bool
     ranks_all: bool
+    local: bool
 
     def __init__(self, evaluator: SequencesEvaluator, ways: int) -> None:
         size, partners = evaluator.followers.shape
         super().__init__(evaluator, size, (partners or size) * ways)
         self.ways, self.guided, self.ranks_all = ways, partners > 0, partners > 20
+        self.local = evaluator.rows.single and evaluator.wholes.parts > 0 and not self.guided
 
     def sample(self, rng: Random) -> Move:
-        item, share = rng.below(self.rows), rng.uniform()
+        item = rng.below(self.rows)
+        if self.local and rng.uniform() < LOCAL:
+            reach = 1 + int(REACH * self.rows * rng.uniform() ** 2)
+            row, place = self.find(item)
+            place += reach if rng.below(2) else -reach
+            if 1 <= place <= self.evaluator.rows.length[row]:
+                return item, self.evaluator.rows.at(row, place) * self.ways + rng.below(self.ways)
+        share = rng.uniform()
         if self.guided:
             share *= share * share if self.ranks_all else share
         return item, int(share * self.columns)
