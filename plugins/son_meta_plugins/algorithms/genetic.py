@@ -14,7 +14,6 @@ IMMIGRATION = 0.9
 """While the population has room, the chance that the next member is random and not bred."""
 
 
-@compiled
 def evolve(
     search: Search,
     population: Annotated[
@@ -35,17 +34,33 @@ def evolve(
     local_search: Annotated[bool, Param("descend from each child")] = True,
 ) -> None:
     """Genetic algorithm: breed from good solutions, and keep the population varied."""
-    members = np.zeros((population, search.size), np.int64)
-    costs, idle, rng = np.full(population, math.inf), 0, search.rng
+    members, costs = np.zeros((population, search.size), np.int64), np.full(population, math.inf)
+    rates = float(crossover), float(mutation), float(diversity)
+    _breed(search, members, costs, tournament, elite, *rates, local_search)
+
+
+@compiled
+def _breed(
+    search: Search,
+    members: IntMatrix,
+    costs: Floats,
+    tournament: int,
+    elite: int,
+    crossover: float,
+    mutation: float,
+    diversity: float,
+    local_search: bool,
+) -> None:
+    population, idle, rng = len(costs), 0, search.rng
     while search.running():
         if local_search:
             descend(search)
-        idle = 0 if search.cost < costs.min() - noise(search.cost) else idle + 1
+        idle = 0 if search.cost < _extremes(costs)[0] - noise(search.cost) else idle + 1
         _admit(members, costs, search.solution(), search.cost, diversity)
         if idle > IDLE_GENERATIONS * population * (1 if local_search else search.size):
             _keep_best(costs, min(elite, population - 1))
             idle = 0
-        if costs.max() == math.inf and rng.uniform() < IMMIGRATION:
+        if _extremes(costs)[1] == math.inf and rng.uniform() < IMMIGRATION:
             search.randomise()
             continue
         first = members[_select(search, costs, tournament)]
@@ -58,7 +73,16 @@ def evolve(
                 search.apply(search.sample())
 
 
-@compiled
+@compiled(inline=True)
+def _extremes(costs: Floats) -> tuple[float, float]:
+    """NumPy's `min` and `max` take a second to compile."""
+    least = most = costs[0]
+    for k in range(len(costs)):
+        least, most = min(least, costs[k]), max(most, costs[k])
+    return least, most
+
+
+@compiled(inline=True)
 def _select(search: Search, costs: Floats, tournament: int) -> int:
     winner, rounds = search.rng.below(len(costs)), 1
     while rounds < tournament or costs[winner] == math.inf:
@@ -67,7 +91,7 @@ def _select(search: Search, costs: Floats, tournament: int) -> int:
     return winner
 
 
-@compiled
+@compiled(inline=True)
 def _admit(members: IntMatrix, costs: Floats, child: Ints, cost: float, diversity: float) -> None:
     """Replace the worst member; but a child close to a member competes only with that one."""
     victim, closest = 0, math.inf
@@ -85,7 +109,7 @@ def _admit(members: IntMatrix, costs: Floats, child: Ints, cost: float, diversit
             members[victim, i] = child[i]
 
 
-@compiled
+@compiled(inline=True)
 def _keep_best(costs: Floats, count: int) -> None:
     """Free the places of all other members."""
     ranks = np.zeros(len(costs), np.int64)

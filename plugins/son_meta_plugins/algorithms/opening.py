@@ -95,7 +95,7 @@ def survey(search: Search) -> Openings | None:
 @compiled
 def _probe(search: Search, positions: Ints, prices: FloatMatrix, set_ups: Floats) -> int:
     """Fill in the prices and the set-ups, and return the most values that can be in use."""
-    costs = np.empty(search.choices)
+    costs, taken = np.zeros(search.choices), np.zeros(search.choices)
     search.clear()
     for row in range(len(positions)):
         if _affordable(search):
@@ -108,17 +108,17 @@ def _probe(search: Search, positions: Ints, prices: FloatMatrix, set_ups: Floats
             fall = prices[second, value] - costs[value]
             set_ups[value] = fall if fall > ROUNDING * abs(prices[second, value]) else 0.0
             search.clear()
-    unused, used = np.ones(search.choices), 0
+    used = 0
     for row in range(len(positions)):
         chosen, barred = -1, 0
         if used < search.choices and _affordable(search):
             search.price(positions[row], costs)
             for value in range(search.choices):
-                if unused[value] and prices[row, value] < math.inf:
+                if not taken[value] and prices[row, value] < math.inf:
                     chosen, barred = value if costs[value] < math.inf else chosen, barred + 1
         if chosen >= 0:
             search.place(positions[row], chosen)
-            unused[chosen], used = 0.0, used + 1
+            taken[chosen], used = 1.0, used + 1
         elif barred:
             return used
     return search.choices

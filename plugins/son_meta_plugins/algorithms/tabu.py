@@ -73,7 +73,7 @@ def phase(
     return best, best_cost, clock + int(tenure * search.size) + 4
 
 
-@compiled
+@compiled(inline=True)
 def _best_allowed(search: Search, deltas: Floats, banned: Ints, clock: int, record: float) -> int:
     """Return the best move that is not tabu, or that aspires by beating the record; else -1."""
     aspiring = record - search.cost - noise(record)

@@ -101,7 +101,10 @@ class Builder:
         """Exchange permitted providers until each endsystem can use one, or patience ends."""
         arrays, covers = self.arrays, self.covers
         for _ in range(_COVER_STEPS):
-            if covers.min() > 0:
+            uncovered = 0
+            for i in range(len(covers)):
+                uncovered += covers[i] == 0
+            if not uncovered:
                 return
             self._count(0, 1.0, rng)
             added = self._best(False)
